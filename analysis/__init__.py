@@ -1,0 +1,1 @@
+"""Numbers in, results out. No I/O and no clock."""

@@ -1,0 +1,1 @@
+"""The station: configuration, recording, storage, sheets and export."""

@@ -1,0 +1,36 @@
+"""The kinds of test. Each is a module with a KIND, loaded when first asked for because SciPy loads slowly."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from daq.errors import InputError
+
+if TYPE_CHECKING:
+    from daq.kinds.declaration import Kind
+
+# Each kind, with the other names that a sheet may give it. The Turkish name comes first.
+KIND_NAMES: dict[str, tuple[str, ...]] = {
+    "oedometer": ("ödometre", "konsolidasyon", "consolidation"),
+    "unconfined": ("serbest basınç", "unconfined compression"),
+    "hydrometer": ("hidrometre",),
+    "water content": ("su muhtevası", "su içeriği", "moisture content"),
+    "specific gravity": ("özgül ağırlık", "particle density"),
+    "bulk density": ("birim hacim ağırlık",),
+    "sieve": ("elek analizi", "elek", "sieve analysis"),
+    "atterberg": ("kıvam limitleri", "atterberg limits"),
+    "shrinkage limit": ("rötre limiti", "büzülme limiti"),
+    "proctor": ("kompaksiyon", "compaction"),
+    "sand cone": ("kum konisi",),
+    "relative density": ("rölatif sıkılık", "minimum and maximum density"),
+    "constant head": ("sabit seviyeli permeabilite",),
+    "falling head": ("düşen seviyeli permeabilite",),
+    "classification": ("sınıflandırma",),
+    "log": ("kayıt",),
+}
+
+
+def find_kind(name: str) -> "Kind":
+    if name not in KIND_NAMES:
+        raise InputError(f"There is no kind of test called {name!r}. Use one of: {', '.join(KIND_NAMES)}.")
+    kind: Kind = import_module(f"{__name__}.{name.replace(' ', '_')}").KIND
+    return kind

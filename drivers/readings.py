@@ -1,0 +1,27 @@
+"""What a poll gives."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True, slots=True)
+class Reading:
+    """A finite value. `unit` and `stable` are None where the instrument does not say."""
+
+    value: float
+    unit: str | None = None
+    stable: bool | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Fault:
+    """A failed read. `code` is for programs, such as "overload"; `detail` is one line for people."""
+
+    code: str
+    detail: str = ""
+
+
+Outcome = Reading | Fault
+
+
+class LinkError(Exception):
+    """The port could not be opened, or is gone. The message is one line with the reason and the remedy."""

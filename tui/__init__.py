@@ -1,0 +1,1 @@
+"""What people type at: the command line and the terminal app."""

@@ -1,0 +1,22 @@
+"""Options that several commands share. Keep this light: `soilbench --help` imports it."""
+
+import json
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+DbOption = Annotated[
+    Path | None, typer.Option("--db", metavar="FILE", help="The database. Default: in your data folder.")
+]
+StationOption = Annotated[
+    Path | None,
+    typer.Option(
+        "--station", metavar="FILE", help="The station file. Default: in your configuration folder."
+    ),
+]
+JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON and nothing else.")]
+
+
+def print_json(value: Any) -> None:
+    print(json.dumps(value, allow_nan=False), flush=True)
