@@ -1,0 +1,1 @@
+"""Reports and exchange files. `daq.export.files.export` is the way in."""

@@ -1,0 +1,1 @@
+"""AGS4, the format in which ground investigation data are exchanged."""

@@ -1,0 +1,152 @@
+"""Tests, written out in a chosen format. Each format's libraries load only when it is asked for."""
+
+import os
+import re
+import tempfile
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from daq.errors import InputError
+from daq.export.options import FORMATS, ExportOptions
+from daq.export.progress import Progress
+from daq.files import write_whole
+
+if TYPE_CHECKING:
+    from daq.dossier import Dossier
+
+# Windows forbids these signs, and keeps these names for devices whatever their suffix.
+_UNSAFE = re.compile(r'[<>:"/\\|?*]')
+_DEVICE = re.compile(r"(con|prn|aux|nul|com[\d¹²³]|lpt[\d¹²³]|conin\$|conout\$) *(\.|$)", re.IGNORECASE)
+_PART_BYTES = 60
+
+
+@dataclass(frozen=True)
+class Exported:
+    """`notes` are sentences for the user, such as that a test has no AGS group."""
+
+    paths: tuple[Path, ...]
+    notes: tuple[str, ...] = ()
+
+
+def export(
+    dossiers: Sequence["Dossier"],
+    format: str,
+    output: Path,
+    options: ExportOptions,
+    overwrite: bool = False,
+    progress: Callable[[int, int], None] | None = None,
+) -> Exported:
+    """Write one file, or for several tests as CSV a folder. `progress` is given the per cent done, and 100."""
+    if format not in FORMATS:
+        raise InputError(f"There is no format called {format!r}. Use one of: {', '.join(FORMATS)}.")
+    if not dossiers:
+        raise InputError("There is no test to export: choose at least one.")
+    whole = Progress(progress)
+    if format == "csv" and len(dossiers) > 1:
+        exported = Exported(_write_folder(dossiers, output, overwrite, whole.part(0, 0.95)))
+    else:
+        _refuse_taken([output], overwrite)
+        data, notes = _render(dossiers, format, options, whole.part(0, 0.95))
+        write_whole(output, data, overwrite)
+        exported = Exported((output,), tuple(notes))
+    whole.finish()
+    return exported
+
+
+def suggested_name(dossiers: Sequence["Dossier"], format: str) -> str:
+    """What the tests have in common, as a name that is safe on Windows and POSIX. A folder has no suffix."""
+    keys = [
+        (*(d.record.text(name) for name in ("project", "location", "sample")), d.record.kind, str(d.id or ""))
+        for d in dossiers
+    ]
+    shared = [_safe(values[0]) for values in zip(*keys, strict=True) if len(set(values)) == 1]
+    stem = "_".join(filter(None, shared)).lstrip(". -") or "tests"
+    if _DEVICE.match(stem):
+        stem = f"_{stem}"
+    return stem.rstrip(". ") if format == "csv" and len(dossiers) > 1 else f"{stem}.{format}"
+
+
+def _safe(text: str) -> str:
+    printable = "".join(letter if letter.isprintable() else " " for letter in text)
+    return _UNSAFE.sub("_", printable).encode()[:_PART_BYTES].decode(errors="ignore").strip()
+
+
+def _render(
+    dossiers: Sequence["Dossier"], format: str, options: ExportOptions, progress: Progress
+) -> tuple[bytes, list[str]]:
+    if format == "pdf":
+        from daq.export.pdf.report import report_bytes
+
+        return report_bytes(dossiers, options, progress), []
+    if format == "xlsx":
+        from daq.export.xlsx.workbook import workbook_bytes
+
+        return workbook_bytes(dossiers, options, progress), []
+    if format == "json":
+        from daq.export.json_file import json_bytes
+
+        return json_bytes(dossiers, progress), []
+    if format == "ags":
+        from daq.export.ags.transfer import ags_bytes
+
+        return ags_bytes(dossiers, options, progress)
+    from daq.sheets.writer import sheet_bytes
+
+    return sheet_bytes(dossiers[0].record), []
+
+
+def _refuse_taken(paths: Sequence[Path], overwrite: bool) -> None:
+    """Refuse before the work, rather than after it."""
+    for path in paths:
+        if os.path.isdir(path):  # noqa: PTH112 (Path.is_dir raises on a name that is too long)
+            raise InputError(f"{path} is a folder: give the name of a file.")
+        if os.path.lexists(path) and not overwrite:
+            raise InputError(f"{path} already exists: choose another name, or add --force to replace it.")
+
+
+def _write_folder(
+    dossiers: Sequence["Dossier"], folder: Path, overwrite: bool, progress: Progress
+) -> tuple[Path, ...]:
+    from daq.sheets.writer import sheet_bytes
+
+    paths = [folder / name for name in _distinct([suggested_name([dossier], "csv") for dossier in dossiers])]
+    _refuse_taken(paths, overwrite)
+    try:
+        if folder.is_file():
+            raise InputError(f"{folder} is a file, and several sheets need a folder: give another name.")
+        with tempfile.TemporaryDirectory(
+            prefix=".soilbench-", dir=folder if folder.is_dir() else folder.parent
+        ) as drafts:
+            for (dossier, path), _ in progress.over(list(zip(dossiers, paths, strict=True))):
+                write_whole(Path(drafts, path.name), sheet_bytes(dossier.record))
+            folder.mkdir(exist_ok=True)
+            _move_all(Path(drafts), paths)
+    except OSError as error:
+        raise InputError(
+            f"Cannot write in {folder}: {error.strerror}. Check the folder, and close any of its sheets."
+        ) from error
+    return tuple(paths)
+
+
+def _move_all(drafts: Path, paths: Sequence[Path]) -> None:
+    """Put every draft in its place; if one cannot go, as when Excel has the old sheet open, undo the rest."""
+    moves = [(path, drafts / f"{path.name}.old") for path in paths if path.exists()]
+    moves += [(drafts / path.name, path) for path in paths]
+    done: list[tuple[Path, Path]] = []
+    try:
+        for source, target in moves:
+            source.replace(target)
+            done.append((source, target))
+    except BaseException:
+        for source, target in reversed(done):
+            target.replace(source)
+        raise
+
+
+def _distinct(names: list[str]) -> list[str]:
+    """Numbered where they clash, even by letter case alone."""
+    if len({name.casefold() for name in names}) == len(names):
+        return names
+    return [f"{number}_{name}" for number, name in enumerate(names, 1)]
