@@ -1,0 +1,78 @@
+"""Every driver by name, and the way to open one."""
+
+from __future__ import annotations
+
+from dataclasses import fields, replace
+from typing import TYPE_CHECKING
+
+from drivers.dialects.a_and_d import A_AND_D
+from drivers.dialects.dialect import Dialect
+from drivers.dialects.generic import GENERIC
+from drivers.dialects.kern_classic import KERN_CLASSIC
+from drivers.dialects.mitutoyo import MITUTOYO
+from drivers.dialects.ohaus import OHAUS
+from drivers.dialects.opto_rs import OPTO_RS
+from drivers.dialects.sartorius import SARTORIUS_SBI
+from drivers.dialects.sics import KERN_KCP, MT_SICS
+from drivers.info import DriverInfo, SerialSettings
+from drivers.instrument import Instrument
+from drivers.line_instruments import PolledInstrument, StreamingInstrument
+from drivers.link import Link, SerialLink, SocketLink, Tap, is_socket
+from drivers.readings import LinkError
+
+if TYPE_CHECKING:
+    from drivers.settings import Connection
+
+DRIVERS: dict[str, DriverInfo] = {
+    "mt-sics": MT_SICS,
+    "kern-kcp": KERN_KCP,
+    "kern-classic": KERN_CLASSIC,
+    "sartorius-sbi": SARTORIUS_SBI,
+    "ohaus": OHAUS,
+    "and": A_AND_D,
+    "generic": GENERIC,
+    "mitutoyo": MITUTOYO,
+    "opto-rs": OPTO_RS,
+    "modbus": DriverInfo(
+        title="Modbus RTU or TCP device",
+        hint="Wire A to A and B to B, and give each device its own id. If all are silent, swap A and B.",
+    ),
+    "manual": DriverInfo(
+        title="Typed by hand, or a keyboard-wedge gauge",
+        hint="No port is needed. A keyboard-wedge gauge types into the field that has the cursor.",
+    ),
+}
+
+
+def open_instrument(connection: Connection, tap: Tap | None = None) -> Instrument:
+    """Open the port, or raise LinkError. `tap(direction, data)` sees all bytes "sent" and "received"."""
+    if connection.driver == "manual":
+        raise LinkError("the manual driver has no port to open; its readings are typed")
+    driver = _as_configured(connection)
+    if isinstance(driver, Dialect):
+        kind = StreamingInstrument if driver.request is None else PolledInstrument
+        return kind(_open_link(connection, driver.serial, tap), driver)
+
+    from drivers.modbus.bus import ModbusBus, frame_gap_s
+
+    link = _open_link(connection, driver.serial, tap, frame_gap_s(driver.serial.baudrate))
+    return ModbusBus(link, driver.timeout_s, tcp=connection.port.startswith("tcp://"))
+
+
+def _as_configured(connection: Connection) -> DriverInfo:
+    """The driver, with the connection's settings in place of its usual ones."""
+    driver = DRIVERS[connection.driver]
+    if isinstance(driver, Dialect) and connection.variant:
+        driver = driver.others[connection.variant]
+    given = connection.model_dump(include={key.name for key in fields(SerialSettings)}, exclude_none=True)
+    timeout_s = connection.timeout_s or driver.timeout_s
+    return replace(driver, serial=replace(driver.serial, **given), timeout_s=timeout_s)
+
+
+def _open_link(
+    connection: Connection, settings: SerialSettings, tap: Tap | None, serial_gap_s: float = 0.0
+) -> Link:
+    gap_s = connection.gap_s or 0.0
+    if is_socket(connection.port):
+        return SocketLink(connection.port, tap, connection.echo, gap_s)
+    return SerialLink(connection.port, settings, tap, connection.echo, max(gap_s, serial_gap_s))

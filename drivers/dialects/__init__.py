@@ -1,0 +1,1 @@
+"""The text protocols of balances and gauges, one to a file."""

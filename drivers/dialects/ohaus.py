@@ -1,0 +1,45 @@
+"""Ohaus balances: value, unit, `?` while unstable, then legends: `     176.30 g ? N`."""
+
+import re
+from dataclasses import replace
+
+from drivers import faults
+from drivers.dialects.dialect import SIGNED, UNIT, Dialect, reading_from
+from drivers.readings import Outcome
+
+# The value is right-aligned in at least 9 columns, so a line that starts with a short one has lost its start.
+_WEIGHT = re.compile(
+    rf"(?=[ +-]|[0-9.]{{9}}) *{SIGNED}(?: +(?!G\b|NET\b){UNIT})?(?P<moving> *\?)?"
+    r"(?: +(?:G|N|NET|[0-9]{1,2}:[0-9]{2}:[0-9]{2}))* *"
+)
+
+
+def _reading(line: str) -> Outcome | None:
+    match = _WEIGHT.fullmatch(line)
+    # A bare whole number is more likely a sample number in a printout than a weight.
+    if match is None or not (match["unit"] or match["moving"] or "." in match["digits"]):
+        return None
+    return reading_from(match, stable=not match["moving"])
+
+
+_ADVENTURER = Dialect(
+    title="Ohaus balance",
+    hint='Copy the serial settings from the balance\'s menu. A Scout Pro or Traveler needs variant = "scout".',
+    measures="mass",
+    request="IP\r\n",
+    controls={"tare": "T\r\n", "zero": "Z\r\n"},
+    gross_mark=r".* G( .*)?",
+    reading=_reading,
+    messages={
+        r"ES *": faults.SYNTAX,
+        r"OK! *|SR .*|.* (T|PT|TARE|TOTAL)( .*)?": faults.NOT_A_READING,
+        # No manual gives these two lines; they are the words that the display shows.
+        r"(?i) *Over ?load *": faults.OVERLOAD,
+        r"(?i) *Under ?load *": faults.UNDERLOAD,
+        r"(?i) *Err(or)? *[0-9.]* *": faults.DEVICE_ERROR,
+    },
+)
+# `0S` lets `P` print a value that is not stable.
+_SCOUT = replace(_ADVENTURER, greeting="0S\r\n", request="P\r\n", controls={"tare": "T\r\n"})
+
+OHAUS = replace(_ADVENTURER, others={"scout": _SCOUT})

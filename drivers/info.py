@@ -1,0 +1,40 @@
+"""What is known about a driver before any port is opened."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+Parity = Literal["N", "E", "O"]
+Flow = Literal["none", "xonxoff", "rtscts"]
+
+
+@dataclass(frozen=True)
+class SerialSettings:
+    baudrate: int = 9600
+    bytesize: int = 8
+    parity: Parity = "N"
+    stopbits: int = 1
+    # Requests are too short to need flow control, and one stray XOFF would block the port.
+    flow: Flow = "none"
+    dtr: bool = True
+    rts: bool = True
+
+    def __str__(self) -> str:
+        return f"{self.baudrate} {self.bytesize}{self.parity}{self.stopbits}"
+
+
+@dataclass(frozen=True, kw_only=True)
+class DriverInfo:
+    title: str
+    hint: str
+    measures: Literal["mass", "length"] | None = None
+    serial: SerialSettings = field(default_factory=SerialSettings)
+    timeout_s: float = 1.0
+    inputs: int = 1
+
+    @property
+    def commands(self) -> tuple[str, ...]:
+        return ()
+
+    @property
+    def variants(self) -> tuple[str, ...]:
+        return ()

@@ -1,0 +1,1 @@
+"""Modbus RTU and TCP. Only `bus` and `frames` import pymodbus."""

@@ -1,0 +1,100 @@
+"""One Modbus request, and its reply picked out from whatever else is on the wire.
+
+pymodbus builds the frames and checks the CRC. Its clients are not used: they take a late reply, or one with
+another function or length, as the answer, and lose a reply that follows a stray byte.
+"""
+
+import struct
+
+from pymodbus.framer import FramerRTU, FramerSocket
+from pymodbus.pdu import DecodePDU
+from pymodbus.pdu.register_message import ReadHoldingRegistersRequest, ReadInputRegistersRequest
+
+from drivers import faults
+from drivers.modbus.registers import Block
+from drivers.readings import Fault
+from drivers.turns import Unanswered
+
+_RTU = FramerRTU(DecodePDU(is_server=False))
+_TCP = FramerSocket(DecodePDU(is_server=False))
+_REQUESTS = {3: ReadHoldingRegistersRequest, 4: ReadInputRegistersRequest}
+
+_CRC_BYTES = 2
+_KEPT_BYTES = 512
+_GATEWAY_GOT_NO_REPLY = (10, 11)
+_EXCEPTIONS = {
+    1: "the device does not have this function; try the other of 3 and 4",
+    2: "the device has no such register; check the address, which counts from 0",
+    3: "the device refuses this request; check the address and the type",
+    4: "the device reports a failure; look at its display",
+    6: "the device is busy",
+}
+
+
+class Exchange:
+    """A request for `block`. `transaction` numbers it on Modbus TCP, and is None on RTU."""
+
+    def __init__(self, device_id: int, block: Block, transaction: int | None) -> None:
+        self._device_id = device_id
+        self._block = block
+        self._transaction = transaction
+        self._framer = _RTU if transaction is None else _TCP
+        self._received = b""
+        self.request = self._framer.buildFrame(
+            _REQUESTS[block.function](
+                address=block.address, count=block.count, dev_id=device_id, transaction_id=transaction or 0
+            )
+        )
+
+    def feed(self, data: bytes) -> tuple[int, ...] | Fault | None:
+        """The registers or the device's refusal, once they have come."""
+        self._received = self._received[-_KEPT_BYTES:] + data
+        function, size = self._block.function, 2 * self._block.count
+        if body := self._find(bytes([function, size]), size):
+            return struct.unpack(f">{self._block.count}H", body)
+        if body := self._find(bytes([function | 0x80]), 1):
+            if body[0] in _GATEWAY_GOT_NO_REPLY:
+                raise Unanswered(Fault("silent", "the gateway got no reply; check device_id and the wiring"))
+            return Fault(f"modbus_exception_{body[0]}", _EXCEPTIONS.get(body[0], "the device refuses"))
+        if self._is_damaged_reply():
+            return Fault("garbled", "the reply failed its CRC; check the wiring and the bus termination")
+        return None
+
+    def why_unanswered(self) -> Fault:
+        received = self._received
+        if self.request in received:
+            return Fault("silent", "only the request came back; set echo = true, and check device_id")
+        # A stray byte, or the late reply of another device, says nothing about this one.
+        if len(received) <= 1 or (self._transaction is not None and received[2:4] == b"\0\0"):
+            return faults.SILENT
+        if self._transaction is None and received[0] != self._device_id and _crc_holds(received):
+            return faults.SILENT
+        return Fault("garbled", "bytes came but no reply; check baud rate, parity, and tcp:// or socket://")
+
+    def _frame(self, pdu: bytes) -> bytes:
+        return self._framer.encode(pdu, self._device_id, self._transaction or 0)
+
+    def _find(self, start: bytes, size: int) -> bytes | None:
+        """The `size` bytes that follow `start` in a sound frame from this device."""
+        trailer = _CRC_BYTES if self._transaction is None else 0
+        header = self._frame(start + bytes(size))[: -size - trailer]
+        at = -1
+        while (at := self._received.find(header, at + 1)) >= 0:
+            body = self._received[at + len(header) :][:size]
+            if len(body) == size and self._received.startswith(self._frame(start + body), at):
+                return body
+        return None
+
+    def _is_damaged_reply(self) -> bool:
+        """Whether just what was due has come, but for its CRC. Nothing is then owed, so there is no wait."""
+        header = bytes([self._device_id, self._block.function, 2 * self._block.count])
+        return (
+            self._transaction is None
+            and self._received.startswith(header)
+            and len(self._received) == len(header) + 2 * self._block.count + _CRC_BYTES
+            and not self._received.startswith(self.request[: len(self._received)])
+        )
+
+
+def _crc_holds(frame: bytes) -> bool:
+    return FramerRTU.check_CRC(frame[:-_CRC_BYTES], int.from_bytes(frame[-_CRC_BYTES:], "big"))

@@ -1,0 +1,231 @@
+"""`soilbench ports` and `soilbench read`: find an instrument and try it."""
+
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import closing, suppress
+from dataclasses import asdict
+from itertools import count as count_from
+from itertools import islice
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from daq.errors import InputError
+from drivers.readings import Fault, LinkError, Outcome
+from tui.cli.common import JsonOption, print_json
+
+if TYPE_CHECKING:
+    from drivers.link import Tap
+    from drivers.settings import Connection, Point
+
+commands = typer.Typer()
+
+_LONGEST_EVERY_S = 86_400
+_OPTION_OF_KEY = {"timeout_s": "timeout", "gap_s": "gap"}
+
+
+def _option(metavar: str, text: str, *names: str) -> Any:
+    return typer.Option(*names, metavar=metavar, help=text, show_default=False)
+
+
+@commands.command()
+def ports(as_json: JsonOption = False) -> None:
+    """List this computer's serial ports, each with the name to put in the station file."""
+    from drivers.ports import list_ports
+
+    found = list_ports()
+    if as_json:
+        print_json([asdict(port) for port in found])
+    elif not found:
+        print("No serial ports found. Plug in the adapter; on Windows it may need its maker's driver.")
+    else:
+        rows = [("Port", "Name for the station file", "Description")]
+        rows += [(port.device, port.stable, port.description) for port in found]
+        widths = [max(len(row[column]) for row in rows) for column in (0, 1)]
+        for device, stable, description in rows:
+            line = f"{device:{widths[0]}}  {stable:{widths[1]}}  {description}".rstrip()
+            print("".join(letter if letter.isprintable() else "?" for letter in line))
+
+
+@commands.command()
+def read(
+    driver: Annotated[
+        str,
+        _option(
+            "D",
+            "mt-sics, kern-kcp, kern-classic, sartorius-sbi, ohaus, and, generic, mitutoyo, opto-rs, "
+            "modbus or manual.",
+        ),
+    ],
+    port: Annotated[
+        str,
+        _option("P", "Such as COM3, /dev/ttyUSB0, usb:SERIALNUMBER, socket://HOST:PORT, tcp://HOST:PORT."),
+    ] = "",
+    unit: Annotated[str | None, _option("U", "The unit, where the instrument does not send it.")] = None,
+    every: Annotated[float, _option("S", "Seconds between polls. Default: 1.")] = 1.0,
+    count: Annotated[int | None, _option("N", "Stop after N polls. Default: go on until Ctrl+C.")] = None,
+    db: Annotated[Path | None, _option("FILE", "Also store each poll in this database.")] = None,
+    as_json: JsonOption = False,
+    raw: Annotated[bool, typer.Option("--raw", help="Show the bytes too, on standard error.")] = False,
+    input_: Annotated[int | None, _option("N", "Multiplexer or module input, from 1.", "--input")] = None,
+    baudrate: Annotated[
+        int | None, _option("N", "Default, as for the next four: the driver's usual.")
+    ] = None,
+    bytesize: Annotated[int | None, _option("7|8", "Data bits.")] = None,
+    parity: Annotated[str | None, _option("N|E|O", "None, even or odd.")] = None,
+    stopbits: Annotated[int | None, _option("1|2", "Stop bits.")] = None,
+    timeout: Annotated[float | None, _option("S", "Seconds to wait for a reply.")] = None,
+    flow: Annotated[str | None, _option("F", "Flow control: none (default), xonxoff or rtscts.")] = None,
+    gap: Annotated[float | None, _option("S", "Seconds of silence before each request.")] = None,
+    echo: Annotated[bool, typer.Option("--echo", help="The adapter returns what is sent.")] = False,
+    variant: Annotated[str | None, _option("V", "scout for ohaus; simplex for opto-rs.")] = None,
+    device_id: Annotated[int | None, _option("N", "Modbus: the device's id. Default: 1.")] = None,
+    preset: Annotated[
+        str | None, _option("NAME", "Modbus: laumas, waveshare-ai8, xy-md02 or xy-md02-humidity.")
+    ] = None,
+    function: Annotated[int | None, _option("3|4", "Modbus: holding (default) or input registers.")] = None,
+    address: Annotated[int | None, _option("N", "Modbus: the first register, counted from 0.")] = None,
+    type_: Annotated[
+        str | None,
+        _option("T", "Modbus: int16 (default), uint16, int32, uint32, float32 or float64.", "--type"),
+    ] = None,
+    word_order: Annotated[str | None, _option("W", "Modbus: big (default) or little.")] = None,
+    scale: Annotated[float | None, _option("X", "Modbus: the value of one count.")] = None,
+    status_address: Annotated[int | None, _option("N", "Modbus: the register with the bits below.")] = None,
+    fault_bits: Annotated[list[int] | None, _option("N", "A bit that means a fault. May repeat.")] = None,
+    overload_bits: Annotated[list[int] | None, _option("N", "The same, for an overload.")] = None,
+    underload_bits: Annotated[list[int] | None, _option("N", "The same, for an underload.")] = None,
+    stable_bit: Annotated[int | None, _option("N", "The bit that means stable.")] = None,
+    negative_bit: Annotated[int | None, _option("N", "The bit that means a negative value.")] = None,
+) -> None:
+    """Poll one instrument, and print a line for each reading or fault."""
+    if not 0 <= every <= _LONGEST_EVERY_S:
+        raise InputError(f"--every must be from 0 to {_LONGEST_EVERY_S} seconds")
+    if count is not None and not 1 <= count <= sys.maxsize:
+        raise InputError("--count must be 1 or more")
+    connection, point = _settings(
+        {
+            "driver": driver,
+            "port": port,
+            "baudrate": baudrate,
+            "bytesize": bytesize,
+            "parity": parity and parity.upper(),
+            "stopbits": stopbits,
+            "flow": flow,
+            "timeout_s": timeout,
+            "gap_s": gap,
+            "echo": echo,
+            "variant": variant,
+        },
+        {
+            "unit": unit,
+            "input": input_,
+            "device_id": device_id,
+            "preset": preset,
+            "function": function,
+            "address": address,
+            "type": type_,
+            "word_order": word_order,
+            "scale": scale,
+            "status_address": status_address,
+            "fault_bits": fault_bits,
+            "overload_bits": overload_bits,
+            "underload_bits": underload_bits,
+            "stable_bit": stable_bit,
+            "negative_bit": negative_bit,
+        },
+    )
+    tap = (_show_hex if driver == "modbus" else _show_text) if raw else None
+    try:
+        with suppress(KeyboardInterrupt):
+            for outcome in _outcomes(connection, point, every, count, db, tap):
+                _print_outcome(outcome, unit, as_json)
+    except LinkError as error:
+        raise InputError(str(error)) from error
+
+
+def _settings(connection_keys: dict[str, Any], point_keys: dict[str, Any]) -> "tuple[Connection, Point]":
+    from pydantic import ValidationError
+
+    from drivers.settings import Connection, Point, check_point
+
+    try:
+        connection = Connection(**{key: value for key, value in connection_keys.items() if value is not None})
+        point = Point(**{key: value for key, value in point_keys.items() if value is not None})
+        check_point(connection, point)
+    except ValidationError as error:
+        first = error.errors()[0]
+        message = first["msg"].removeprefix("Value error, ")
+        if first["loc"]:
+            key = str(first["loc"][0])
+            message = f"--{_OPTION_OF_KEY.get(key, key).replace('_', '-')}: {message}"
+        raise InputError(message) from error
+    except ValueError as error:
+        raise InputError(str(error)) from error
+    return connection, point
+
+
+def _outcomes(
+    connection: "Connection",
+    point: "Point",
+    every_s: float,
+    count: int | None,
+    db: Path | None,
+    tap: "Tap | None",
+) -> Iterator[Outcome]:
+    if connection.driver == "manual":
+        if db is not None:
+            raise InputError("--db needs an instrument to poll; to store typed readings, start a test")
+        return islice(_typed(), count)
+    if db is None:
+        return _polled(connection, point, every_s, count, tap)
+
+    from daq.recorder.plain_log import record_plain_log
+
+    return record_plain_log(db, connection, point, every_s, count, tap)
+
+
+def _typed() -> Iterator[Outcome]:
+    from drivers.manual import parse_typed
+
+    for line in sys.stdin:
+        # A keyboard-wedge gauge may end each value with Tab.
+        yield from (parse_typed(text) for text in line.split("\t") if text.strip())
+
+
+def _polled(
+    connection: "Connection", point: "Point", every_s: float, count: int | None, tap: "Tap | None"
+) -> Iterator[Outcome]:
+    from drivers.catalog import open_instrument
+
+    with closing(open_instrument(connection, tap)) as instrument:
+        due = time.monotonic()
+        for _ in islice(count_from(), count):
+            time.sleep(max(0.0, due - time.monotonic()))
+            yield from instrument.read([point])
+            due = max(due + every_s, time.monotonic())
+
+
+def _print_outcome(outcome: Outcome, given_unit: str | None, as_json: bool) -> None:
+    if isinstance(outcome, Fault):
+        if as_json:
+            print_json({"fault": outcome.code})
+        else:
+            print(f"{outcome.code}: {outcome.detail}", flush=True)
+        return
+    unit = outcome.unit or given_unit
+    if as_json:
+        print_json({"value": outcome.value, "unit": unit, "stable": outcome.stable})
+    else:
+        words = (f"{outcome.value:.12g}", unit, {True: "stable", False: "unstable", None: ""}[outcome.stable])
+        print(" ".join(filter(None, words)), flush=True)
+
+
+def _show_text(direction: str, data: bytes) -> None:
+    print(f"{direction:8} {repr(data)[1:]}", file=sys.stderr, flush=True)
+
+
+def _show_hex(direction: str, data: bytes) -> None:
+    print(f"{direction:8} {data.hex(' ')}", file=sys.stderr, flush=True)
