@@ -1,0 +1,190 @@
+"""The dialects of balances that answer commands."""
+
+import re
+from collections.abc import Callable
+
+from simulators.weighing import Balance, Display
+
+Commands = dict[bytes, Callable[[], bytes]]
+SERIAL_NUMBER = "SIM0000001"
+
+
+class MtSics(Balance):
+    def line(self, display: Display) -> str:
+        return f"S {self._status_and_value(display)}"
+
+    def answer(self, request: bytes) -> bytes:
+        if request in (b"S", b"SI", b"@"):
+            self.cancel()
+        commands: Commands = {
+            b"SI": self.weigh,
+            b"S": lambda: self.when_stable(self.weigh, self.say("S I")),
+            b"SIR": self.stream,
+            b"T": lambda: self.when_stable(lambda: self._tare("T"), self.say("T I")),
+            b"TI": lambda: self._tare("TI"),
+            b"TAC": lambda: self._clear_tare("TAC A"),
+            b"Z": lambda: self.when_stable(lambda: self._zero("Z", "A"), self.say("Z I")),
+            b"ZI": lambda: self._zero("ZI", "S" if self.display().stable else "D"),
+            b"I4": lambda: self.say(f'I4 A "{SERIAL_NUMBER}"'),
+            b"@": lambda: self._clear_tare(f'I4 A "{SERIAL_NUMBER}"'),
+        }
+        return commands[request]() if request in commands else self.say("ES")
+
+    def _status_and_value(self, display: Display) -> str:
+        return display.beyond or f"{'S' if display.stable else 'D'} {display.signed:>10} {display.unit}"
+
+    def _tare(self, command: str) -> bytes:
+        self.tare()
+        display = self.display()
+        taken = self.show(self.tare_g, display.stable, display.beyond)
+        return self.say(f"{command} {self._status_and_value(taken)}")
+
+    def _zero(self, command: str, status: str) -> bytes:
+        self.zero()
+        return self.say(f"{command} {self.display().beyond or status}")
+
+    def _clear_tare(self, reply: str) -> bytes:
+        self.tare_g = 0.0
+        return self.say(reply)
+
+
+class KernKcp(MtSics):
+    """MT-SICS, but a tare is acknowledged without its value, and SIR takes an interval in ms."""
+
+    def answer(self, request: bytes) -> bytes:
+        if interval := re.fullmatch(rb"SIR ([1-9]\d{0,5})", request):
+            self.stream_every_s = int(interval[1]) / 1000
+            return self.stream()
+        return super().answer(request)
+
+    def _tare(self, command: str) -> bytes:
+        reply = super()._tare(command)
+        return self.say("T A") if reply.startswith(b"T S") else reply
+
+
+class KernClassic(Balance):
+    request_pattern = re.compile(rb"([stw])")
+
+    def line(self, display: Display) -> str:
+        if display.beyond:
+            return f"{'Error':>16}"
+        return f" {display.sign:1}{display.digits:>10} {display.unit if display.stable else '':<3}"
+
+    def answer(self, request: bytes) -> bytes:
+        if request == b"w":
+            return self.weigh()
+        return self.when_stable(self.weigh if request == b"s" else self.tare)
+
+
+class SartoriusSbi(Balance):
+    """The 16-byte line."""
+
+    request_pattern = re.compile(rb"\x1b([A-Z]|[a-z][0-9A-Za-z]{1,3}_)")
+    only_when_stable = False  # how older models leave the factory
+
+    def line(self, display: Display) -> str:
+        if display.beyond:
+            return f"      {'High' if display.beyond == '+' else 'Low':<8}"
+        sign = display.sign or ("+" if float(display.digits) else " ")
+        return f"{sign}{display.digits:>9} {display.unit if display.stable else '':<3}"
+
+    def answer(self, request: bytes) -> bytes:
+        commands: Commands = {
+            b"P": lambda: self.when_stable(self.weigh) if self.only_when_stable else self.weigh(),
+            b"T": lambda: self.when_stable(self.tare),
+            b"U": lambda: self.when_stable(self.tare),
+            b"V": lambda: self.when_stable(self.zero),
+            b"x1_": lambda: self.say("SIMULATED"),
+            b"x2_": lambda: self.say(SERIAL_NUMBER),
+            b"x3_": lambda: self.say("00-00-01"),
+        }
+        return commands[request]() if request in commands else b""
+
+
+class SartoriusSbi22(SartoriusSbi):
+    """The 22-byte line, which has an ID in front."""
+
+    def line(self, display: Display) -> str:
+        return f"{'Stat' if display.beyond else 'N':<6}{super().line(display)}"
+
+
+class Ohaus(Balance):
+    """Adventurer and Navigator."""
+
+    request_pattern = re.compile(rb"([^\r\n]+)\r")
+
+    def line(self, display: Display) -> str:
+        if display.beyond:  # a guess: no source gives this line
+            return "Err 8.3" if display.beyond == "+" else "Err 8.4"
+        return f"{display.signed:>12} {display.unit:<4} {' ' if display.stable else '?'}"
+
+    def answer(self, request: bytes) -> bytes:
+        action = self._commands().get(request)
+        return action() if action else self.say("ES")
+
+    def _commands(self) -> Commands:
+        return {
+            b"IP": self.weigh,
+            b"P": self.weigh,
+            b"SP": lambda: self.when_stable(self.weigh, self.say("ES")),
+            b"CP": self.stream,
+            b"0P": self.cancel,
+            b"T": lambda: self.when_stable(self.tare),
+            b"Z": lambda: self.when_stable(self.zero),
+        }
+
+
+class OhausScoutPro(Ohaus):
+    def _commands(self) -> Commands:
+        return {
+            b"P": self.weigh,
+            b"0S": lambda: b"",
+            b"CA": self.stream,
+            b"0A": self.cancel,
+            b"T": lambda: self.when_stable(self.tare),
+        }
+
+
+class AAndD(Balance):
+    """The A&D standard format."""
+
+    acknowledges = False  # the erCd menu setting
+    display_on = True
+
+    def line(self, display: Display) -> str:
+        if display.beyond:
+            return f"OL,{display.beyond}9999999E+19"
+        return f"{'ST' if display.stable else 'US'},{self._value(display)}"
+
+    def answer(self, request: bytes) -> bytes:
+        if request == b"P":  # "print" on other makes
+            self.display_on = not self.display_on
+            return self.cancel() + self._if_acknowledging("\x06") * 2
+        if not self.display_on:
+            return self._if_acknowledging("EC,E02")
+        commands: Commands = {
+            b"Q": self.weigh,
+            b"SI": self.weigh,
+            b"S": lambda: self.when_stable(self._weigh_in_range),
+            b"PRT": lambda: self.when_stable(self._weigh_in_range),
+            b"SIR": self.stream,
+            b"C": lambda: self.cancel() + self._if_acknowledging("\x06"),
+            b"T": lambda: self._control(self.tare),
+            b"Z": lambda: self._control(self.zero),
+            b"R": lambda: self._control(lambda: self.zero() + self._if_acknowledging("\x06")),
+            b"?SN": lambda: self.say(f"SN,{SERIAL_NUMBER}"),
+            b"?PT": lambda: self.say(f"PT,{self._value(self.show(self.tare_g))}"),
+        }
+        return commands[request]() if request in commands else self._if_acknowledging("EC,E01")
+
+    def _value(self, display: Display) -> str:
+        return f"{display.sign or '+'}{display.digits:0>8}{display.unit:>3}"
+
+    def _weigh_in_range(self) -> bytes:
+        return b"" if self.display().beyond else self.weigh()
+
+    def _control(self, action: Callable[[], bytes]) -> bytes:
+        return self._if_acknowledging("\x06") + self.when_stable(action, self._if_acknowledging("EC,E11"))
+
+    def _if_acknowledging(self, text: str) -> bytes:
+        return self.say(text) if self.acknowledges else b""

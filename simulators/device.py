@@ -1,0 +1,37 @@
+"""What a server needs of an instrument: where a request ends, and what to say to it."""
+
+import re
+from abc import ABC, abstractmethod
+from collections import deque
+
+from simulators.faults import Faults
+
+
+class Device(ABC):
+    scheme = "socket"
+    terminator = b"\r\n"
+    request_pattern = re.compile(rb"([^\r\n]+)\r\n")
+
+    def __init__(self) -> None:
+        self.faults = Faults()
+        self.requests: deque[bytes] = deque(maxlen=1000)  # the latest heard, for tests to look at
+
+    def take_request(self, inbox: bytearray) -> bytes | None:
+        """Remove the first whole request from `inbox`, with any noise before it."""
+        match = self.request_pattern.search(inbox)
+        if match is None:
+            return None
+        request = bytes(match[1])
+        del inbox[: match.end()]
+        return request
+
+    @abstractmethod
+    def answer(self, request: bytes) -> bytes:
+        """The reply with its terminator; empty if there is none."""
+
+    def unasked_every_s(self) -> float | None:
+        """How often to call `unasked`; None while the device only answers."""
+        return None
+
+    def unasked(self) -> bytes:
+        return b""
