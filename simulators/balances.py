@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 
+from simulators.device import lines_ending
 from simulators.weighing import Balance, Display
 
 Commands = dict[bytes, Callable[[], bytes]]
@@ -111,7 +112,7 @@ class SartoriusSbi22(SartoriusSbi):
 class Ohaus(Balance):
     """Adventurer and Navigator."""
 
-    request_pattern = re.compile(rb"([^\r\n]+)\r")
+    request_pattern = lines_ending(b"\r")
 
     def line(self, display: Display) -> str:
         if display.beyond:  # a guess: no source gives this line

@@ -87,9 +87,11 @@ class Conversation:
         if not commanded:
             return True
         data = self._control.recv(65536)
+        if not data:
+            return False
         for client in self._clients:
             client.write(data)
-        return bool(data)
+        return True
 
     def _wait_s(self) -> float:
         deadlines = [client.outbox[0][0] for client in self._clients if client.outbox]

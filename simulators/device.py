@@ -7,10 +7,15 @@ from collections import deque
 from simulators.faults import Faults
 
 
+def lines_ending(terminator: bytes) -> re.Pattern[bytes]:
+    # Anchored to the start of a line, or a long one with no end takes quadratic time.
+    return re.compile(rb"(?<![^\r\n])([^\r\n]+)" + terminator)
+
+
 class Device(ABC):
     scheme = "socket"
     terminator = b"\r\n"
-    request_pattern = re.compile(rb"([^\r\n]+)\r\n")
+    request_pattern = lines_ending(b"\r\n")
 
     def __init__(self) -> None:
         self.faults = Faults()

@@ -1,16 +1,15 @@
 """Digital dial gauges. Each takes a callable that gives millimetres, or None for a gauge that has failed."""
 
-import re
 from collections.abc import Callable, Sequence
 
-from simulators.device import Device
+from simulators.device import Device, lines_ending
 
 Dial = Callable[[], float | None]
 
 
 class Gauge(Device):
     terminator = b"\r"
-    request_pattern = re.compile(rb"([^\r\n]+)\r")
+    request_pattern = lines_ending(b"\r")
     inches = False  # the in/mm button: nothing on the wire says so but the number of decimals
 
     def __init__(self, decimals: int) -> None:

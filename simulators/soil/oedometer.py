@@ -80,6 +80,7 @@ class _Increment:
     start_s: float
     time_scale_s: float  # d^2 / cv
     primary_mm: float
+    creep_ratio: float
     plastic_mm: float  # the part of the whole movement that unloading will not give back
     held_s: float = math.inf  # its creep ends when the next load goes on; its consolidation does not
 
@@ -87,7 +88,7 @@ class _Increment:
         return degree_of_consolidation((now_s - self.start_s) / self.time_scale_s)
 
     def creep_mm(self, elapsed_s: float) -> float:
-        return self.primary_mm * CREEP_RATIO * _creep_cycles(elapsed_s / self.time_scale_s)
+        return self.primary_mm * self.creep_ratio * _creep_cycles(elapsed_s / self.time_scale_s)
 
     def settlement_mm(self, now_s: float) -> float:
         creep_mm = self.creep_mm(min(now_s - self.start_s, self.held_s))
@@ -163,14 +164,18 @@ class OedometerCell(Model[OedometerTruth]):
         yielded_mm = sum(increment.plastic_mm * increment.degree(now_s) for increment in earlier)
         plastic_mm = max(yielded_mm, self._plastic_mm(stress_kPa)) - sum(i.plastic_mm for i in earlier)
         day_mm = truth.Cs * cycles * truth.solids_height_mm + plastic_mm
-        day_mm += self._creep_owed_mm(day_mm)
+        # Taking off an unfinished load cancels it, and adds no creep of its own for that share.
+        reverses = bool(earlier) and earlier[-1].primary_mm * day_mm < 0
+        finished = earlier[-1].degree(now_s) if reverses else 1.0
+        day_mm += self._creep_owed_mm(abs(day_mm) / 2) * (1 - finished if reverses else 1)
+        creep_ratio = CREEP_RATIO * finished
 
         height_mm = truth.height_mm - sum(increment.settlement_mm(math.inf) for increment in earlier)
         day_mm = min(day_mm, height_mm - (1 + LEAST_VOID_RATIO) * truth.solids_height_mm)
         drainage_path_mm = (height_mm - day_mm / 2) / 2
         time_scale_s = drainage_path_mm**2 / (truth.cv_m2_yr * 1e6 / YEAR_S)
-        primary_mm = day_mm / (IMMEDIATE_RATIO + 1 + CREEP_RATIO * _creep_cycles(DAY_S / time_scale_s))
-        return _Increment(now_s, time_scale_s, primary_mm, plastic_mm)
+        primary_mm = day_mm / (IMMEDIATE_RATIO + 1 + creep_ratio * _creep_cycles(DAY_S / time_scale_s))
+        return _Increment(now_s, time_scale_s, primary_mm, creep_ratio, plastic_mm)
 
     def _plastic_mm(self, stress_kPa: float) -> float:
         """How far the first-loading curve lies below the recompression line."""
@@ -181,13 +186,12 @@ class OedometerCell(Model[OedometerTruth]):
         )
         return (truth.Cc - truth.Cs) * (beyond_pc - at_start) * truth.solids_height_mm
 
-    def _creep_owed_mm(self, day_mm: float) -> float:
+    def _creep_owed_mm(self, most_mm: float) -> float:
         """Creep that a short hold missed is made up by the next load, and a long hold's is taken from it.
 
         So Cc and Cs are the same for any length of hold, as in a real clay.
         """
-        if not self._increments or self._increments[-1].primary_mm * day_mm <= 0:
+        if not self._increments:
             return 0.0
         last = self._increments[-1]
-        most_mm = abs(day_mm) / 2
         return min(most_mm, max(-most_mm, last.creep_mm(DAY_S) - last.creep_mm(last.held_s)))
