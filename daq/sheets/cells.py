@@ -1,0 +1,159 @@
+"""One cell, or one box of a form, read as the value of an entry.
+
+Except in `parse_entry`, an error's message follows on from the cell's text, which the caller supplies.
+"""
+
+import math
+import re
+from typing import NamedTuple
+
+from daq.errors import InputError
+from daq.kinds.declaration import Entry
+from daq.kinds.record import Value
+from daq.sheets.names import fold, match_word
+from daq.sheets.numerals import Marks, split_number
+from daq.sheets.text import is_blank, quoted, read_text, tidy
+from daq.units import Number, convert, convertible, is_unit
+
+_CLOCK = re.compile(r"(\d{1,9}):([0-5]?\d)(?::([0-5]?\d))?([.,]\d+)?", re.ASCII)
+_CLOCK_UNIT = re.compile(
+    r"(\[?hh?\]?|hr|saa?t?|ss(?=:d))?:?(\[?mm?\]?|min|dk|dak|dd)(:(?:ss?|sec|sn)[.,]?[0s]*)?"
+)
+_INCH_FRACTION = re.compile(r"(?:(\d{1,2})[ -])?(\d{1,2})/(2|4|8|16|32)(?!\d) ?(.*)", re.ASCII)
+# As in "dial (0.01 mm)" or "dial (x10^-4 in)".
+_STEP_UNIT = re.compile(r"[x×*]? ?(?:10\^?[-−](\d)|(0[.,]0*[1-9]\d*)) ?(\D+)")
+# What people write beside a count, a specific gravity or a hydrometer reading. None of them scales it.
+_LABELS = {"-", "no", "no.", "n", "count", "adet", "blows", "div", "g/l", "g/cm3", "gr/cm3", "g/ml", "mg/m3"}
+
+
+class Quantity(NamedTuple):
+    """A number, in the entry's unit or in one of its other units."""
+
+    number: float
+    unit: str
+
+
+def parse_entry(entry: Entry, text: str) -> Value | None:
+    """What was typed in a form. A number without a unit is in the entry's unit."""
+    try:
+        value = read_cell(entry, text, entry.unit)
+        if isinstance(value, Quantity) and value.unit != entry.unit:
+            raise InputError(f"cannot be converted here. Give it in {entry.unit}.")
+    except InputError as error:
+        raise InputError(f"{entry.name}: {quoted(tidy(text))} {error}") from None
+    return value.number if isinstance(value, Quantity) else value
+
+
+def read_cell(entry: Entry, cell: str, unit: str, marks: Marks | None = None) -> Quantity | str | None:
+    """`unit` is the heading's; a unit in the cell itself comes before it."""
+    text = tidy(cell)
+    if is_blank(text):
+        return None
+    if entry.text:
+        return read_text(cell)
+    if entry.choices:
+        if choice := match_word(text, entry.choices):
+            return choice
+        raise InputError(f"is not one of the choices. Use {' or '.join(entry.choices)}.")
+    if entry.words and (word := match_word(text, entry.words)):
+        return word
+    number, unit = _number_and_unit(entry, text, unit, marks)
+    quantity = Quantity(*in_held_unit(entry, number, unit))
+    if problem := range_problem(entry, quantity):
+        raise InputError(f"is out of range: it {problem}. Check the number and its unit.")
+    return quantity
+
+
+def in_held_unit(entry: Entry, number: Number, unit: str) -> tuple[Number, str]:
+    """`number`, given in `unit`, in whichever of the entry's units measures the same thing."""
+    if not entry.unit and not entry.other_units:
+        if unit and fold(unit) not in _LABELS:
+            raise InputError(
+                f"is in {quoted(unit)}, but {entry.name} has no unit. Give it as a plain number."
+            )
+        return number, ""
+    if not unit:
+        return number, _assumed_unit(entry)
+    if step := _STEP_UNIT.fullmatch(unit):
+        number, unit = number * float(f"1e-{step[1]}" if step[1] else step[2].replace(",", ".")), step[3]
+    for held in (entry.unit, *entry.other_units):
+        if convertible(unit, held):
+            return convert(number, unit, held), held
+    fault = f"does not measure {entry.name}" if is_unit(unit) else "is not a known unit"
+    raise InputError(f"is in {quoted(unit)}, which {fault}. Use a unit such as {_units_of(entry)}.")
+
+
+def fits_unit(entry: Entry, unit: str) -> bool:
+    """Whether a heading with this unit could be the entry's."""
+    if not entry.numeric:
+        return not is_unit(unit)
+    try:
+        return bool((measures_time(entry) and clock_parts(unit)) or in_held_unit(entry, 1.0, unit))
+    except InputError:
+        return False
+
+
+def range_problem(entry: Entry, quantity: Quantity) -> str | None:
+    if quantity.unit == entry.unit:
+        return entry.range_problem(quantity.number)
+    # The bounds are in the entry's own unit, so only their sign carries over.
+    return Entry(entry.name, quantity.unit, 0 if entry.low >= 0 else -math.inf).range_problem(quantity.number)
+
+
+def measures_time(entry: Entry) -> bool:
+    return convertible(entry.unit, "s")
+
+
+def clock_parts(unit: str) -> str:
+    """The parts of a time that a unit such as h:mm names: "hms", "hm" or "ms". Empty for any other unit."""
+    found = _CLOCK_UNIT.fullmatch(fold(unit)) if ":" in unit else None
+    return f"{'h' if found[1] else ''}m{'s' if found[3] else ''}" if found else ""
+
+
+def clock_seconds(text: str, parts: str = "") -> float | None:
+    """The seconds in a time such as 1:30:00, or None for anything else."""
+    found = _CLOCK.fullmatch(text)
+    if not found:
+        return None
+    first, second, third, decimals = found.groups()
+    whole = int(first) * 60 + int(second)
+    if third:
+        whole = whole * 60 + int(third)
+    elif parts == "hm" and not decimals:
+        whole *= 60
+    elif parts != "ms" and not decimals:
+        raise InputError(
+            "could be hours and minutes, or minutes and seconds."
+            " Write h:mm:ss, or give (h:mm) or (mm:ss) as the unit."
+        )
+    return float(f"{whole}.{decimals[1:]}") if decimals else float(whole)
+
+
+def _number_and_unit(entry: Entry, text: str, unit: str, marks: Marks | None) -> tuple[float, str]:
+    if ":" in text and measures_time(entry):
+        seconds = clock_seconds(text, clock_parts(unit))
+        if seconds is not None:
+            return seconds, "s"
+    if (inches := _INCH_FRACTION.fullmatch(text)) and fold(inches[4] or unit) in ("in", "in.", "inch", '"'):
+        return int(inches[1] or 0) + int(inches[2]) / int(inches[3]), "in"
+    # Turkish puts the percent sign first.
+    found = split_number(f"{text[1:].strip()}%" if text[0] == "%" else text, marks)
+    if found and not found[1] and clock_parts(unit):
+        raise InputError(f"is not a time in {unit}. Write it so, or put its unit after it.")
+    if found and (not found[1] or is_unit(found[1])):
+        return found[0], found[1] or unit
+    if text[0] == "=":
+        raise InputError(
+            "is a formula with no saved result. Recalculate and save the sheet, or type the number."
+        )
+    raise InputError(f"is not {' or '.join(('a number', *entry.words))}. Correct it, or leave it blank.")
+
+
+def _assumed_unit(entry: Entry) -> str:
+    if entry.unit in ("", "%") or (entry.unit == "div" and not entry.other_units):
+        return entry.unit
+    raise InputError(f"has no unit. Put one after the name, as in '{entry.heading}'.")
+
+
+def _units_of(entry: Entry) -> str:
+    return " or ".join(filter(None, (entry.unit, *entry.other_units)))

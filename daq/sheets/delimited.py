@@ -1,0 +1,115 @@
+"""A CSV file as rows: its encoding and its separator are worked out here."""
+
+import codecs
+import csv
+import io
+import re
+from collections.abc import Iterator
+from itertools import islice
+
+from daq.errors import InputError
+from daq.sheets.grid import MAX_ROWS, Grid, Row, too_large
+from daq.sheets.preamble import named_kind
+from daq.sheets.text import quoted
+
+# UTF-32 comes first, since its little-endian mark begins like UTF-16's.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+# The comma is last, because it is also found inside numbers.
+_SEPARATORS = "\t;|,"
+_HEAD_LINES = 200
+_TURKISH_LETTERS = frozenset("çğıöşüÇĞİÖŞÜâîû")
+_NAME_THE_ENCODING = "Save the sheet as CSV UTF-8, or name its encoding, as in --encoding cp1251."
+
+
+def csv_grid(data: bytes, encoding: str | None = None) -> Grid:
+    text = _decode(data, encoding).lstrip("\ufeff").rstrip("\x1a")
+    if max(text.count("\n"), text.count("\r")) > MAX_ROWS:
+        raise too_large()
+    separator = _find_separator(text[:100_000])
+    return Grid(_rows(text, separator), separator)
+
+
+def _decode(data: bytes, stated: str | None) -> str:
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), stated or _unmarked_utf16(data))
+    try:
+        text = data.decode(encoding or "utf-8")
+    except UnicodeDecodeError as error:
+        # Whole UTF-8 letters beside the bad byte mean that two encodings are mixed.
+        if encoding or not data.decode("utf-8", "ignore").isascii():
+            line = data.count(b"\n", 0, error.start) + 1
+            raise InputError(
+                f"line {line} is not in the encoding {encoding or 'UTF-8'}. {_NAME_THE_ENCODING}"
+            ) from None
+        text = _decode_windows(data)
+    except (LookupError, ValueError):
+        raise InputError(
+            f"There is no encoding called {quoted(stated or '')}. Try utf-8 or cp1254."
+        ) from None
+    if len(re.findall(r"[\x00-\x08\x0e-\x19]", text[:1000])) > 20:
+        raise InputError("This is not a CSV or XLSX file. Save the sheet in one of those formats.")
+    return text
+
+
+def _unmarked_utf16(data: bytes) -> str | None:
+    head = data[:200]
+    for encoding, high_bytes in (("utf-16-le", head[1::2]), ("utf-16-be", head[::2])):
+        if high_bytes.count(0) > len(high_bytes) / 2:
+            return encoding
+    return None
+
+
+def _decode_windows(data: bytes) -> str:
+    """Windows-1254 and 1252 differ in six letters: Turkish in one, Icelandic in the other."""
+    text = data.decode("cp1254", "replace")
+    icelandic = re.search("[áíóúæÁÍÓÚÆ]", text) and not re.search("[çüÇÜ]", text)
+    if icelandic or "\ufffd" in text:
+        text = data.decode("cp1252", "replace")
+    # Another alphabet, read in these code pages, shows as runs of accents and signs.
+    for odd in re.finditer(r"\ufffd|[^\x00-\x7f\xa0]{3,}", text):
+        if "\ufffd" in odd[0] or len(set(odd[0]) - _TURKISH_LETTERS - set("ÞþÐðÝý–—‘’“”…")) > 2:
+            line = text.count("\n", 0, odd.start()) + 1
+            raise InputError(
+                f"line {line} is not in UTF-8, Windows-1254 or Windows-1252. {_NAME_THE_ENCODING}"
+            )
+    return text
+
+
+def _find_separator(head: str) -> str:
+    if stated := re.match(r'(?i)"?sep=([^"\r\n])', head):
+        return stated[1]
+    lines = [line for line in islice(io.StringIO(head, newline=None), _HEAD_LINES) if line.strip()]
+    for line in lines:
+        for separator in reversed(_SEPARATORS):
+            if named_kind([cell.strip(' "\n') for cell in line.split(separator)]):
+                return separator
+    last = [re.sub(r'"[^"]*"', "", line) for line in lines[-20:]]
+    return next((mark for mark in _SEPARATORS if sum(mark in line for line in last) > len(last) / 2), ",")
+
+
+def _rows(text: str, separator: str) -> Iterator[Row]:
+    ended = False
+
+    def lines() -> Iterator[str]:
+        nonlocal ended
+        yield from io.TextIOWrapper(io.BytesIO(text.encode("utf-8", "replace")), "utf-8", newline="")
+        ended = True
+
+    reader = csv.reader(lines(), delimiter=separator, skipinitialspace=separator != " ")
+    line = 1
+    try:
+        for cells in reader:
+            # Only a quoted cell that is still open makes the reader ask for a line beyond the last.
+            if ended:
+                raise csv.Error
+            yield line, cells
+            line = reader.line_num + 1
+    except csv.Error:
+        raise InputError(
+            f'line {line} has a quotation mark (") that is not closed, or a very long cell. Correct it.'
+        ) from None

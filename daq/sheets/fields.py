@@ -1,0 +1,122 @@
+"""The `name (unit),value` rows of a sheet."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+from daq.errors import InputError
+from daq.kinds.declaration import Entry, Kind
+from daq.kinds.record import Value
+from daq.sheets.cells import Quantity, read_cell
+from daq.sheets.columns import check_percentages
+from daq.sheets.dates import iso_date
+from daq.sheets.grid import USE_POINTS, Row, place
+from daq.sheets.headings import match_heading, merge_units, misspelt, unit_in
+from daq.sheets.numerals import Marks, is_number
+from daq.sheets.options import DateOrder
+from daq.sheets.preamble import filled, named_kind
+from daq.sheets.text import is_blank, quoted, tidy, unguard
+from daq.sheets.unused import Unused
+
+
+@dataclass(frozen=True)
+class FieldCell:
+    entry: Entry
+    unit: str
+    cell: str
+    place: str
+
+
+def find_fields(row: Row, kind: Kind) -> Iterator[FieldCell | Unused]:
+    """The fields in a row, which may hold several side by side, and whatever else it holds."""
+    line, cells = row
+    left = filled(cells)
+    if len(left) > 1 and all(is_number(text) for _, text in left[:2]):
+        raise InputError(
+            f"line {line} holds readings, but no heading above it names a column of the {kind.name} test"
+            f" ({', '.join(entry.heading for entry in kind.columns)}). Rename the headings, or use --column."
+        )
+    if named_kind(cells):
+        left = left[2:]
+    elif left and re.match(r'(?i)"?sep=', left[0][1]):
+        return
+    while left:
+        index, label = left.pop(0)
+        if label.startswith("#"):
+            # The hints in a blank sheet are such comments; one that begins a row may be a field put aside.
+            if index == 0:
+                yield Unused(f"line {line}", label)
+            return
+        yield from _take_field(row, index, label, left, kind)
+
+
+def stated_field(heading: str, value: str, kind: Kind) -> FieldCell:
+    match = match_heading(heading, kind.all_fields)
+    if not match:
+        meant = misspelt(heading, kind.all_fields)
+        names = ", ".join(entry.name for entry in kind.all_fields)
+        hint = f"Did you mean '{meant.heading}'?" if meant else f"Use one of: {names}."
+        raise InputError(f"--field: the {kind.name} test has no field {quoted(heading)}. {hint}")
+    return FieldCell(match.entry, match.unit, value, "--field")
+
+
+def read_field(field: FieldCell, marks: Marks | None, order: DateOrder | None) -> tuple[Value, str] | None:
+    """The value and the unit that it is held in, or None for a blank."""
+    entry = field.entry
+    try:
+        value = read_cell(entry, field.cell, field.unit, marks)
+        if isinstance(value, Quantity):
+            check_percentages(entry, field.unit, [field.cell], abs(value.number))
+            return value
+    except InputError as error:
+        raise InputError(f"{field.place} ({entry.name}): {quoted(tidy(field.cell))} {error}") from None
+    if value and entry.name == "date" and unguard(field.cell) is None:
+        value = iso_date(value, order)
+    return None if value is None else (value, entry.unit)
+
+
+def _take_field(
+    row: Row, index: int, label: str, left: list[tuple[int, str]], kind: Kind
+) -> Iterator[FieldCell | Unused]:
+    """Takes the cells that belong to this label off the front of `left`."""
+    line, cells = row
+    match = match_heading(label, kind.all_fields)
+    if not match:
+        name, *joined = re.split(r"\s*[:=]\s*", label, maxsplit=1)
+        if any(joined) and (match := match_heading(name, kind.all_fields)):
+            yield _checked(FieldCell(match.entry, match.unit, joined[0], place(line, index)), index, left)
+        elif any(joined):
+            yield Unused(f"line {line}", name, joined[0])
+        else:
+            value = left.pop(0)[1] if left and not _begins_anew(left[0][1], kind) else ""
+            yield Unused(f"line {line}", label, value)
+        return
+    field = FieldCell(match.entry, match.unit, "", place(line, index))
+    if len(left) > 1 and not is_blank(left[0][1]) and is_number(left[1][1]):
+        index, field = _take_unit(field, index, left)
+    # Under a merged label, the value is not in the very next cell.
+    if left and (left[0][0] == index + 1 or not _begins_anew(left[0][1], kind)):
+        index = left.pop(0)[0]
+        index, field = _take_unit(replace(field, cell=cells[index], place=place(line, index)), index, left)
+        yield _checked(field, index, left)
+
+
+def _begins_anew(text: str, kind: Kind) -> bool:
+    return text.startswith("# ") or match_heading(text, kind.all_fields) is not None
+
+
+def _take_unit(field: FieldCell, index: int, left: list[tuple[int, str]]) -> tuple[int, FieldCell]:
+    """A unit may have a cell of its own, before or after the value."""
+    unit = unit_in(left[0][1]) if left and field.entry.numeric else None
+    if not unit:
+        return index, field
+    return left.pop(0)[0], replace(field, unit=merge_units(field.unit, unit, field.place))
+
+
+def _checked(field: FieldCell, index: int, left: list[tuple[int, str]]) -> FieldCell:
+    if field.entry.numeric and left and left[0][0] == index + 1 and left[0][1][0].isdigit():
+        raise InputError(
+            f"{field.place} ({field.entry.name}): {quoted(tidy(field.cell))} is followed by"
+            f" {quoted(left[0][1])}. Give one value. {USE_POINTS}"
+        )
+    return field

@@ -1,0 +1,113 @@
+"""Which field or column a heading such as `Height (mm)` names."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from difflib import get_close_matches
+
+from daq.errors import InputError
+from daq.kinds.declaration import Entry
+from daq.sheets.cells import clock_parts, fits_unit, measures_time
+from daq.sheets.names import is_slip, key, words
+from daq.sheets.text import is_blank, quoted
+from daq.units import convert, convertible, is_unit
+
+_BRACKETED = re.compile(r"(.*?)\s*(?:\(([^()]*)\)|\[([^\[\]]*)\])[\s:=]*", re.DOTALL)
+_LONGEST_NAME = 100
+# Words that add nothing to a name: "dial gauge reading" is "dial".
+_PADDING = frozenset(
+    words("of the specimen sample numune gauge reading readings okuması elapsed geçen value")
+)
+_STAMP_NAMES = frozenset(
+    map(key, ("time stamp", "date time", "date and time", "tarih saat", "zaman damgası"))
+)
+
+
+@dataclass(frozen=True)
+class Match:
+    entry: Entry
+    unit: str
+    # Of two headings for one entry, the lower rank is the one meant.
+    rank: int = 0
+
+
+def split_heading(heading: str) -> tuple[str, str]:
+    """The name, and the unit that follows it in brackets, if any."""
+    found = _BRACKETED.fullmatch(heading) if len(heading) <= _LONGEST_NAME else None
+    if not found:
+        return heading, "%" if "%" in heading else ""
+    return found[1], (found[2] or found[3] or "").strip()
+
+
+def match_heading(heading: str, entries: Sequence[Entry]) -> Match | None:
+    if len(heading) > _LONGEST_NAME:
+        return None
+    name, unit = split_heading(heading)
+    for whole_name, its_unit in ((name, unit), (heading, "")):
+        if match := _match_name(whole_name, its_unit, entries):
+            return match
+    # The unit may follow without brackets: "height mm", "time/s", "stress_kPa".
+    for gap in re.finditer(r"[\s_,/]+", heading) if not unit else ():
+        match = _match_name(heading[: gap.start()], heading[gap.end() :].rstrip(": "), entries)
+        if match and match.entry.numeric and is_unit(match.unit) and fits_unit(match.entry, match.unit):
+            return match
+    return None
+
+
+def unit_in(cell: str) -> str | None:
+    """The unit, if a cell holds one and nothing else."""
+    unit = cell.strip("()[] ")
+    return unit if is_unit(unit) or clock_parts(unit) else None
+
+
+def merge_units(first: str, second: str, place: str) -> str:
+    """The unit of something that was given one in two places, either of which may be empty."""
+    if not first or is_blank(second):
+        return first or second
+    if first != second and not (convertible(first, second) and convert(1.0, first, second) == 1):
+        raise InputError(
+            f"{place}: the unit is given both as {quoted(first)} and as {quoted(second)}. Correct one."
+        )
+    return first
+
+
+def misspelt(heading: str, entries: Iterable[Entry]) -> Entry | None:
+    """The entry that `heading` is a slip for."""
+    name, unit = split_heading(heading[:_LONGEST_NAME])
+    plausible = (entry for entry in entries if not is_unit(unit) or fits_unit(entry, unit))
+    return next((entry for entry in plausible if any(is_slip(name, own) for own in _names(entry))), None)
+
+
+def related(heading: str, entries: Iterable[Entry]) -> Entry | None:
+    """An entry that `heading` may mean, as "applied stress (kPa)" may mean stress."""
+    name, unit = split_heading(heading[:_LONGEST_NAME])
+    given = set(words(name))
+    plausible = [entry for entry in entries if not is_unit(unit) or fits_unit(entry, unit)]
+    for entry in plausible:
+        if given and any(given <= own or own <= given for own in (set(words(n)) for n in _names(entry))):
+            return entry
+    by_key = {key(own): entry for entry in plausible for own in _names(entry)}
+    close = get_close_matches(key(name), by_key, 1, 0.8)
+    return by_key[close[0]] if close else None
+
+
+def _match_name(name: str, unit: str, entries: Sequence[Entry]) -> Match | None:
+    typed = key(name)
+    if not typed:
+        return None
+    # A declared name comes before another entry's alias.
+    for names_of in (lambda entry: (entry.name,), _names):
+        for entry in entries:
+            if typed in map(key, names_of(entry)):
+                return Match(entry, unit)
+    bare = "".join(word for word in words(name) if word not in _PADDING)
+    for entry in entries:
+        if entry.numeric and bare in map(key, _names(entry)):
+            return Match(entry, unit, 1)
+        if entry.name == "time" and measures_time(entry) and typed in _STAMP_NAMES:
+            return Match(entry, unit, 2)
+    return None
+
+
+def _names(entry: Entry) -> tuple[str, ...]:
+    return (entry.name, *entry.aliases)

@@ -1,0 +1,85 @@
+"""Names and words, compared as people type them."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from functools import lru_cache
+
+# Other ways to give a choice or a word. Each counts only where a kind offers the word on the left.
+_SYNONYMS = {
+    "yes": ("evet", "true", "y", "doğru", "var"),
+    "no": ("hayır", "false", "n", "yanlış", "yok"),
+    "finished": ("bitti", "tamamlandı", "complete", "completed"),
+    "open": ("açık", "sürüyor"),
+    "abandoned": ("bırakıldı", "iptal"),
+    "double": ("çift", "çift yönlü", "iki yönlü", "çift taraflı", "two-way", "both"),
+    "single": ("tek", "tek yönlü", "tek taraflı", "one-way"),
+    "increasing": ("artan", "artıyor", "increases", "increasing with compression"),
+    "decreasing": ("azalan", "azalıyor", "decreases", "decreasing with compression"),
+    "pan": ("tava", "tepsi", "toplama kabı", "receiver"),
+    "LL": ("likit", "likit limit", "liquid", "liquid limit", "wL"),
+    "PL": ("plastik", "plastik limit", "plastic", "plastic limit", "wP"),
+    "NP": ("non-plastic", "plastik değil", "plastik olmayan", "nonplastik"),
+    "other": ("diğer",),
+}
+_TOTALS = {"total", "sum", "average", "mean", "toplam", "ortalama"}
+_WORD = re.compile(r"\d+(?:[.,]\d+)?|[^\W\d_]+")
+
+
+def fold(text: str) -> str:
+    """Lower case without accents, so that İ, I, ı and i all match, as do ş and s."""
+    letters = unicodedata.normalize("NFKD", text).casefold().replace("ı", "i")
+    return "".join(letter for letter in letters if not unicodedata.combining(letter))
+
+
+@lru_cache(maxsize=4096)
+def words(text: str) -> tuple[str, ...]:
+    """The folded words and numbers of a name. 2.00 and 2,0 both become 2."""
+    found = _WORD.findall(fold(text))
+    return tuple(
+        f"{float(word.replace(',', '.')):g}" if word.isascii() and word[0].isdigit() else word
+        for word in found
+    )
+
+
+def key(text: str) -> str:
+    """What is left of a name without case, accents, spaces and punctuation."""
+    return "".join(words(text))
+
+
+def match_word(text: str, offered: Iterable[str]) -> str | None:
+    """The offered choice or word that `text` means."""
+    typed, offered = key(text), tuple(offered)
+    same = (word for word in offered if key(word) == typed)
+    similar = (word for word in offered if typed in map(key, _SYNONYMS.get(word, ())))
+    return next(same, None) or next(similar, None)
+
+
+def is_total(text: str) -> bool:
+    """Whether this labels a sum or a mean under a table."""
+    return key(text) in _TOTALS
+
+
+def is_slip(typed: str, name: str) -> bool:
+    """Whether `typed` is `name` with a slip of the fingers: one in a short name, two in a long one."""
+    typed, name = key(typed), key(name)
+    allowed = 1 if len(name) < 8 else 2
+    if min(len(typed), len(name)) < 2 or len(name) < 3 or abs(len(typed) - len(name)) > allowed:
+        return False
+    if len(name) <= 4 and typed[0] != name[0] and sorted(typed) != sorted(name):
+        return False
+    # D50 is not a slip for D60, nor "dial 2" for "dial".
+    return re.sub(r"[\d.]", "", typed) != re.sub(r"[\d.]", "", name) and _edits(typed, name) <= allowed
+
+
+def _edits(a: str, b: str) -> int:
+    """How many letters must be added, dropped, changed or swapped with a neighbour."""
+    cost = [[i + j if 0 in (i, j) else 0 for j in range(len(b) + 1)] for i in range(len(a) + 1)]
+    for i in range(1, len(a) + 1):
+        for j in range(1, len(b) + 1):
+            cost[i][j] = min(
+                cost[i - 1][j] + 1, cost[i][j - 1] + 1, cost[i - 1][j - 1] + (a[i - 1] != b[j - 1])
+            )
+            if i > 1 and j > 1 and (a[i - 1], a[i - 2]) == (b[j - 2], b[j - 1]):
+                cost[i][j] = min(cost[i][j], cost[i - 2][j - 2] + 1)
+    return cost[-1][-1]

@@ -1,0 +1,82 @@
+"""What a sheet holds besides its test. Nothing is dropped in silence."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from analysis.phrase import Phrase
+from daq.errors import InputError
+from daq.kinds.declaration import Entry, Kind
+from daq.sheets.headings import match_heading, misspelt, related, split_heading
+from daq.sheets.numerals import split_number
+from daq.sheets.text import quoted
+from daq.units import is_unit
+
+_MOST_LISTED = 12
+
+
+@dataclass(frozen=True)
+class Unused:
+    """Text that names no field or column. `value` is the cell beside it, if it is laid out like a field."""
+
+    place: str
+    text: str
+    value: str = ""
+    is_column: bool = False
+
+
+def refuse_slips(unused: Sequence[Unused], kind: Kind, given: set[str]) -> None:
+    for item in unused:
+        entries = kind.all_columns if item.is_column else kind.all_fields if item.value else ()
+        if entry := misspelt(item.text, _absent(entries, given)):
+            what = "column" if item.is_column else "field"
+            raise InputError(
+                f"{item.place}: the {kind.name} test has no {what} {quoted(item.text)}. Did you mean"
+                f" '{entry.heading}'? If it is something else, give it a name less like that."
+            )
+
+
+def doubts(unused: Sequence[Unused], kind: Kind, given: set[str]) -> list[Phrase]:
+    """Warnings for unused things that might have been meant to count."""
+    warnings = []
+    for item in unused:
+        if item.is_column:
+            field = match_heading(item.text, _absent(kind.fields, given))
+            meant = related(item.text, _absent(kind.all_columns, given))
+        else:
+            field = None
+            meant = related(item.text, _absent(kind.fields, given)) if item.value else None
+        name = quoted(item.text)
+        if field:
+            warnings.append(
+                Phrase(
+                    "The sheet's column {name} was not used. Give it as a field, above the table.", name=name
+                )
+            )
+        elif meant:
+            warnings.append(
+                Phrase(
+                    "The sheet's {name} was not used. If it means '{meant}', rename it.",
+                    name=name,
+                    meant=meant.name,
+                )
+            )
+        elif _is_measurement(item):
+            warnings.append(
+                Phrase("The sheet's {name} was not used: this test has no such field.", name=name)
+            )
+    return warnings
+
+
+def summary(unused: Sequence[Unused]) -> str:
+    listed = [f"{quoted(item.text)} ({item.place})" for item in unused[:_MOST_LISTED]]
+    more = [f"{len(unused) - _MOST_LISTED} more"] if len(unused) > _MOST_LISTED else []
+    return f"not used: {', '.join(listed + more)}."
+
+
+def _absent(entries: Sequence[Entry], given: set[str]) -> list[Entry]:
+    return [entry for entry in entries if entry.name not in given]
+
+
+def _is_measurement(item: Unused) -> bool:
+    number = split_number(item.value)
+    return number is not None and is_unit(number[1] or split_heading(item.text)[1])
