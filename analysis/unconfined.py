@@ -1,0 +1,149 @@
+"""Unconfined compression: the stress-strain curve, its failure point and its stiffness."""
+
+import math
+from bisect import bisect_right
+from dataclasses import dataclass
+
+import numpy as np
+
+from analysis.arrays import Floats
+from analysis.lines import first_crossing, fit_line
+from analysis.phases import circle_area_mm2
+from analysis.smoothing import noise, running_mean, running_median
+
+PEAK, STRAIN_LIMIT, END_OF_RECORD, CHOSEN = "peak", "strain limit", "end of record", "chosen in review"
+RATE_RANGE_PCT_MIN = (0.5, 2.0)
+
+_CONSISTENCIES = ("very soft", "soft", "medium", "stiff", "very stiff", "hard")
+_CONSISTENCY_STEPS_KPA = (25, 50, 100, 200, 400)
+# Nobody writes down more readings than this, or writes them faster.
+_MOST_HAND_READINGS, _LEAST_HAND_INTERVAL_MIN = 150, 4 / 60
+_RECENT_MIN, _LEAST_RATE_SPAN_MIN = 0.5, 0.15
+
+
+@dataclass(frozen=True)
+class Curve:
+    """`stress_kPa` is as read for hand readings, and has lost its noise for logged ones."""
+
+    strain_pct: Floats
+    stress_kPa: Floats
+    raw_stress_kPa: Floats
+    noise_kPa: float
+
+
+@dataclass(frozen=True)
+class Failure:
+    strain_pct: float
+    stress_kPa: float
+    criterion: str | None
+
+
+def corrected_stress_kPa(strain_pct: Floats, load_N: Floats, diameter_mm: float) -> Floats:
+    """sigma = P / A, with A = A0 / (1 - strain): the specimen bulges at constant volume."""
+    return 1000 * load_N * (1 - strain_pct / 100) / circle_area_mm2(diameter_mm)
+
+
+def is_logged(time_min: Floats) -> bool:
+    """Whether an instrument took the readings, judged by their number and their pace."""
+    intervals = np.diff(time_min[~np.isnan(time_min)])
+    rapid = len(intervals) > 0 and 0 < np.median(intervals) < _LEAST_HAND_INTERVAL_MIN
+    return bool(rapid or len(time_min) > _MOST_HAND_READINGS)
+
+
+def stress_strain(strain_pct: Floats, load_N: Floats, diameter_mm: float, logged: bool) -> Curve:
+    """The curve. Logged stress loses its spikes, and is averaged until its noise is 0.1 % of its peak.
+
+    The average spans at most 0.3 % of strain, so that a brittle peak keeps its height.
+    """
+    raw = corrected_stress_kPa(strain_pct, load_N, diameter_mm)
+    if not logged or len(raw) < 3:
+        return Curve(strain_pct, raw, raw, 0.0)
+    sigma = noise(raw)
+    per_pct = len(raw) / max(float(np.ptp(strain_pct)), 0.01)
+    median = running_median(raw, int(np.clip(0.025 * per_pct, 2, 15)))
+    top = max(float(median.max()), sigma, 1e-9)
+    despiked = np.where(np.abs(raw - median) > max(4 * sigma, 0.005 * top), median, raw)
+    reach = int(min((sigma / (0.001 * top)) ** 2 / 2, 0.15 * per_pct, len(raw) / 4))
+    return Curve(strain_pct, running_mean(despiked, reach), raw, sigma)
+
+
+def find_failure(curve: Curve, strain_limit_pct: float) -> Failure:
+    """The greatest stress up to the strain limit, where the stress is interpolated."""
+    beyond = np.flatnonzero(curve.strain_pct >= strain_limit_pct - 1e-9)
+    stress = curve.stress_kPa[: beyond[0]] if len(beyond) else curve.stress_kPa
+    if not len(stress) or curve.stress_kPa.max() <= 0:
+        return Failure(math.nan, math.nan, None)
+    top = int(stress.argmax())
+    # A fall that noise could explain is no peak.
+    margin = min(curve.noise_kPa, 0.005 * stress[top])
+    if len(beyond):
+        pair = slice(beyond[0] - 1, beyond[0] + 1)
+        at_limit = float(np.interp(strain_limit_pct, curve.strain_pct[pair], curve.stress_kPa[pair]))
+        if at_limit >= stress[top] - margin:
+            return Failure(strain_limit_pct, at_limit, STRAIN_LIMIT)
+    fallen = len(beyond) > 0 or stress[-1] < stress[top] - margin
+    return Failure(float(curve.strain_pct[top]), float(stress[top]), PEAK if fallen else END_OF_RECORD)
+
+
+def peak_passed(curve: Curve) -> bool:
+    """Whether the stress has fallen 5 % from its peak, and by more than noise can explain."""
+    if len(curve.stress_kPa) < 3:
+        return False
+    top = int(curve.stress_kPa.argmax())
+    peak_kPa = curve.stress_kPa[top]
+    fall_kPa = peak_kPa - curve.stress_kPa[-1]
+    # A specimen that beds down as the platen meets it has not failed.
+    loaded = peak_kPa > 10 * curve.noise_kPa and curve.strain_pct[top] >= 0.2
+    return bool(loaded and fall_kPa > max(0.05 * peak_kPa, 3 * curve.noise_kPa))
+
+
+def secant_modulus_kPa(curve: Curve, qu_kPa: float) -> float:
+    """E50 = (qu / 2) / strain at qu / 2."""
+    strain_pct, stress_kPa = curve.strain_pct, curve.stress_kPa
+    if len(strain_pct) and strain_pct[0] > 0:
+        strain_pct, stress_kPa = np.append(0.0, strain_pct), np.append(0.0, stress_kPa)
+    half_pct = first_crossing(strain_pct, stress_kPa, qu_kPa / 2)
+    return 50 * qu_kPa / half_pct if half_pct > 0 else math.nan
+
+
+def seating_strains_pct(curve: Curve) -> list[float]:
+    """Where chords of the rising curve meet the strain axis, steepest chord first, and never below zero.
+
+    Each chord spans a fifth of the greatest stress, between 5 % and 70 % of it.
+    """
+    top_kPa = curve.stress_kPa.max(initial=0.0)
+    chords = []
+    for share in np.arange(0.05, 0.51, 0.05):
+        start, end = (
+            first_crossing(curve.strain_pct, curve.stress_kPa, level * top_kPa)
+            for level in (share, share + 0.2)
+        )
+        if end > start:
+            chords.append((end - start, max(float(start - (end - start) * share / 0.2), 0.0)))
+    return [strain for _, strain in sorted(chords)]
+
+
+def strain_rate_pct_min(time_min: Floats, strain_pct: Floats) -> float:
+    """The least-squares rate. NaN until the readings span about ten seconds."""
+    timed = time_min[~np.isnan(time_min)]
+    if not len(timed) or np.ptp(timed) < _LEAST_RATE_SPAN_MIN:
+        return math.nan
+    return fit_line(time_min, strain_pct).slope
+
+
+def recent_strain_rate_pct_min(time_min: Floats, strain_pct: Floats) -> float:
+    """The rate over the last half minute, or between the last two readings if they are further apart."""
+    timed = np.flatnonzero(~np.isnan(time_min))
+    if len(timed) < 2:
+        return math.nan
+    recent = time_min >= min(time_min[timed[-1]] - _RECENT_MIN, time_min[timed[-2]])
+    return strain_rate_pct_min(time_min[recent], strain_pct[recent])
+
+
+def rate_in_range(rate_pct_min: float) -> bool | None:
+    slowest, fastest = RATE_RANGE_PCT_MIN
+    return None if math.isnan(rate_pct_min) else slowest <= round(rate_pct_min, 1) <= fastest
+
+
+def consistency(qu_kPa: float) -> str | None:
+    return None if math.isnan(qu_kPa) else _CONSISTENCIES[bisect_right(_CONSISTENCY_STEPS_KPA, qu_kPa)]

@@ -1,0 +1,82 @@
+"""Fields and columns that several kinds of test share, and how their values are read."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from analysis.arrays import Floats
+from analysis.phrase import Phrase
+from daq.errors import InputError
+from daq.kinds.declaration import Entry
+from daq.kinds.layout import Output
+from daq.kinds.record import Record, Result
+
+
+def mass(name: str, *aliases: str, hint: str = "", least_g: float = 0.0, varies: bool = False) -> Entry:
+    return Entry(name, "g", least_g, 1e6, aliases=aliases, weighed=True, varies=varies, hint=hint)
+
+
+def volume(name: str, *aliases: str, hint: str = "") -> Entry:
+    return Entry(name, "cm3", 0.01, 1e6, aliases=aliases, hint=hint)
+
+
+def required(entry: Entry) -> Entry:
+    return replace(entry, required=True)
+
+
+HEIGHT = Entry("height", "mm", 1, 2000, aliases=("yükseklik",))
+DIAMETER = Entry("diameter", "mm", 1, 2000, aliases=("çap",))
+DRY_MASS = mass("dry mass", "kuru kütle", "kuru ağırlık", least_g=0.01)
+SPECIFIC_GRAVITY = Entry("specific gravity", "", 1.1, 5.5, aliases=("özgül ağırlık", "Gs"))
+WATER_CONTENT = Entry(
+    "water content", "%", 0, 3000, aliases=("su muhtevası", "su içeriği", "moisture content")
+)
+TEMPERATURE = Entry("temperature", "C", 1, 50, aliases=("sıcaklık",), varies=True)
+
+ROW = Output("row", "Row", "", 0, detail=True)
+PHASE_OUTPUTS = (
+    Output("water_content_pct", "Water content", "%", 1, optional=True),
+    Output("bulk_density_Mg_m3", "Bulk density", "Mg/m3", 2, optional=True),
+    Output("dry_density_Mg_m3", "Dry density", "Mg/m3", 2, optional=True),
+    Output("saturated_density_Mg_m3", "Saturated density", "Mg/m3", 2, optional=True),
+    Output("void_ratio", "Void ratio", "", 3, optional=True),
+    Output("porosity_pct", "Porosity", "%", 1, optional=True),
+    Output("saturation_pct", "Saturation", "%", 0, optional=True),
+)
+
+
+def number(record: Record, name: str) -> float:
+    """A field's value, or NaN, which then carries through the arithmetic to a blank result."""
+    value = record.number(name)
+    return math.nan if value is None else value
+
+
+def under_way(record: Record) -> bool:
+    return record.text("status") == "open"
+
+
+def lacking(record: Record, *names: str) -> list[Phrase]:
+    """A warning for each field that is still to come. A finished test with readings is refused without it."""
+    absent = [name for name in names if not record.has(name)]
+    if absent and record.text("status") == "finished" and any(map(record.has, record.columns)):
+        raise InputError(f"The {record.kind} test needs the field '{absent[0]}': add it.")
+    return [
+        Phrase("Fill in '{name}': the result needs it.", name=Phrase(name)).at(None, name) for name in absent
+    ]
+
+
+def first_known(preferred: Floats, otherwise: Floats) -> Floats:
+    return np.where(np.isnan(preferred), otherwise, preferred)
+
+
+def table(rows: Iterable[int], columns: Mapping[str, Any]) -> list[Result]:
+    """Some rows of whole columns, as a result's list. Each has its `row` in the sheet's table, from 1."""
+    return [{"row": row + 1} | {key: column[row] for key, column in columns.items()} for row in rows]
+
+
+def column(items: list[Result], key: str) -> Floats:
+    """One key of a result's list, with NaN for None."""
+    return np.array([item[key] for item in items], dtype=float)
