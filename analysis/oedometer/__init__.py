@@ -1,0 +1,1 @@
+"""The incremental-loading oedometer test: time curves, the compression curve and phase relations."""

@@ -1,0 +1,110 @@
+"""Casagrande's log-time construction (Casagrande and Fadum, 1940)."""
+
+import itertools
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from analysis.oedometer.time_curve import NARROWEST, Span, TimeCurve, TimeLine
+
+# In time factors: the earlier times of the 1:4 pairs, and others that one might take.
+_PAIRS, _OTHER_PAIRS = (0.01, 0.06), ((0.002, 0.01), (0.06, 0.08))
+# The inflection of Terzaghi's curve is at T = 0.4; that of a real one is looked for between these.
+_INFLECTION = (0.15, 1.2)
+_TANGENT_RATIO = 2.0
+_SECONDARY_FROM = 2.5
+
+
+@dataclass(frozen=True)
+class Spans:
+    """The engineer's ranges. That of `pairs` is for the earlier time of each."""
+
+    pairs: Span = field(default_factory=Span)
+    tangent: Span = field(default_factory=Span)
+    secondary: Span = field(default_factory=Span)
+
+    @property
+    def chosen(self) -> bool:
+        return self.pairs.chosen or self.tangent.chosen or self.secondary.chosen
+
+
+@dataclass(frozen=True)
+class Lines:
+    pairs_min: tuple[float, float]
+    tangent: TimeLine
+    secondary: TimeLine
+
+
+@dataclass(frozen=True)
+class Casagrande:
+    d0: float
+    d50: float
+    d100: float
+    t50_min: float
+    t100_min: float
+    t50_range_min: tuple[float, float]
+    pairs_min: tuple[float, float]
+    tangent: TimeLine
+    secondary: TimeLine
+
+
+def draw_lines(curve: TimeCurve, chosen: Spans) -> Lines:
+    """The tangent is the steepest stretch of one doubling of time; the secondary line is the last log cycle."""
+    start, end = curve.between(*_INFLECTION, ratio=_TANGENT_RATIO)
+    starts = np.geomspace(start, max(end / _TANGENT_RATIO, start), 25)
+    steepest = float(starts[(curve.sign * (curve.at(starts * _TANGENT_RATIO) - curve.at(starts))).argmax()])
+    return Lines(
+        chosen.pairs.or_else(curve.between(*_PAIRS, ratio=1), ratio=1),
+        curve.line(chosen.tangent.or_else((steepest, steepest * _TANGENT_RATIO)), "log"),
+        curve.line(chosen.secondary.or_else(_last_part(curve, 10)), "log"),
+    )
+
+
+def construct_casagrande(curve: TimeCurve, lines: Lines) -> Casagrande | None:
+    """d0 = 2 d(t) - d(4 t), averaged over early times; d100 is where the tangent meets the secondary line.
+
+    t50 is the time of their mean. None if the lines do not meet after the tangent's start, within the readings.
+    """
+    d0 = _d0(curve, lines.pairs_min)
+    corner = _corner(curve, lines.tangent, lines.secondary)
+    if corner is None or not lines.pairs_min[0] <= lines.pairs_min[1] <= curve.last_min / 4:
+        return None
+    t100_min, d100 = corner
+    t50_min = curve.time_of_passing((d0 + d100) / 2, upward=True)
+    if t50_min is None or (d100 - d0) * curve.sign <= 0:
+        return None
+    zeros = [d0, *(_d0(curve, curve.between(*pairs, ratio=1)) for pairs in _OTHER_PAIRS)]
+    tangents = [lines.tangent, curve.line((lines.tangent.from_min / 1.5, lines.tangent.to_min * 1.5), "log")]
+    secondaries = [lines.secondary, *(curve.line(_last_part(curve, ratio), "log") for ratio in (3, 100))]
+    corners = [_corner(curve, *pair) for pair in itertools.product(tangents, secondaries)]
+    halves = [(zero + other[1]) / 2 for zero in zeros for other in corners if other]
+    pencil = curve.pencil(d100 - d0)
+    times = [
+        curve.time_of_passing(level, upward=True) or curve.first_min
+        for level in (min(halves) - pencil, max(halves) + pencil)
+    ]
+    reach = (min(t50_min, *times), max(t50_min, *times))
+    return Casagrande(
+        d0, (d0 + d100) / 2, d100, t50_min, t100_min, reach, lines.pairs_min, lines.tangent, lines.secondary
+    )
+
+
+def _last_part(curve: TimeCurve, ratio: float) -> tuple[float, float]:
+    start = max(curve.last_min / ratio, _SECONDARY_FROM * curve.time_scale_min)
+    return min(start, curve.last_min / NARROWEST), curve.last_min
+
+
+def _d0(curve: TimeCurve, pairs_min: tuple[float, float]) -> float:
+    times = pairs_min[0] * (pairs_min[1] / pairs_min[0]) ** np.linspace(0, 1, 15)
+    return float(np.mean(2 * curve.at(times) - curve.at(4 * times)))
+
+
+def _corner(curve: TimeCurve, tangent: TimeLine, secondary: TimeLine) -> tuple[float, float] | None:
+    """t100 and d100."""
+    if not (tangent.slope - secondary.slope) * curve.sign > 0:
+        return None
+    log_time = (secondary.intercept - tangent.intercept) / (tangent.slope - secondary.slope)
+    if not math.log10(tangent.from_min) < log_time <= math.log10(curve.last_min):
+        return None
+    return 10**log_time, tangent.intercept + tangent.slope * log_time

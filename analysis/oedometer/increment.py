@@ -1,0 +1,173 @@
+"""The time curve of one increment, from its readings to the constructions, or to the reason for declining."""
+
+import math
+from dataclasses import dataclass, field
+from functools import lru_cache
+
+import numpy as np
+
+from analysis.oedometer.casagrande import Casagrande, Lines, Spans, construct_casagrande, draw_lines
+from analysis.oedometer.readings import Points, time_bin
+from analysis.oedometer.screening import Knock, Screened, screen
+from analysis.oedometer.taylor import Taylor, construct_taylor, taylor_span
+from analysis.oedometer.terzaghi import FEWEST_POINTS, T50, T90, fit_terzaghi
+from analysis.oedometer.time_curve import Span, TimeCurve, draw_curve
+from analysis.phrase import Phrase
+
+TOO_FEW = Phrase("There are too few time readings; take at least six.")
+LOST_IN_NOISE = Phrase("The movement is lost in the scatter or the steps of the gauge; use a finer gauge.")
+OVER_EARLY = Phrase("Primary consolidation was mostly over before the first reading; start reading sooner.")
+NOT_REACHED = Phrase("The readings stop short of 90 % consolidation; leave the load on longer.")
+NO_SECONDARY = Phrase("The readings stop before the secondary line shows; leave the load on longer.")
+NO_EARLY_PAIR = Phrase("No two readings in the time ratio 1:4 are early enough for d0; start reading sooner.")
+NO_S_SHAPE = Phrase("The log-time curve has no S-shape, as with peat, so creep hides the end of primary.")
+LINES_MISS = Phrase("The lines do not meet on the curve; move them in review.")
+
+# The least movement, in standard deviations of the scatter.
+LEAST_SIGNAL = 12
+# In time factors: the latest first reading for any construction (56 %) and for a 1:4 pair, and the earliest
+# last reading for a secondary line and for its slope to be creep alone.
+_LATEST_START, _LATEST_PAIR, _SECONDARY_SHOWS, _CREEP_ALONE = 0.25, 0.13, 2.2, 5.0
+# The tangent of an S-shaped curve is at least this much steeper than its secondary line.
+_S_SHAPE = 1.33
+
+
+@dataclass(frozen=True)
+class Choices:
+    """What the engineer has chosen in place of the automatic."""
+
+    taylor: Span = field(default_factory=Span)
+    casagrande: Spans = field(default_factory=Spans)
+    excluded_min: tuple[float, ...] = ()
+    repair: bool = True
+
+
+@dataclass(frozen=True)
+class Terzaghi:
+    d0: float
+    d50: float
+    d100: float
+    t50_min: float
+    t90_min: float
+    t50_range_min: tuple[float, float]
+    creep_per_cycle: float
+    rms: float
+
+
+@dataclass(frozen=True)
+class Consolidation:
+    """Movements are in the unit given, with compression positive. `declined` has a reason for each None."""
+
+    points: Points
+    excluded: Points
+    strays: Points
+    declined: dict[str, Phrase]
+    knocks: tuple[Knock, ...] = ()
+    curve: TimeCurve | None = None
+    taylor_span: tuple[float, float] | None = None
+    lines: Lines | None = None
+    taylor: Taylor | None = None
+    casagrande: Casagrande | None = None
+    terzaghi: Terzaghi | None = None
+    secondary_per_cycle: float | None = None
+
+
+@lru_cache(maxsize=256)
+def analyse_increment(points: Points, start: float | None, choices: Choices) -> Consolidation:
+    """Both constructions and the Terzaghi fit. `start` is the reading before the load went on, if known.
+
+    The fit says where on the curve to look; the constructions then use the readings. A construction with a
+    range chosen by the engineer is drawn whenever its lines meet. Answers are remembered, because a review
+    or a live view changes one increment at a time.
+    """
+    unwanted = np.isin(time_bin(points.time_min), time_bin(choices.excluded_min))
+    wanted, excluded = points.only(~unwanted), points.only(unwanted)
+    if len(wanted) < FEWEST_POINTS:
+        declined = dict.fromkeys(("casagrande", "taylor", "terzaghi"), TOO_FEW)
+        return Consolidation(points, excluded, points.only(np.zeros_like(unwanted)), declined)
+
+    screened = screen(wanted, choices.repair)
+    curve = draw_curve(screened)
+    automatic = draw_lines(curve, Spans())
+    lines = draw_lines(curve, choices.casagrande) if choices.casagrande.chosen else automatic
+    obstacle = _obstacle(screened, curve, automatic, math.nan if start is None else start)
+    log_obstacle = obstacle or _log_time_obstacle(curve, automatic)
+
+    taylor = construct_taylor(curve, choices.taylor) if choices.taylor.chosen or not obstacle else None
+    casagrande = construct_casagrande(curve, lines) if choices.casagrande.chosen or not log_obstacle else None
+    unfinished = NOT_REACHED if curve.last_min < _SECONDARY_SHOWS * curve.time_scale_min else LINES_MISS
+    declined = {}
+    if casagrande is None:
+        declined["casagrande"] = LINES_MISS if choices.casagrande.chosen else log_obstacle or LINES_MISS
+    if taylor is None:
+        declined["taylor"] = LINES_MISS if choices.taylor.chosen else obstacle or unfinished
+    if fit_obstacle := obstacle or (NO_S_SHAPE if log_obstacle is NO_S_SHAPE else None):
+        declined["terzaghi"] = fit_obstacle
+    creep_shows = obstacle is not LOST_IN_NOISE and curve.last_min >= _CREEP_ALONE * curve.time_scale_min
+    return Consolidation(
+        points=points,
+        excluded=excluded,
+        strays=wanted.only(~np.isin(wanted.time_min, screened.points.time_min)),
+        declined=declined,
+        knocks=screened.knocks,
+        curve=curve,
+        taylor_span=taylor_span(curve, choices.taylor),
+        lines=lines,
+        taylor=taylor,
+        casagrande=casagrande,
+        terzaghi=None if fit_obstacle else _third_opinion(screened),
+        secondary_per_cycle=lines.secondary.slope
+        if creep_shows or choices.casagrande.secondary.chosen
+        else None,
+    )
+
+
+def _obstacle(screened: Screened, curve: TimeCurve, lines: Lines, start: float) -> Phrase | None:
+    """Why the readings cannot give cv by any method."""
+    fit, least = screened.fit, LEAST_SIGNAL * screened.noise
+    before_first = curve.sign * (curve.movement[0] - start)
+    if abs(fit.at(curve.last_min) - fit.at(curve.first_min)) < least:
+        return OVER_EARLY if abs(before_first) > 4 * least else LOST_IN_NOISE
+    if curve.last_min < T90 * fit.time_scale_min:
+        return NOT_REACHED
+    if curve.first_min > _LATEST_START * fit.time_scale_min:
+        return OVER_EARLY
+    # A root-time start leaves 0.87 log cycles' worth of movement before the first reading. With much more
+    # than that and no S-shape after it, what was read is all creep.
+    creeping = curve.last_min >= _CREEP_ALONE * fit.time_scale_min and not _s_shaped(curve, lines)
+    if creeping and not before_first < 1.5 * abs(lines.tangent.slope):
+        return OVER_EARLY
+    return LOST_IN_NOISE if abs(fit.primary) < least else None
+
+
+def _log_time_obstacle(curve: TimeCurve, lines: Lines) -> Phrase | None:
+    if curve.last_min < _SECONDARY_SHOWS * curve.time_scale_min:
+        return NO_SECONDARY
+    if not _s_shaped(curve, lines):
+        return NO_S_SHAPE
+    return NO_EARLY_PAIR if curve.first_min > _LATEST_PAIR * curve.time_scale_min else None
+
+
+def _s_shaped(curve: TimeCurve, lines: Lines) -> bool:
+    return curve.sign * (lines.tangent.slope - _S_SHAPE * lines.secondary.slope) > 0
+
+
+def _third_opinion(screened: Screened) -> Terzaghi:
+    """The range covers creep that sets in three times sooner or later, and two standard errors or 2 %."""
+    fit = screened.fit
+    scale_min = fit.time_scale_min
+    scales = [
+        scale_min,
+        *(fit_terzaghi(screened.points, onset, scale_min).time_scale_min for onset in (1 / 3, 3)),
+    ]
+    margin = 1 + min(max(2 * fit.scale_error, 0.02), 1)
+    return Terzaghi(
+        d0=fit.d0,
+        d50=fit.d0 + fit.primary / 2,
+        d100=fit.d0 + fit.primary,
+        t50_min=T50 * scale_min,
+        t90_min=T90 * scale_min,
+        t50_range_min=(T50 * min(scales) / margin, T50 * max(scales) * margin),
+        creep_per_cycle=fit.primary * fit.creep_ratio,
+        rms=fit.rms,
+    )

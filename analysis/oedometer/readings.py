@@ -1,0 +1,94 @@
+"""Any number of time readings, brought down to a few points spread evenly on log time."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from analysis.arrays import Floats, Indices, Mask
+
+BINS_PER_CYCLE = 30
+# Keeps bin edges off round times, where a change of unit could tip a reading across.
+_EDGE_OFFSET = 0.37
+_SAMPLES_PER_BIN = 32
+
+
+@dataclass(frozen=True, eq=False)
+class Points:
+    """One point for each bin of log time that has readings. A lone reading is its own point.
+
+    `gauge_step` is 0 unless the gauge is coarse enough to repeat itself.
+    """
+
+    time_min: Floats
+    movement: Floats
+    first_min: Floats
+    last_min: Floats
+    readings: Indices
+    gauge_step: float
+
+    def __len__(self) -> int:
+        return len(self.time_min)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Points) and self._contents() == other._contents()
+
+    def __hash__(self) -> int:
+        return hash(self._contents())
+
+    def _contents(self) -> tuple[bytes, float]:
+        columns = (self.time_min, self.movement, self.first_min, self.last_min, self.readings)
+        return b"".join(column.tobytes() for column in columns), self.gauge_step
+
+    def holds(self, time_min: Floats) -> Mask:
+        """Which of these times went into the points."""
+        if not len(self):
+            return np.zeros(len(time_min), dtype=bool)
+        point = np.searchsorted(self.first_min, time_min, side="right") - 1
+        return (point >= 0) & (time_min <= self.last_min[point])
+
+    def only(self, keep: Mask) -> "Points":
+        return replace(
+            self,
+            time_min=self.time_min[keep],
+            movement=self.movement[keep],
+            first_min=self.first_min[keep],
+            last_min=self.last_min[keep],
+            readings=self.readings[keep],
+        )
+
+
+def time_bin(time_min: ArrayLike) -> Indices:
+    bins: Indices = np.floor(BINS_PER_CYCLE * np.log10(time_min) + _EDGE_OFFSET).astype(np.intp)
+    return bins
+
+
+def condense(time_min: Floats, movement: Floats) -> Points:
+    """The interquartile mean of each bin, which ignores a spike and averages repeated time stamps.
+
+    Blanks are dropped, and so is time zero, when the load was not yet on.
+    """
+    usable = (time_min > 0) & np.isfinite(time_min) & np.isfinite(movement)
+    order = np.argsort(time_min[usable], kind="stable")
+    time_min, movement = time_min[usable][order], movement[usable][order]
+    bins = time_bin(time_min)
+    starts = np.flatnonzero(np.diff(bins, prepend=bins[:1] - 1))
+    counts = np.diff(starts, append=len(bins))
+    shares = (np.arange(_SAMPLES_PER_BIN) + 0.5) / _SAMPLES_PER_BIN
+    samples = starts[:, None] + (counts[:, None] * shares).astype(np.intp)
+    middle = slice(_SAMPLES_PER_BIN // 4, -_SAMPLES_PER_BIN // 4)
+    first_min, last_min = time_min[starts], time_min[starts + counts - 1]
+    return Points(
+        time_min=np.clip(time_min[samples[:, middle]].mean(axis=1), first_min, last_min),
+        movement=np.sort(movement[samples], axis=1)[:, middle].mean(axis=1),
+        first_min=first_min,
+        last_min=last_min,
+        readings=counts,
+        gauge_step=_gauge_step(movement),
+    )
+
+
+def _gauge_step(movement: Floats) -> float:
+    changes = np.abs(np.diff(movement))
+    moved = changes > 1e-9
+    return float(changes[moved].min()) if moved.any() and not moved.all() else 0.0

@@ -1,0 +1,189 @@
+"""The table of an oedometer record, as increments of movement."""
+
+import itertools
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from analysis.arrays import Floats, Indices
+from analysis.phrase import Phrase
+from daq.errors import InputError
+from daq.kinds.record import Record
+
+SOURCES = ("dial", "strain", "void ratio")
+
+
+@dataclass(frozen=True)
+class Increment:
+    """`movement` is in the unit of the table's source, from its zero, with compression positive.
+
+    `start` is the movement before the load went on, or NaN. `rows` are the readings' rows in the record.
+    """
+
+    number: int
+    stress_kPa: float
+    rows: Indices
+    time_min: Floats
+    movement: Floats
+    start: float = math.nan
+
+    @property
+    def timed(self) -> bool:
+        return not np.isnan(self.time_min).all()
+
+
+@dataclass(frozen=True)
+class Readings:
+    """`source` is the column that was read. With "void ratio", movement is the fall from `first_void_ratio`."""
+
+    source: str
+    increments: list[Increment]
+    first_void_ratio: float
+    warnings: list[Phrase]
+
+
+def read_increments(record: Record) -> Readings:
+    source, warnings = _source(record)
+    values = _compression(record, source)
+    rows = np.flatnonzero(~np.isnan(values))
+    if not len(rows):
+        return Readings(source, [], math.nan, warnings)
+    stress_kPa = _fill_down(record.numbers("stress"))[rows]
+    if record.has("stress") and math.isnan(stress_kPa[0]):
+        raise InputError(f"Row {rows[0] + 1} of the table has no stress: add it, or 0 for the dial's zero.")
+    time_min, values = record.numbers("time")[rows], values[rows]
+    edges = [0, *(np.flatnonzero(np.abs(np.diff(stress_kPa)) > 0) + 1), len(rows)]
+    runs = [
+        Increment(0, float(stress_kPa[a]), rows[a:b], time_min[a:b], values[a:b])
+        for a, b in itertools.pairwise(edges)
+    ]
+    runs = _join(runs, warnings)
+    zero = 0.0 if source == "strain" else float(runs[0].movement[0])
+    start = 0.0 if source == "strain" and record.has("stress") else math.nan
+    if runs[0].stress_kPa == 0:
+        start = float(runs.pop(0).movement[-1]) - zero
+    increments: list[Increment] = []
+    for run in runs:
+        movement = run.movement - zero
+        if math.isnan(start) and run.time_min[0] == 0:
+            start = float(movement[0])
+        increments.append(replace(run, number=len(increments) + 1, movement=movement, start=start))
+        start = float(movement[-1])
+    warnings += [_disorder(increment) for increment in increments if (np.diff(increment.time_min) < 0).any()]
+    return Readings(source, increments, -zero if source == "void ratio" else math.nan, warnings)
+
+
+def _source(record: Record) -> tuple[str, list[Phrase]]:
+    filled = [name for name in SOURCES if record.has(name)]
+    if not filled and record.rows and not any(name in record.columns for name in SOURCES):
+        raise InputError("The oedometer table needs a 'dial', 'strain' or 'void ratio' column: add one.")
+    source, *unused = filled or ["dial"]
+    if source != "dial" and record.has("deflection"):
+        unused.append("deflection")
+    return source, [
+        Phrase("The column '{unused}' is not used beside '{source}'. Remove one.", unused=name, source=source)
+        for name in unused
+    ]
+
+
+def _compression(record: Record, source: str) -> Floats:
+    values = record.numbers(source)
+    if source != "dial":
+        return values if source == "strain" else -values
+    if record.units.get("dial") == "div" and record.has("dial"):
+        values = values * record.need("dial factor")
+    if record.text("dial direction") == "decreasing":
+        values = -values
+    if record.has("deflection"):
+        values = values - np.nan_to_num(_fill_down(record.numbers("deflection")))
+    return values
+
+
+def _fill_down(column: Floats) -> Floats:
+    """A blank cell repeats the one above, as on a paper form."""
+    blank = np.isnan(column)
+    if not blank.any():
+        return column
+    filled: Floats = column[np.maximum.accumulate(np.where(blank, 0, np.arange(len(column))))]
+    return filled
+
+
+def _join(runs: list[Increment], warnings: list[Phrase]) -> list[Increment]:
+    """Make each increment start where the last one ended, in spite of stray zeros and a dial set back to zero."""
+    strays = [index for index in range(len(runs)) if _stray_zero(runs, index)]
+    first_number = int(runs[0].stress_kPa != 0)
+    if strays:
+        warnings.append(
+            Phrase(
+                "Increment {numbers}: the reading at time 0 does not belong with the rest, and was set aside.",
+                numbers=", ".join(str(index + first_number) for index in strays),
+            )
+        )
+    zeroed = len(runs) > 1 and all(
+        run.time_min[0] == 0 and run.movement[0] == runs[0].movement[0] for run in runs
+    )
+    joined: list[Increment] = []
+    for index, run in enumerate(runs):
+        if index in strays:
+            run = replace(run, rows=run.rows[1:], time_min=run.time_min[1:], movement=run.movement[1:])
+        elif joined and run.time_min[0] == 0:
+            step = float(run.movement[0] - joined[-1].movement[-1])
+            if zeroed:
+                run = replace(run, movement=run.movement - step)
+            elif (
+                abs(step) > max(np.ptp(run.movement), np.ptp(joined[-1].movement), 1e-9) and len(run.rows) > 2
+            ):
+                warnings.append(_stepped(index + first_number, run))
+        joined.append(run)
+    if zeroed and not strays and any(a.movement[-1] != a.movement[0] for a in runs[:-1]):
+        warnings.append(
+            Phrase(
+                "Every increment starts from the same reading, so their movements were added up. Check this."
+            )
+        )
+    return joined
+
+
+def _stray_zero(runs: list[Increment], index: int) -> bool:
+    """Whether a reading at time 0 is a filler, far from both the reading before it and those after it."""
+    run = runs[index]
+    if run.time_min[0] != 0 or len(run.rows) < 4 or run.stress_kPa == 0:
+        return False
+    leap = float(run.movement[1] - run.movement[0])
+    rest = float(np.median(run.movement[-3:]) - run.movement[1])
+    if index == 0:
+        backward = leap * rest < 0 and abs(leap) > 2 * abs(rest)
+        alone = len(runs) == 1 and abs(leap) > 8 * abs(rest)
+        return (backward or alone) and abs(leap) > 20 * float(
+            np.median(np.abs(np.diff(run.movement[1:]))) or math.inf
+        )
+    before = float(runs[index - 1].movement[-1])
+    away = float(run.movement[0]) - before
+    return (
+        abs(away) > 0.1 * abs(rest)
+        and abs(run.movement[1] - before) < abs(leap)
+        and away * leap < 0
+        and _not_noise(run, away)
+    )
+
+
+def _not_noise(run: Increment, away: float) -> bool:
+    return bool(abs(away) > 5 * np.abs(np.diff(run.movement[1:20], 2)).mean())
+
+
+def _stepped(number: int, run: Increment) -> Phrase:
+    return Phrase(
+        "Increment {number} starts far from where the one before it ended. If the dial was re-seated, "
+        "correct the later readings; they were used as they stand.",
+        number=number,
+    ).at(int(run.rows[0]), "time")
+
+
+def _disorder(increment: Increment) -> Phrase:
+    row = int(increment.rows[int((np.diff(increment.time_min) < 0).argmax()) + 1])
+    return Phrase(
+        "Increment {number}: time runs backward at row {row} of the table. Check the times.",
+        number=increment.number,
+        row=row + 1,
+    ).at(row, "time")
