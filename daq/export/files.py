@@ -38,7 +38,7 @@ def export(
     overwrite: bool = False,
     progress: Callable[[int, int], None] | None = None,
 ) -> Exported:
-    """Write one file, or for several tests as CSV a folder. `progress` is given the per cent done, and 100."""
+    """Write one file, or a folder for several tests as CSV. `progress` gets the per cent done, and 100."""
     if format not in FORMATS:
         raise InputError(f"There is no format called {format!r}. Use one of: {', '.join(FORMATS)}.")
     if not dossiers:

@@ -1,0 +1,139 @@
+"""The AGS4 headings that soilbench fills, in the dictionary's order, and the words that a file must define."""
+
+from dataclasses import dataclass
+
+from daq.export.options import AgsEdition
+
+_SAMPLE = "LOCA_ID ID, SAMP_TOP 2DP m, SAMP_REF X, SAMP_TYPE PA, SAMP_ID ID"
+_SPECIMEN = f"{_SAMPLE}, SPEC_REF X, SPEC_DPTH 2DP m"
+
+
+def _test(group: str, results: str, later: str = "", keys: str = "") -> str:
+    closing = f"{group}_REM X, {group}_METH X, {group}_LAB X, TEST_STAT X"
+    return ", ".join(filter(None, (_SPECIMEN, keys, "SPEC_DESC X", results, closing, later)))
+
+
+# Edition 4.1.1: each heading's name, type and unit.
+_GROUPS = {
+    "PROJ": "PROJ_ID ID",
+    "TRAN": "TRAN_ISNO X, TRAN_DATE DT yyyy-mm-dd, TRAN_PROD X, TRAN_STAT X, TRAN_DESC X, TRAN_AGS X, "
+    "TRAN_RECV X, TRAN_DLIM X, TRAN_RCON X",
+    "ABBR": "ABBR_HDNG X, ABBR_CODE X, ABBR_DESC X",
+    "TYPE": "TYPE_TYPE X, TYPE_DESC X",
+    "UNIT": "UNIT_UNIT X, UNIT_DESC X",
+    "LOCA": "LOCA_ID ID",
+    "SAMP": _SAMPLE,
+    "CMPG": _test(
+        "CMPG", "CMPG_TYPE PA, CMPG_PDEN XN Mg/m3, CMPG_MAXD 2DP Mg/m3, CMPG_MCOP 2SF %", keys="CMPG_TESN X"
+    ),
+    "CMPT": f"{_SPECIMEN}, CMPG_TESN X, CMPT_TESN X, CMPT_MC X %, CMPT_DDEN 3DP Mg/m3, CMPT_REM X",
+    "CONG": _test(
+        "CONG",
+        "CONG_TYPE PA, CONG_SDIA 2DP mm, CONG_HIGT 2DP mm, CONG_MCI X %, CONG_MCF X %, CONG_BDEN 2DP Mg/m3, "
+        "CONG_DDEN 2DP Mg/m3, CONG_PDEN XN Mg/m3, CONG_SATR 0DP %, CONG_IVR 3DP",
+    ),
+    "CONS": f"{_SPECIMEN}, CONS_INCN X, CONS_IVR 3DP, CONS_INCF 0DP kPa, CONS_INCE 3DP, CONS_INMV 2SF m2/MN, "
+    "CONS_INSC 2SF, CONS_CVRT 2SF m2/yr, CONS_CVLG 2SF m2/yr, CONS_TEMP 1DP DegC",
+    "GRAG": _test(
+        "GRAG",
+        "GRAG_UC 1SF, GRAG_VCRE 1DP %, GRAG_GRAV 1DP %, GRAG_SAND 1DP %, GRAG_SILT 1DP %, GRAG_CLAY 1DP %, "
+        "GRAG_FINE 1DP %",
+        "GRAG_PDEN XN Mg/m3, GRAG_CC 1SF",
+    ),
+    "GRAT": f"{_SPECIMEN}, GRAT_SIZE 3SF mm, GRAT_PERP 0DP %, GRAT_TYPE PA",
+    "IDEN": "LOCA_ID ID, IDEN_DPTH 2DP m, IDEN_TESN X, IDEN_TYPE PA, IDEN_IDEN 2DP Mg/m3, IDEN_MC X %, "
+    "IDEN_REM X, IDEN_METH X, IDEN_CONT X, TEST_STAT X",
+    "LDEN": _test("LDEN", "LDEN_TYPE PA, LDEN_MC X %, LDEN_BDEN 2DP Mg/m3, LDEN_DDEN 2DP Mg/m3"),
+    "LLPL": _test("LLPL", "LLPL_LL 0DP %, LLPL_PL XN %, LLPL_PI 0DP", "LLPL_TYPE PA"),
+    "LNMC": _test("LNMC", "LNMC_MC X %"),
+    "LPDN": _test("LPDN", "LPDN_PDEN XN Mg/m3"),
+    "LSLT": _test("LSLT", "LSLT_SLIM 2SF %, LSLT_SHRA 0DP, LSLT_MCI X %"),
+    "LUCT": _test(
+        "LUCT",
+        "LUCT_DIA 2DP mm, LUCT_SLEN 2DP mm, LUCT_IWC X %, LUCT_BDEN 2DP Mg/m3, LUCT_DDEN 2DP Mg/m3, "
+        "LUCT_RATE 2SF %/min, LUCT_UCS 0DP kPa, LUCT_STRA 1DP %",
+    ),
+    "PTST": _test(
+        "PTST",
+        "PTST_DIAM 2DP mm, PTST_LEN 2DP mm, PTST_DDEN 2DP Mg/m3, PTST_VOID 3DP, PTST_K 1SCI m/s, PTST_TYPE PA",
+        "PTST_TEMP 1DP DegC",
+        keys="PTST_TESN X",
+    ),
+    "RELD": _test("RELD", "RELD_DMAX 2DP Mg/m3, RELD_DMIN 2DP Mg/m3"),
+    "TRIG": _test("TRIG", "TRIG_TYPE PA"),
+    "TRIT": f"{_SPECIMEN}, TRIT_TESN X, TRIT_SDIA 2DP mm, TRIT_SLEN 2DP mm, TRIT_IMC X %, TRIT_CELL 0DP kPa, "
+    "TRIT_DEVF 0DP kPa, TRIT_BDEN 2DP Mg/m3, TRIT_DDEN 2DP Mg/m3, TRIT_STRN 2SF %, TRIT_CU 0DP kPa",
+}
+_NOT_IN_4_0_4 = ("GRAG_PDEN", "GRAG_CC", "LLPL_TYPE", "PTST_TEMP")
+_OTHERWISE_IN_4_0_4 = {"CONS_INCE": "2DP", "CONS_TEMP": "1DP degC", "LLPL_LL": "2SF %", "LLPL_PI": "2SF"}
+
+GROUP_ORDER = tuple(_GROUPS)
+UNITS = {
+    "%": "percentage",
+    "%/min": "percentage per minute",
+    "DegC": "degree Celsius",
+    "degC": "degree Celsius",
+    "Mg/m3": "megagrams per cubic metre",
+    "kPa": "kilopascal",
+    "m": "metre",
+    "m/s": "metres per second",
+    "m2/MN": "square metres per meganewton",
+    "m2/yr": "square metres per year",
+    "mm": "millimetre",
+    "yyyy-mm-dd": "year, month and day",
+}
+TYPES = {
+    "DT": "Date",
+    "ID": "Unique identifier",
+    "PA": "Text listed in the ABBR group",
+    "X": "Text",
+    "XN": "Text or number",
+    "1SCI": "Scientific notation with 1 decimal place",
+    **{f"{count}DP": f"Value; decimal places: {count}" for count in range(4)},
+    **{f"{count}SF": f"Value; significant figures: {count}" for count in range(1, 4)},
+}
+CODES = {
+    "CMPG_TYPE": {"2.5KG": "2.5kg", "4.5KG": "4.5kg Heavy compaction"},
+    "CONG_TYPE": {"OEDOMETER": "Oedometer"},
+    "GRAT_TYPE": {
+        "BY": "Sedimentation, by the buoyancy of a sinker",
+        "DS": "Dry sieve",
+        "HY": "Hydrometer",
+        "SV": "Sieve, wet or dry not recorded",
+        "WS": "Wet sieve",
+    },
+    "IDEN_TYPE": {"SAND": "Sand Replacement/Cone"},
+    "LDEN_TYPE": {"IMMERSION": "Immersion/displacement measurement", "LINEAR": "Linear measurement"},
+    "LLPL_TYPE": {"CASAGRANDE": "Casagrande", "FALL CONE": "Fall cone"},
+    "PTST_TYPE": {"CONSTANT HEAD": "Constant head", "FALLING HEAD": "Falling head"},
+    "SAMP_TYPE": {
+        "B": "Bulk disturbed sample",
+        "BLK": "Block sample",
+        "C": "Core sample",
+        "D": "Small disturbed sample",
+        "P": "Piston sample",
+        "SPTLS": "Standard penetration test liner sample",
+        "TW": "Thin walled push in sample",
+        "U": "Undisturbed sample - open drive",
+        "UT": "Thin wall open drive tube sampler",
+    },
+    "TRIG_TYPE": {"UNC": "Unconfined Compressive test"},
+}
+
+
+@dataclass(frozen=True)
+class Heading:
+    name: str
+    type: str
+    unit: str = ""
+
+
+def headings(group: str, edition: AgsEdition) -> list[Heading]:
+    listed = [Heading(*heading.split()) for heading in _GROUPS[group].split(", ")]
+    if edition == "4.1.1":
+        return listed
+    return [
+        Heading(old.name, *_OTHERWISE_IN_4_0_4[old.name].split()) if old.name in _OTHERWISE_IN_4_0_4 else old
+        for old in listed
+        if old.name not in _NOT_IN_4_0_4
+    ]

@@ -1,0 +1,82 @@
+"""Groups of rows, written by the rules of AGS4."""
+
+import csv
+import io
+import unicodedata
+from decimal import Decimal
+
+from daq.export.ags.dictionary import CODES, GROUP_ORDER, TYPES, UNITS, headings
+from daq.export.options import AgsEdition
+from daq.kinds.layout import round_text
+
+Row = dict[str, float | str | None]
+Groups = dict[str, list[Row]]
+
+# Letters and signs that do not come apart into an ASCII letter and an accent.
+_SPELLED = str.maketrans(
+    dict(zip("ıøØłŁđĐ–—−‘’“”×·", "ioOlLdD---''\"\"x.", strict=True))
+    | {"ß": "ss", "æ": "ae", "Æ": "AE", "°": "deg", "µ": "u", "±": "+/-", "≤": "<=", "≥": ">=", "α": "alpha"}
+)
+
+
+def ascii_text(text: str) -> str:
+    """On one line, in the only letters that AGS allows; "?" for one that has no likeness there."""
+    parts = unicodedata.normalize("NFKD", text.translate(_SPELLED))
+    plain = "".join(letter for letter in parts if not unicodedata.combining(letter))
+    return "".join(" " if letter.isspace() else letter if " " <= letter <= "~" else "?" for letter in plain)
+
+
+def value_text(value: float | str | None, type: str) -> str:
+    if value is None or isinstance(value, str):
+        return ascii_text(value or "")
+    if type.endswith("DP"):
+        return round_text(value, int(type[0]))
+    if type.endswith("SF"):
+        return f"{Decimal(round_text(value, figures=int(type[0]))):f}"
+    if type.endswith("SCI"):
+        return f"{float(round_text(value, figures=int(type[0]) + 1)):.{type[0]}E}"
+    return f"{value:g}"
+
+
+def file_bytes(groups: Groups, edition: AgsEdition) -> bytes:
+    """The groups, and the lists of the codes, types and units that they use."""
+    groups = {group: rows for group, rows in groups.items() if rows}
+    groups |= _definitions(groups, edition)
+    file = io.StringIO()
+    writer = csv.writer(file, quoting=csv.QUOTE_ALL, lineterminator="\r\n")
+    for group in sorted(groups, key=GROUP_ORDER.index):
+        columns = headings(group, edition)
+        writer.writerow(["GROUP", group])
+        writer.writerow(["HEADING", *(column.name for column in columns)])
+        writer.writerow(["UNIT", *(column.unit for column in columns)])
+        writer.writerow(["TYPE", *(column.type for column in columns)])
+        for row in groups[group]:
+            writer.writerow(["DATA", *(value_text(row.get(column.name), column.type) for column in columns)])
+        writer.writerow([])
+    return file.getvalue().encode("ascii")
+
+
+def _definitions(groups: Groups, edition: AgsEdition) -> Groups:
+    used = [(column, rows) for group, rows in groups.items() for column in headings(group, edition)]
+    codes = {
+        (column.name, code)
+        for column, rows in used
+        for row in (rows if column.type == "PA" else ())
+        for code in value_text(row.get(column.name), "PA").split("+")
+        if code.strip()
+    }
+    return {
+        # A file with a column of codes needs this group, and no group may be empty.
+        "ABBR": [
+            {
+                "ABBR_HDNG": name,
+                "ABBR_CODE": code,
+                "ABBR_DESC": CODES[name].get(code, "As given by the client"),
+            }
+            for name, code in sorted(codes) or [("SAMP_TYPE", "D")]
+        ],
+        "TYPE": [
+            {"TYPE_TYPE": t, "TYPE_DESC": TYPES[t]} for t in sorted({column.type for column, _ in used})
+        ],
+        "UNIT": [{"UNIT_UNIT": u, "UNIT_DESC": UNITS[u]} for u in sorted({c.unit for c, _ in used} - {""})],
+    }

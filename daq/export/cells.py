@@ -1,0 +1,160 @@
+"""Values as a report shows them: translated, converted and rounded, with the unrounded number kept."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from analysis.phrase import Phrase
+from daq.export.wording import Wording
+from daq.kinds.declaration import Entry
+from daq.kinds.figure import Axis, Figure
+from daq.kinds.layout import BLANK, Layout, Output, Table, round_text
+from daq.kinds.record import Record, Result, Value
+
+
+@dataclass(frozen=True)
+class Cell:
+    text: str
+    number: float | None = None
+    # What it would be without the overrides, where that differs.
+    automatic: "Cell | None" = None
+
+
+@dataclass(frozen=True)
+class Item:
+    label: str
+    unit: str
+    cell: Cell
+
+
+@dataclass(frozen=True)
+class Grid:
+    title: str
+    # A label and a unit for each column.
+    headings: list[tuple[str, str]]
+    rows: list[list[Cell]]
+
+
+@dataclass(frozen=True)
+class Results:
+    headline: list[Item]
+    details: list[Item]
+    tables: list[Grid]
+
+
+@dataclass(frozen=True)
+class Presenter:
+    """`typed` is the text that users gave: it is never translated, even if it reads like ours."""
+
+    wording: Wording
+    typed: frozenset[str] = field(default_factory=frozenset)
+
+    def words(self, text: str) -> str:
+        return text if text in self.typed and not isinstance(text, Phrase) else self.wording.say(text)
+
+    def results(self, layout: Layout, result: Result) -> Results:
+        tables = [self._table(table, result) for table in layout.tables if table.rows(result)]
+        return Results(self._items(layout.headline, result), self._items(layout.details, result), tables)
+
+    def label(self, entry: Entry) -> str:
+        return self.wording.capital(self.wording.say(entry.name))
+
+    def fields(self, record: Record, entries: Sequence[Entry]) -> list[Item]:
+        return [
+            Item(
+                self.label(entry),
+                self.wording.unit(unit := record.units.get(entry.name, entry.unit)),
+                self.entered(entry, unit, [record.fields[entry.name]])[0],
+            )
+            for entry in entries
+            if entry.name in record.fields
+        ]
+
+    def entered(self, entry: Entry, unit: str, values: Sequence[Value | None]) -> list[Cell]:
+        """A field, or a column with the same decimals all the way down."""
+        factor = self.wording.factor(unit)
+        numbers = [
+            value * factor for value in values if isinstance(value, int | float) and math.isfinite(value)
+        ]
+        decimals = _decimals_needed(numbers, 6 if factor == 1 else 4)
+
+        def cell(value: Value | None) -> Cell:
+            if isinstance(value, str):
+                return Cell(value if entry.text else self.wording.say(value))
+            if value is None or not math.isfinite(value):
+                return Cell("")
+            return Cell(self.wording.number(round_text(value * factor, decimals)), value * factor)
+
+        return [cell(value) for value in values]
+
+    def figure(self, figure: Figure) -> Figure:
+        across, up = self.wording.factor(figure.x.unit), self.wording.factor(figure.y.unit)
+        return replace(
+            figure,
+            title=self.wording.say(figure.title),
+            x=self._axis(figure.x),
+            y=self._axis(figure.y),
+            series=tuple(
+                replace(series, label=self.words(series.label), x=series.x * across, y=series.y * up)
+                for series in figure.series
+            ),
+        )
+
+    def _axis(self, axis: Axis) -> Axis:
+        factor = self.wording.factor(axis.unit)
+        limits = axis.limits and (axis.limits[0] * factor, axis.limits[1] * factor)
+        return replace(
+            axis, label=self.wording.say(axis.label), unit=self.wording.unit(axis.unit), limits=limits
+        )
+
+    def _items(self, outputs: Sequence[Output], result: Result) -> list[Item]:
+        automatic = result | result["automatic"] if "automatic" in result else None
+        items = [
+            (output, Item(*self._heading(output), self._compared(output, result, automatic)))
+            for output in outputs
+        ]
+        return [item for output, item in items if not output.optional or item.cell != Cell(BLANK)]
+
+    def _table(self, table: Table, result: Result) -> Grid:
+        rows, columns = table.rows(result), table.filled_columns(result)
+        automatic: Sequence[Result | None] = table.rows(result.get("automatic", {}))
+        if len(automatic) != len(rows):
+            # An override has added or removed a row, so the two no longer pair up.
+            automatic = [None] * len(rows)
+        return Grid(
+            self.wording.say(table.title),
+            [self._heading(column) for column in columns],
+            [
+                [self._compared(c, row, other) for c in columns]
+                for row, other in zip(rows, automatic, strict=True)
+            ],
+        )
+
+    def _heading(self, output: Output) -> tuple[str, str]:
+        return self.wording.say(output.label), self.wording.unit(output.unit)
+
+    def _compared(self, output: Output, result: Result, automatic: Result | None) -> Cell:
+        cell = self._cell(output, output.value(result))
+        other = cell if automatic is None else self._cell(output, output.value(automatic))
+        return cell if other.text == cell.text else replace(cell, automatic=other)
+
+    def _cell(self, output: Output, value: Any) -> Cell:
+        if isinstance(value, list | tuple):
+            return Cell(" – ".join(self._cell(output, part).text for part in value) or BLANK)
+        if isinstance(value, bool):
+            return Cell(self.wording.say(output.format(value)))
+        if isinstance(value, int | float):
+            value *= self.wording.factor(output.unit)
+            return Cell(self.wording.number(self.wording.rounding(output).format(value)), value)
+        return Cell(self.words(output.format(value)))
+
+
+def _decimals_needed(numbers: Sequence[float], figures: int) -> int:
+    """Enough to show each number as it was typed, or to `figures` if it came from a conversion or a gauge."""
+    shown = (np.format_float_positional(n, figures, fractional=False, trim="-") for n in set(numbers))
+    needed = max((len(text.partition(".")[2]) for text in shown), default=0)
+    greatest = max(map(abs, numbers), default=0)
+    return min(needed, max(0, figures + 1 - math.ceil(math.log10(greatest)))) if greatest else 0

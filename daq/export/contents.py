@@ -1,0 +1,246 @@
+"""What a report says of a test or a sample. The PDF and the workbook both set it out."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from datetime import UTC, datetime
+from importlib.metadata import version
+
+from analysis.phrase import Phrase
+from daq.dossier import Dossier
+from daq.export.cells import Cell, Grid, Item, Presenter, Results
+from daq.export.wording import Wording
+from daq.kinds.declaration import SAMPLE_FIELDS, Handle
+from daq.kinds.figure import Figure
+from daq.kinds.layout import BLANK
+from daq.kinds.record import Value
+
+_SAMPLE_KEYS = ("project", "location", "sample", "depth", "sample id")
+
+
+@dataclass(frozen=True)
+class Contents:
+    title: str
+    # Such as "Test 12".
+    reference: str
+    # The sample in one line.
+    identity: str
+    # Such as "Simulated", each with a sentence that explains it.
+    marks: list[tuple[str, str]]
+    sample: list[Item]
+    results: Results
+    warnings: list[str]
+    figures: list[Figure]
+    method: str = ""
+    specimen: list[Item] = field(default_factory=list)
+    # Overrides, gaps, instruments and events; for a sample, its tests.
+    records: list[Grid] = field(default_factory=list)
+    # For a group of figures, the row of results that they give.
+    group_rows: dict[str, Grid] = field(default_factory=dict)
+
+
+def software() -> str:
+    return f"soilbench {version('soilbench')}"
+
+
+def by_sample(dossiers: Sequence[Dossier]) -> list[list[Dossier]]:
+    """The tests of each sample together, in the order first met. A test that names no sample stands alone."""
+    samples: dict[object, list[Dossier]] = {}
+    for index, dossier in enumerate(dossiers):
+        fields = dossier.record.fields
+        named = "sample" in fields or "sample id" in fields or ("location" in fields and "depth" in fields)
+        samples.setdefault(tuple(map(fields.get, _SAMPLE_KEYS)) if named else index, []).append(dossier)
+    return list(samples.values())
+
+
+def contents_of_test(dossier: Dossier, wording: Wording) -> Contents:
+    kind, result = dossier.kind, dossier.result
+    record, presenter = kind.with_defaults(dossier.record), _presenter([dossier], wording)
+    figures, results = kind.figures(dossier.record, result), presenter.results(kind.layout, result)
+    records = [_overrides(dossier, figures, wording), _gaps(dossier, wording), _instruments(dossier, wording)]
+    return Contents(
+        title=wording.say(kind.title),
+        reference=_reference(dossier, wording),
+        identity=_identity(dossier, presenter),
+        marks=_marks([dossier], wording),
+        sample=presenter.fields(record, SAMPLE_FIELDS),
+        results=results,
+        warnings=[wording.sentence(warning) for warning in result["warnings"]],
+        figures=[presenter.figure(figure) for figure in figures],
+        method=wording.say(kind.method),
+        specimen=presenter.fields(record, kind.fields),
+        records=[grid for grid in (*records, _events(dossier, wording)) if grid.rows],
+        group_rows=_group_rows(figures, results.tables),
+    )
+
+
+def contents_of_sample(dossiers: Sequence[Dossier], wording: Wording) -> Contents:
+    from daq.samples import summarise
+
+    summary, presenter = summarise(dossiers), _presenter(dossiers, wording)
+    shared = [e for e in SAMPLE_FIELDS if len({d.record.fields.get(e.name) for d in dossiers}) == 1]
+    return Contents(
+        title=wording.say(Phrase("Sample summary")),
+        reference="",
+        identity=_identity(dossiers[0], presenter),
+        marks=_marks(dossiers, wording),
+        sample=presenter.fields(dossiers[0].record, shared),
+        results=presenter.results(summary.layout, summary.result),
+        warnings=[wording.sentence(warning) for warning in summary.result.get("warnings", [])],
+        figures=[presenter.figure(figure) for figure in summary.figures],
+        records=[_tests(dossiers, presenter)],
+    )
+
+
+def typed_table(dossier: Dossier, wording: Wording) -> Grid:
+    """The table that the results were reduced from."""
+    record, presenter = dossier.record, Presenter(wording)
+    filled = [
+        (e, record.units.get(e.name, e.unit)) for e in dossier.kind.all_columns if e.name in record.columns
+    ]
+    columns = [presenter.entered(e, unit, record.columns[e.name].tolist()) for e, unit in filled]
+    return Grid(
+        wording.say(Phrase("Readings")),
+        [(presenter.label(entry), wording.unit(unit)) for entry, unit in filled],
+        [list(row) for row in zip(*columns, strict=True)],
+    )
+
+
+def _presenter(dossiers: Sequence[Dossier], wording: Wording) -> Presenter:
+    typed: set[str] = set()
+    for dossier in dossiers:
+        typed.update(dossier.record.text(entry.name) for entry in dossier.kind.all_fields if entry.text)
+        for entry in dossier.kind.columns:
+            typed.update(dossier.record.words(entry.name) if entry.text else ())
+    return Presenter(wording, frozenset(typed))
+
+
+def _reference(dossier: Dossier, wording: Wording) -> str:
+    return "" if dossier.id is None else wording.say(Phrase("Test {number}", number=dossier.id))
+
+
+def _identity(dossier: Dossier, presenter: Presenter) -> str:
+    keys = [entry for entry in SAMPLE_FIELDS if entry.name in ("location", "sample", "depth")]
+    return " · ".join(
+        f"{item.cell.text} {item.unit}".strip() for item in presenter.fields(dossier.record, keys)
+    )
+
+
+def _marks(dossiers: Sequence[Dossier], wording: Wording) -> list[tuple[str, str]]:
+    statuses = {dossier.result["status"] for dossier in dossiers}
+    marks = []
+    if any(dossier.result["simulated"] for dossier in dossiers):
+        marks.append((Phrase("Simulated"), Phrase("These readings come from a simulation, not from a soil.")))
+    if "open" in statuses:
+        marks.append((Phrase("Unfinished"), Phrase("Testing is still under way, so the results may change.")))
+    if "abandoned" in statuses:
+        marks.append((Phrase("Abandoned"), Phrase("Testing was given up before its end.")))
+    return [(wording.say(word), wording.say(meaning)) for word, meaning in marks]
+
+
+def _grid(wording: Wording, title: Phrase, headings: Sequence[Phrase], rows: Sequence[Sequence[str]]) -> Grid:
+    cells = [[Cell(text) for text in row] for row in rows]
+    return Grid(wording.say(title), [(wording.say(heading), "") for heading in headings], cells)
+
+
+def _tests(dossiers: Sequence[Dossier], presenter: Presenter) -> Grid:
+    wording, rows = presenter.wording, []
+    for dossier in dossiers:
+        headline = presenter.results(replace(dossier.kind.layout, tables=()), dossier.result).headline
+        answers = [f"{i.label}: {i.cell.text} {i.unit}".strip() for i in headline if i.cell.text != BLANK]
+        about = [_reference(dossier, wording), dossier.record.text("specimen")]
+        about += [word for word, _ in _marks([dossier], wording)]
+        rows.append([" · ".join(filter(None, [wording.say(dossier.kind.title), *about])), "; ".join(answers)])
+    return _grid(wording, Phrase("Tests of this sample"), [Phrase("Test"), Phrase("Results")], rows)
+
+
+def _group_rows(figures: Sequence[Figure], tables: Sequence[Grid]) -> dict[str, Grid]:
+    """A figure whose title has a `number` belongs to the row that begins with it, in the first table."""
+    numbers = {
+        f.group: f.title.values.get("number") for f in figures if f.group and isinstance(f.title, Phrase)
+    }
+    return {
+        group: replace(table, title="", rows=[row])
+        for table in tables[:1]
+        for row in table.rows
+        for group, number in numbers.items()
+        if number is not None and row[0].number == number
+    }
+
+
+def _overrides(dossier: Dossier, figures: Sequence[Figure], wording: Wording) -> Grid:
+    record, result = dossier.record, dossier.result
+    places = {figure.key: wording.say(figure.title) for figure in figures if figure.group}
+    rows = []
+    if record.overrides:
+        review = dossier.kind.review
+        chosen = {handle.target: handle for handle in review(record, result)}
+        automatic = {h.target: h for h in review(replace(record, overrides=()), result | result["automatic"])}
+    for index, override in enumerate(record.overrides):
+        before = automatic.get(override.target)
+        handle = chosen.get(override.target, before)
+        value = _option(override.value, [handle, before], wording)
+        later = any(other.target == override.target for other in record.overrides[index + 1 :])
+        if later and not (handle and handle.collects):
+            value = wording.say(Phrase("{value} (later changed)", value=value))
+        was = (
+            before.options[before.current].label
+            if before and before.options and not before.collects
+            else BLANK
+        )
+        what = wording.say(handle.label) if handle else override.target
+        if handle and handle.figure in places:
+            what += f" ({places[handle.figure]})"
+        rows.append([what, value, wording.say(was), override.by, override.reason])
+    headings = [Phrase("Changed"), Phrase("Chosen"), Phrase("Automatic"), Phrase("By"), Phrase("Reason")]
+    return _grid(wording, Phrase("Overrides"), headings, rows)
+
+
+def _option(value: Value, handles: Sequence[Handle | None], wording: Wording) -> str:
+    for handle in handles:
+        for option in handle.options if handle else ():
+            if option.value == value:
+                return wording.say(option.label)
+    return wording.say(value) if isinstance(value, str) else wording.number(f"{value:g}")
+
+
+def _gaps(dossier: Dossier, wording: Wording) -> Grid:
+    rows = [
+        [str(gap.row + 1), _clock(gap.seconds), wording.sentence(gap.reason)] for gap in dossier.record.gaps
+    ]
+    headings = [Phrase("After row"), Phrase("Length (h:mm:ss)"), Phrase("Reason")]
+    return _grid(wording, Phrase("Gaps in logging"), headings, rows)
+
+
+def _instruments(dossier: Dossier, wording: Wording) -> Grid:
+    rows = [
+        [wording.capital(wording.say(use.role)), use.channel, use.driver, wording.sentence(use.calibration)]
+        for use in dossier.instruments
+    ]
+    headings = [Phrase("Measures"), Phrase("Channel"), Phrase("Driver"), Phrase("Calibration")]
+    return _grid(wording, Phrase("Instruments and calibrations"), headings, rows)
+
+
+def _events(dossier: Dossier, wording: Wording) -> Grid:
+    rows = [
+        [
+            f"{datetime.fromtimestamp(event.utc_s, UTC):%Y-%m-%d %H:%M}"
+            if math.isfinite(event.utc_s)
+            else BLANK,
+            _clock(event.elapsed_s),
+            event.by,
+            event.text
+            if event.type == "note" and not isinstance(event.text, Phrase)
+            else wording.sentence(event.text),
+        ]
+        for event in dossier.history
+    ]
+    headings = [Phrase("Time (UTC)"), Phrase("Elapsed (h:mm:ss)"), Phrase("By"), Phrase("Event")]
+    return _grid(wording, Phrase("Notes and events"), headings, rows)
+
+
+def _clock(seconds: float) -> str:
+    if not math.isfinite(seconds):
+        return BLANK
+    minutes, second = divmod(round(abs(seconds)), 60)
+    return f"{'-' if seconds <= -0.5 else ''}{minutes // 60}:{minutes % 60:02}:{second:02}"

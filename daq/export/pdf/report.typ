@@ -1,0 +1,88 @@
+// The pages of a report, from the data that report.py writes.
+#import "parts.typ": *
+#import "figure.typ": plotted
+
+#let report = json("report.json")
+#let (lab, words) = (report.lab, report.words)
+
+#set document(title: report.parts.first().title, author: lab.name)
+#set text(font: "Libertinus Serif", size: 9.5pt, lang: report.language, fill: rgb("1A2129"), number-width: "tabular")
+// Without ligatures, what is copied or searched for is what was typed.
+#set text(ligatures: false, hyphenate: false)
+#set par(leading: 0.55em, spacing: 0.8em)
+#show heading: set text(fill: navy, weight: "semibold")
+#show heading.where(level: 1): set text(size: 22pt)
+#show heading.where(level: 1): set block(above: 0pt, below: 12pt)
+#show heading.where(level: 2): set text(size: 11.5pt)
+#show heading.where(level: 2): set block(above: 16pt, below: 7pt)
+
+#let margin = 18mm
+#let room = ((if report.paper == "a4" { 210mm } else { 8.5in }) - 2 * margin).pt()
+#let clipped(words, most) = {
+  let letters = words.replace(regex("\\s*\\n\\s*"), ", ").clusters()
+  if letters.len() > most { letters.slice(0, most - 1).join() + "…" } else { letters.join() }
+}
+
+// Enough to tell whose a loose page is.
+#let letterhead(part) = block(width: 100%, inset: (bottom: 7pt), stroke: (bottom: 1pt + navy), grid(
+  columns: (auto, 3fr, 2fr), align: (left + horizon, left + horizon, right + horizon),
+  if lab.logo { pad(right: 10pt, context {
+    let tall = image("logo", height: 12mm)
+    if measure(tall).width > 42mm { image("logo", width: 42mm) } else { tall }
+  }) },
+  {
+    set par(leading: 0.35em)
+    let name = if lab.name == "" { words.report } else { lab.name }
+    block(text(size: if name.len() > 40 { 10pt } else { 13pt }, weight: "semibold", fill: navy, clipped(name, 110)))
+    if lab.address != "" { block(above: 5pt, caption(clipped(lab.address, 140))) }
+  },
+  {
+    set par(leading: 0.45em)
+    set text(size: 8.5pt, fill: grey)
+    (part.title, part.reference).filter(words => words != "").join(" · ")
+    if part.identity != "" { linebreak() + clipped(part.identity, 46) }
+    if part.marks != () { linebreak() + text(fill: red, weight: "bold", part.marks.map(array.first).join(" · ")) }
+  },
+))
+
+#let footer = context {
+  let (here, last) = (counter(page).get().first(), counter(page).final().first())
+  line(length: 100%, stroke: 0.4pt + rule)
+  block(above: 5pt, caption[#words.made #h(1fr) #words.page.replace("<page>", str(here)).replace("<pages>", str(last))])
+}
+
+#let pages(part) = page(
+  paper: report.paper, margin: (x: margin, top: 31mm, bottom: 20mm),
+  header: letterhead(part), header-ascent: 6mm, footer: footer, footer-descent: 5mm,
+  {
+    let (headline, details) = (part.results.headline, part.results.details)
+    place(bottom, float: true, clearance: 12pt, signatures(words))
+    heading(level: 1, part.title)
+    for (word, meaning) in part.marks { callout(red)[#text(fill: red, weight: "bold", size: 11pt, word) #h(6pt) #meaning] }
+    if part.sample != () { sample(part.sample) }
+    if headline != () { cards(headline, words) }
+    if part.warnings != () {
+      callout(amber, {
+        block(below: 6pt, sticky: true, text(fill: amber, weight: "bold", words.warnings))
+        list(..part.warnings.map(wrapping))
+      })
+    }
+    if part.figures != () { plotted(part.figures.first()) }
+    if details != () { facts(words.details, details) }
+    if part.specimen != () { facts(words.specimen, part.specimen) }
+    for data in part.tables { tabulated(data, room, words) }
+    let cells = details.map(item => item.cell) + part.tables.map(data => data.rows).flatten()
+    if cells.any(cell => cell.automatic != none) { block(above: 7pt, text(size: 8.5pt, fill: amber, words.changed)) }
+    if part.method != "" { section(words.method) + par(justify: true, symbols(part.method)) }
+    for data in part.records { tabulated(data, room, words) }
+    for plot in part.figures.slice(calc.min(1, part.figures.len())) { plotted(plot) }
+    for group in part.groups {
+      pagebreak(weak: true)
+      if group.row != none { tabulated(group.row, room, words) }
+      for plot in group.figures { plotted(plot) }
+    }
+    if part.readings != none { tabulated(part.readings, room, words) }
+  },
+)
+
+#for part in report.parts { pages(part) }

@@ -1,0 +1,114 @@
+"""Figures as Excel's own charts, drawn from cells that the reader can see."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+from openpyxl.chart import Reference, ScatterChart
+from openpyxl.chart.axis import NumericAxis
+from openpyxl.chart.label import DataLabelList
+from openpyxl.chart.legend import LegendEntry
+from openpyxl.chart.marker import Marker
+from openpyxl.chart.series import Series as ChartSeries
+from openpyxl.chart.series_factory import SeriesFactory
+from openpyxl.chart.shapes import GraphicalProperties
+from openpyxl.drawing.line import LineProperties
+
+from daq.export.palette import Pen, pens
+from daq.export.scales import Scale, scales, transformed
+from daq.export.xlsx.sheet import SECTION, Sheet, legible
+from daq.kinds.figure import Axis, Figure, Series
+
+# Excel refuses a chart with more.
+_MOST_SERIES = 255
+_WIDTH_CM, _HEIGHT_CM = 18, 11
+_ROWS_APART, _COLUMNS = 23, ("A", "L")
+
+
+def add_charts(charts: Sheet, data: Sheet, figures: Sequence[Figure]) -> None:
+    """For drawable figures that have some series."""
+    for index, figure in enumerate(figures):
+        row, column = divmod(index, len(_COLUMNS))
+        charts.worksheet.add_chart(_chart(figure, data), f"{_COLUMNS[column]}{1 + row * _ROWS_APART}")
+
+
+def _chart(figure: Figure, data: Sheet) -> ScatterChart:
+    chart = ScatterChart(scatterStyle="lineMarker", varyColors=False)
+    chart.title = legible(figure.title)
+    chart.title.overlay = False
+    chart.width, chart.height, chart.roundedCorners = _WIDTH_CM, _HEIGHT_CM, False
+    across, up = scales(figure)
+    _set_axis(chart.x_axis, across, up)
+    _set_axis(chart.y_axis, up, across)
+    chart.x_axis.axPos = "b"
+    data.add_line(figure.title, SECTION)
+    data.add_headings(["", _axis_title(figure.x), _axis_title(figure.y)])
+    listed, hidden = set(), []
+    for index, (series, pen) in enumerate(list(zip(figure.series, pens(figure), strict=True))[:_MOST_SERIES]):
+        chart.series.append(_series(_as_plotted(figure, series), pen, data))
+        if not series.label or series.label in listed or series.style in ("result", "label"):
+            hidden.append(LegendEntry(index, delete=True))
+        listed.add(series.label)
+    data.add()
+    chart.legend.position, chart.legend.overlay, chart.legend.legendEntry = "b", False, hidden
+    return chart
+
+
+def _as_plotted(figure: Figure, series: Series) -> Series:
+    """Excel has no root axis, so the roots themselves are plotted."""
+    return replace(
+        series,
+        x=transformed(figure.x, series.x) if figure.x.scale == "root" else series.x,
+        y=transformed(figure.y, series.y) if figure.y.scale == "root" else series.y,
+    )
+
+
+def _series(series: Series, pen: Pen, data: Sheet) -> ChartSeries:
+    first = data.rows + 1
+    for index, (x, y) in enumerate(zip(series.x.tolist(), series.y.tolist(), strict=True)):
+        data.add([None if index else data.text(series.label), x, y])
+    x_cells, y_cells = (Reference(data.worksheet, column, first, column, data.rows) for column in (2, 3))
+    drawn = SeriesFactory(y_cells, x_cells, title=legible(series.label) or " ")
+    drawn.smooth = False
+    drawn.graphicalProperties = GraphicalProperties(ln=_line(pen))
+    fill = GraphicalProperties(
+        solidFill="FFFFFF" if pen.hollow else pen.colour, ln=_line(Pen(pen.colour, 0.6))
+    )
+    drawn.marker = Marker(pen.mark, {"dot": 2, "diamond": 8}.get(pen.mark or "", 5), fill)
+    if series.label and series.style in ("result", "label"):
+        drawn.dLbls = DataLabelList(
+            dLblPos="r" if pen.mark else "ctr",
+            showSerName=True,
+            showVal=False,
+            showCatName=False,
+            showLegendKey=False,
+            showPercent=False,
+            showBubbleSize=False,
+        )
+    return drawn
+
+
+def _line(pen: Pen) -> LineProperties:
+    if not pen.width:
+        return LineProperties(noFill=True)
+    return LineProperties(w=round(pen.width * 1.3 * 12700), solidFill=pen.colour, prstDash=pen.dash)
+
+
+def _axis_title(axis: Axis) -> str:
+    title = f"{axis.label} ({axis.unit})" if axis.unit else axis.label
+    return f"√[{title}]" if axis.scale == "root" else title
+
+
+def _set_axis(drawn: NumericAxis, scale: Scale, other: Scale) -> None:
+    drawn.title = legible(_axis_title(scale.axis))
+    drawn.title.overlay = False
+    drawn.delete = False
+    drawn.majorGridlines.spPr = GraphicalProperties(ln=_line(Pen("D9DEE5", 0.4)))
+    drawn.scaling.orientation = "maxMin" if scale.axis.inverted else "minMax"
+    # Keeps the axis at the left or bottom edge, whichever way the other runs.
+    drawn.crosses = "max" if other.axis.inverted else "min"
+    if scale.axis.scale == "log":
+        drawn.scaling.logBase = 10
+        drawn.scaling.min, drawn.scaling.max = 10.0 ** math.floor(scale.low), 10.0 ** math.ceil(scale.high)
+    else:
+        drawn.scaling.min, drawn.scaling.max = scale.low, scale.high

@@ -1,0 +1,187 @@
+"""Tests as one workbook: results as numbers, the table, the raw readings, and charts."""
+
+import io
+import itertools
+import textwrap
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from openpyxl import Workbook
+
+from analysis.phrase import Phrase
+from daq.dossier import Dossier, Trace
+from daq.export.cells import Grid, Item, Presenter
+from daq.export.contents import Contents, by_sample, contents_of_sample, contents_of_test, software
+from daq.export.options import ExportOptions
+from daq.export.progress import Progress
+from daq.export.scales import drawable
+from daq.export.wording import Wording
+from daq.export.xlsx.charts import add_charts
+from daq.export.xlsx.sheet import ALERT, SECTION, TITLE, Sheet
+
+# Excel's limit, less the headings. Longer tables go on in a further worksheet.
+MOST_ROWS = 1_048_575
+_LINE_LETTERS = 120
+
+
+def workbook_bytes(dossiers: Sequence[Dossier], options: ExportOptions, progress: Progress) -> bytes:
+    """With several tests, each one's worksheets are numbered in order, and the first lists the numbers."""
+    book = _Book(options)
+    samples, numbers = by_sample(dossiers), itertools.count(1)
+    index = book.begin_index() if len(dossiers) > 1 else None
+    for tests, share in progress.part(0, 0.9).over(samples):
+        if len(tests) > 1:
+            book.add_contents(contents_of_sample(tests, book.wording), f"{next(numbers)} ", index)
+        for dossier, part in share.over(tests):
+            prefix = f"{next(numbers)} " if index else ""
+            book.add_contents(contents_of_test(dossier, book.wording), prefix, index)
+            book.add_table(dossier, prefix, part.part(0, 0.4))
+            book.add_traces(dossier, prefix, part.part(0.4, 1))
+    file = io.BytesIO()
+    book.workbook.save(file)
+    return file.getvalue()
+
+
+class _Book:
+    def __init__(self, options: ExportOptions) -> None:
+        self.options, self.wording = options, Wording(options.language, options.stress_unit)
+        self.workbook = Workbook(write_only=True)
+        self.workbook.properties.creator = software()
+        self._say = self.wording.say
+
+    def begin_index(self) -> Sheet:
+        sheet = Sheet(self.workbook, self._say(Phrase("Contents")), (12, 40, 12, 36, 24), frozen=True)
+        headings = (
+            Phrase("Worksheets"),
+            Phrase("Test"),
+            Phrase("Number"),
+            Phrase("Sample"),
+            Phrase("Status"),
+        )
+        sheet.add_headings(map(self._say, headings))
+        return sheet
+
+    def add_contents(self, contents: Contents, prefix: str, index: Sheet | None) -> None:
+        if index:
+            marks = ", ".join(word for word, _ in contents.marks)
+            index.add(
+                map(
+                    index.text, (prefix.strip(), contents.title, contents.reference, contents.identity, marks)
+                )
+            )
+        sheet = Sheet(self.workbook, prefix + self._say(Phrase("Results")), (38, *[16] * 20))
+        sheet.worksheet.sheet_view.showGridLines = False
+        self._write_results(sheet, contents)
+        sheet.close()
+        if figures := [figure for figure in map(drawable, contents.figures) if figure.series]:
+            charts = Sheet(self.workbook, prefix + self._say(Phrase("Charts")))
+            charts.worksheet.sheet_view.showGridLines = False
+            data = Sheet(self.workbook, prefix + self._say(Phrase("Chart data")), (38, 24, 24))
+            add_charts(charts, data, figures)
+            charts.close()
+            data.close()
+
+    def add_table(self, dossier: Dossier, prefix: str, progress: Progress) -> None:
+        record, presenter = dossier.record, Presenter(self.wording)
+        headings, columns = [], []
+        for entry in dossier.kind.all_columns:
+            if (column := record.columns.get(entry.name)) is not None:
+                unit = record.units.get(entry.name, entry.unit)
+                headings.append(_heading(presenter.label(entry), self.wording.unit(unit)))
+                columns.append(column if column.dtype == object else column * self.wording.factor(unit))
+        rows = (
+            row
+            for part in progress.slices(record.rows)
+            for row in zip(*(_values(column[part]) for column in columns), strict=True)
+        )
+        self._write_long(prefix + self._say(Phrase("Table")), headings, rows)
+
+    def add_traces(self, dossier: Dossier, prefix: str, progress: Progress) -> None:
+        """What the instruments gave, a worksheet for each channel. A sheet has nothing beyond its table."""
+        logged = [trace for trace in dossier.traces() if np.isfinite(trace.utc_s).any()]
+        for (number, trace), share in progress.over(list(enumerate(logged, 1))):
+            unit, raw_unit = trace.unit, trace.raw_unit
+            headings = [
+                self._say(Phrase("Time (UTC)")),
+                self.wording.heading(Phrase("Elapsed"), "s"),
+                _heading(trace.channel, unit),
+                _heading(self._say(Phrase("Raw")), raw_unit),
+            ]
+            title = prefix + self._say(Phrase("Readings {number}", number=number))
+            self._write_long(title, headings, _trace_rows(trace, share))
+
+    def _write_long(self, title: str, headings: list[str], rows: Iterator[Sequence[Any]]) -> None:
+        for number, first in enumerate(rows, 1):
+            name = title if number == 1 else f"{title} ({number})"
+            sheet = Sheet(self.workbook, name, [20] * len(headings), frozen=True)
+            sheet.add_headings(headings)
+            for row in itertools.chain([first], itertools.islice(rows, MOST_ROWS - 1)):
+                sheet.add([sheet.text(value) if isinstance(value, str) else value for value in row])
+            sheet.close()
+
+    def _write_results(self, sheet: Sheet, contents: Contents) -> None:
+        sheet.add_line(" · ".join(filter(None, (contents.title, contents.reference))), TITLE)
+        sheet.add_line(" · ".join(filter(None, (self.options.lab_name, software()))))
+        for word, meaning in contents.marks:
+            sheet.add_line(f"{word}: {meaning}", ALERT)
+        self._write_items(sheet, Phrase("Sample"), contents.sample)
+        self._write_items(sheet, Phrase("Results"), [*contents.results.headline, *contents.results.details])
+        self._write_prose(sheet, Phrase("Warnings"), contents.warnings)
+        self._write_items(sheet, Phrase("Specimen and apparatus"), contents.specimen)
+        for table in contents.results.tables:
+            self._write_grid(sheet, table)
+        self._write_prose(sheet, Phrase("Method"), [contents.method] if contents.method else [])
+        for grid in contents.records:
+            self._write_grid(sheet, grid)
+
+    def _write_items(self, sheet: Sheet, title: str, items: Sequence[Item]) -> None:
+        if items:
+            _begin_section(sheet, self._say(title))
+        for item in items:
+            row = [sheet.text(item.label, wrapped=True), sheet.value(item.cell)]
+            row.append(sheet.text(item.unit) if item.unit else None)
+            if item.cell.automatic:
+                row += [sheet.text(self._say(Phrase("automatic"))), sheet.value(item.cell.automatic)]
+            sheet.add(row)
+
+    def _write_prose(self, sheet: Sheet, title: str, paragraphs: Sequence[str]) -> None:
+        if paragraphs:
+            _begin_section(sheet, self._say(title))
+        for paragraph in paragraphs:
+            for line in textwrap.wrap(paragraph, _LINE_LETTERS, subsequent_indent="    "):
+                sheet.add_line(line)
+
+    def _write_grid(self, sheet: Sheet, grid: Grid) -> None:
+        """A column that an override has changed gets another, at the end, with the automatic values."""
+        changed = [i for i in range(len(grid.headings)) if any(row[i].automatic for row in grid.rows)]
+        headings = [_heading(*heading) for heading in grid.headings]
+        _begin_section(sheet, grid.title)
+        sheet.add_headings(
+            [*headings, *(f"{headings[i]}, {self._say(Phrase('automatic'))}" for i in changed)]
+        )
+        for row in grid.rows:
+            *first, last = [*row, *(row[i].automatic or row[i] for i in changed)]
+            sheet.add([*(sheet.value(cell, wrapped=True) for cell in first), sheet.value(last)])
+
+
+def _begin_section(sheet: Sheet, title: str) -> None:
+    sheet.add()
+    sheet.add_line(title, SECTION)
+
+
+def _heading(label: str, unit: str) -> str:
+    return f"{label} ({unit})" if unit else label
+
+
+def _values(column: NDArray[Any]) -> list[Any]:
+    values = column if column.dtype == object else np.where(np.isfinite(column), column.astype(object), None)
+    return list(values.tolist())
+
+
+def _trace_rows(trace: Trace, progress: Progress) -> Iterator[Sequence[Any]]:
+    for part in progress.slices(len(trace.values)):
+        moments: Iterable[Any] = np.round(trace.utc_s[part] * 1000).astype("datetime64[ms]").tolist()
+        numbers = (_values(column[part]) for column in (trace.elapsed_s, trace.values, trace.raw))
+        yield from zip(moments, *numbers, strict=True)

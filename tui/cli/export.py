@@ -1,0 +1,177 @@
+"""The export command."""
+
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from functools import cache
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+
+from daq.errors import InputError
+from tui.cli import sheets
+from tui.cli.common import DbOption, StationOption
+
+if TYPE_CHECKING:
+    from daq.dossier import Dossier
+    from daq.store.database import Database
+
+commands = typer.Typer()
+
+_FORMATS = ("pdf", "xlsx", "csv", "json", "ags", "soilbench")
+# The longest that SQLite's integers allow.
+_ID_DIGITS = 18
+
+
+def _selects(name: str) -> typer.models.OptionInfo:
+    option: typer.models.OptionInfo = typer.Option(metavar="NAME", help=f"The stored tests of this {name}.")
+    return option
+
+
+@commands.command()
+def export(
+    output: Annotated[
+        Path, typer.Option("--output", metavar="FILE", help="The file; a folder for several tests as CSV.")
+    ],
+    tests: Annotated[
+        list[str] | None, typer.Argument(metavar="ID...", help="Test numbers, or sheets to export unstored.")
+    ] = None,
+    format: Annotated[
+        str | None, typer.Option(metavar="|".join(_FORMATS), help="Default: by the suffix of the output.")
+    ] = None,
+    project: Annotated[str | None, _selects("project")] = None,
+    location: Annotated[str | None, _selects("location")] = None,
+    sample: Annotated[str | None, _selects("sample")] = None,
+    language: Annotated[Literal["en", "tr"] | None, typer.Option(help="Default: the station's.")] = None,
+    paper: Annotated[
+        Literal["a4", "letter"] | None, typer.Option(case_sensitive=False, help="Default: the station's.")
+    ] = None,
+    stress_unit: Annotated[
+        Literal["kPa", "kgf/cm2"] | None, typer.Option(help="Default: the station's.")
+    ] = None,
+    ags_edition: Annotated[Literal["4.1.1", "4.0.4"], typer.Option(help="The edition of AGS4.")] = "4.1.1",
+    force: Annotated[bool, typer.Option("--force", help="Replace the output if it exists.")] = False,
+    db: DbOption = None,
+    station: StationOption = None,
+    test: sheets.TestOption = None,
+    column: sheets.ColumnOption = None,
+    field: sheets.FieldOption = None,
+    encoding: sheets.EncodingOption = None,
+    decimal: sheets.DecimalOption = None,
+    date_order: sheets.DateOrderOption = None,
+    worksheet: sheets.WorksheetOption = None,
+) -> None:
+    """Write tests as a report or an exchange file."""
+    from daq.export import files
+    from daq.export.options import ExportOptions
+    from daq.sheets.options import SheetOptions
+    from daq.station.load import load_lab
+
+    format = _format(format, output)
+    given = {"project": project, "location": location, "sample": sample}
+    selection = {name: value for name, value in given.items() if value is not None}
+    sources = list(dict.fromkeys(map(_source, tests or ())))
+    if bool(sources) == bool(selection):
+        raise InputError(
+            "Say what to export: test numbers or sheets, or else --project, --location or --sample."
+        )
+    reading = sheets.sheet_options(test, column, field, encoding, decimal, date_order, worksheet)
+    if reading != SheetOptions() and not any(isinstance(source, Path) for source in sources):
+        raise InputError(
+            "Options such as --test and --field are for sheets: leave them out for stored tests."
+        )
+    lab = load_lab(station)
+    options = ExportOptions(
+        lab.name,
+        lab.address,
+        lab.logo,
+        language or lab.language,
+        paper or lab.paper,
+        stress_unit or lab.stress_unit,
+        ags_edition,
+    )
+    with _database_when_needed(db) as database:
+        sources = sources or [*_selected(database(), selection)]
+        if format == "soilbench":
+            _carry(database, sources, output, force)
+            return
+        dossiers = [
+            sheets.open_sheet(s, reading) if isinstance(s, Path) else _stored(database(), s) for s in sources
+        ]
+        with _progress_bar() as progress:
+            exported = files.export(dossiers, format, output, options, force, progress)
+    for note in exported.notes:
+        print(f"soilbench: {note}", file=sys.stderr)
+    for path in exported.paths:
+        print(f"Wrote {path}")
+
+
+def _format(given: str | None, output: Path) -> str:
+    format = (given or output.suffix.removeprefix(".")).lower()
+    if format not in _FORMATS:
+        problem = f"There is no format called {given!r}" if given else f"The name {output} gives no format"
+        raise InputError(f"{problem}. Use --format with one of: {', '.join(_FORMATS)}.")
+    return format
+
+
+def _source(argument: str) -> int | Path:
+    number = argument.isascii() and argument.isdecimal() and len(argument) <= _ID_DIGITS
+    return int(argument) if number else Path(argument)
+
+
+@contextmanager
+def _database_when_needed(path: Path | None) -> Iterator[Callable[[], "Database"]]:
+    """Sheets alone need no database, nor the time that its libraries take to load."""
+    with ExitStack() as stack:
+
+        @cache
+        def database() -> "Database":
+            from daq.store.database import open_database
+
+            return stack.enter_context(open_database(path, create=False))
+
+        yield database
+
+
+def _selected(database: "Database", selection: dict[str, str]) -> list[int]:
+    from daq.store.catalogue import find_tests
+
+    if found := find_tests(database, **selection):
+        return [test.id for test in found]
+    wanted = " and ".join(f"{name} {value!r}" for name, value in selection.items())
+    raise InputError(f"No stored test has {wanted}. `soilbench list` shows the names.")
+
+
+def _stored(database: "Database", test_id: int) -> "Dossier":
+    from daq.stored import stored_dossier
+
+    try:
+        return stored_dossier(database, test_id)
+    except InputError as error:
+        raise InputError(f"Cannot export test {test_id}. {error}") from error
+
+
+def _carry(
+    database: Callable[[], "Database"], sources: Sequence[int | Path], output: Path, force: bool
+) -> None:
+    from daq.files import write_whole
+    from daq.store.carry import carried_bytes
+
+    if len(sources) > 1 or isinstance(sources[0], Path):
+        raise InputError("A .soilbench file holds one stored test: give a single test number.")
+    write_whole(output, carried_bytes(database(), sources[0]), force)
+    print(f"Wrote {output}")
+
+
+@contextmanager
+def _progress_bar() -> Iterator[Callable[[int, int], None] | None]:
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich.console import Console
+    from rich.progress import Progress
+
+    with Progress(console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task("Exporting")
+        yield lambda done, total: bar.update(task, completed=done, total=total)
