@@ -1,13 +1,13 @@
 """Fields and columns that several kinds of test share, and how their values are read."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from analysis.arrays import Floats
+from analysis.arrays import Floats, Indices, Mask
 from analysis.phrase import Phrase
 from daq.errors import InputError
 from daq.kinds.declaration import Entry
@@ -15,12 +15,16 @@ from daq.kinds.layout import Output
 from daq.kinds.record import Record, Result
 
 
-def mass(name: str, *aliases: str, hint: str = "", least_g: float = 0.0, varies: bool = False) -> Entry:
-    return Entry(name, "g", least_g, 1e6, aliases=aliases, weighed=True, varies=varies, hint=hint)
+def mass(name: str, *aliases: str, hint: str = "", least_g: float = 0.0) -> Entry:
+    return Entry(name, "g", least_g, 1e6, aliases=aliases, weighed=True, hint=hint)
 
 
 def volume(name: str, *aliases: str, hint: str = "") -> Entry:
     return Entry(name, "cm3", 0.01, 1e6, aliases=aliases, hint=hint)
+
+
+def passing(size_mm: float) -> Entry:
+    return Entry(f"passing {size_mm:g} mm", "%", 0, 100, aliases=(f"{size_mm:g} mm geçen", f"{size_mm:g} mm"))
 
 
 def required(entry: Entry) -> Entry:
@@ -35,8 +39,25 @@ WATER_CONTENT = Entry(
     "water content", "%", 0, 3000, aliases=("su muhtevası", "su içeriği", "moisture content")
 )
 TEMPERATURE = Entry("temperature", "C", 1, 50, aliases=("sıcaklık",), varies=True)
+DRY_DENSITY = Entry("dry density", "Mg/m3", 0.05, 4, aliases=("kuru yoğunluk", "kuru birim hacim ağırlık"))
+OVEN_DRIED_LIQUID_LIMIT = Entry(
+    "oven-dried liquid limit",
+    "%",
+    0,
+    1000,
+    aliases=("etüvde kurutulmuş likit limit",),
+    hint="shows organic soil",
+)
 
 ROW = Output("row", "Row", "", 0, detail=True)
+CLASS_OUTPUTS = (
+    Output("uscs.symbol", "USCS"),
+    Output("uscs.name", "USCS name"),
+    Output("aashto.group", "AASHTO"),
+    Output("aashto.index", "Group index", "", 0),
+    Output("ts1500", "TS 1500"),
+    Output("usda", "USDA texture"),
+)
 PHASE_OUTPUTS = (
     Output("water_content_pct", "Water content", "%", 1, optional=True),
     Output("bulk_density_Mg_m3", "Bulk density", "Mg/m3", 2, optional=True),
@@ -72,9 +93,10 @@ def first_known(preferred: Floats, otherwise: Floats) -> Floats:
     return np.where(np.isnan(preferred), otherwise, preferred)
 
 
-def table(rows: Iterable[int], columns: Mapping[str, Any]) -> list[Result]:
+def table(rows: Mask | Indices, columns: Mapping[str, Any]) -> list[Result]:
     """Some rows of whole columns, as a result's list. Each has its `row` in the sheet's table, from 1."""
-    return [{"row": row + 1} | {key: column[row] for key, column in columns.items()} for row in rows]
+    chosen = np.flatnonzero(rows) if rows.dtype == bool else rows
+    return [{"row": row + 1} | {key: values[row] for key, values in columns.items()} for row in chosen]
 
 
 def column(items: list[Result], key: str) -> Floats:

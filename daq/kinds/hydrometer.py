@@ -6,7 +6,7 @@ from analysis import grading
 from analysis.arrays import Floats, Indices, Mask
 from analysis.hydrometer import STOKES_RANGE_MM
 from analysis.phrase import Phrase
-from daq.kinds import entries, grading_chart
+from daq.kinds import cells, entries, grading_chart
 from daq.kinds.declaration import Entry, Handle, Kind
 from daq.kinds.entries import column, lacking, number
 from daq.kinds.figure import Figure, Series, point
@@ -76,8 +76,7 @@ def _doubt_points(rows: Indices, diameter_mm: Floats, passing_pct: Floats, sinke
     slack_pct = scatter_pct if sinker else 0.05
 
     def named(faulty: Mask) -> str:
-        numbers = [str(row + 1) for row in rows[faulty]]
-        return ", ".join(numbers if len(numbers) <= 6 else [*numbers[:5], "…", numbers[-1]])
+        return cells.row_list(rows[faulty])
 
     above, below = passing_pct > 100 + slack_pct, passing_pct < -slack_pct
     rising = passing_pct > np.fmin.accumulate(passing_pct) + scatter_pct

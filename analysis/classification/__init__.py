@@ -1,0 +1,1 @@
+"""Soil classification. Each system decides where the data allow, and otherwise says what it needs."""

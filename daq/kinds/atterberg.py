@@ -1,0 +1,223 @@
+"""Liquid limit by cup or fall cone, and plastic limit."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from analysis import atterberg, replicates
+from analysis.arrays import Floats, Indices, Mask
+from analysis.atterberg import STANDARD_BLOWS, STANDARD_PENETRATION_MM, LiquidLimit
+from analysis.classification.soil import Soil, above_u_line
+from analysis.classification.uscs import chart_symbol
+from analysis.phrase import Phrase
+from daq.kinds import cells, entries, tins
+from daq.kinds.declaration import Entry, Kind
+from daq.kinds.entries import column
+from daq.kinds.figure import Axis, Figure, Series, point
+from daq.kinds.layout import Layout, Output, Table
+from daq.kinds.plasticity_chart import ABOVE_U_LINE, plasticity_chart
+from daq.kinds.record import Record, Result
+
+_PLASTIC_LIMIT_TOLERANCE_PCT = 2.0
+
+
+def compute(record: Record) -> Result:
+    limit = np.array(record.words("limit"), dtype=str)
+    begun = cells.begun(record, "blows", "penetration", "wet", "dry", "water content")
+    declared_np = record.text("non-plastic") == "yes" or "NP" in record.words("water content")
+    water_pct, warnings = tins.water_contents(record, begun)
+    warnings += cells.flag(begun & (limit == ""), "limit", Phrase("say whether this trial is LL or PL."))
+    trials = (limit == "LL") & ~np.isnan(water_pct)
+    by_cone = cells.begun(record, "penetration").sum() > cells.begun(record, "blows").sum()
+    measure = "penetration" if by_cone else "blows"
+    warnings += cells.blanks(record, trials, measure)
+    trials &= ~np.isnan(record.numbers(measure))
+    liquid, doubts = _liquid_limit(record, measure, trials, water_pct)
+    threads_pct = np.where(limit == "PL", water_pct, np.nan)
+    plastic_pct = replicates.mean(threads_pct)
+    warnings += doubts + cells.disagreement(threads_pct, _PLASTIC_LIMIT_TOLERANCE_PCT, tins.cell(record))
+    index = liquid.value_pct - plastic_pct
+    # A flow line that gives no limit still shows a soil to be non-plastic if every trial was drier than PL.
+    too_dry = index <= 1e-9 or (liquid.wrong_slope and plastic_pct >= water_pct[trials].max())
+    non_plastic = True if declared_np or too_dry else None if math.isnan(index) else False
+    warnings += _doubt_limits(record, trials, threads_pct, liquid.value_pct, too_dry, declared_np)
+    columns = {
+        "limit": record.words("limit"),
+        "tin_number": tins.numbers(record),
+        "blows": record.numbers("blows"),
+        "penetration_mm": record.numbers("penetration"),
+        "water_content_pct": water_pct,
+        "flow_line_pct": liquid.line_pct,
+    }
+    soil = Soil(liquid_limit_pct=liquid.value_pct, plasticity_index=0.0 if non_plastic else index)
+    return {
+        "liquid_limit_pct": liquid.value_pct,
+        "plastic_limit_pct": plastic_pct,
+        "plasticity_index": None if non_plastic else index,
+        "non_plastic": non_plastic,
+        "chart_symbol": chart_symbol(soil),
+        "apparatus": ("fall cone" if by_cone else "cup") if trials.any() else None,
+        "one_point": liquid.one_point,
+        "flow_index": liquid.flow_index,
+        "oven_dried_liquid_limit_pct": record.number("oven-dried liquid limit"),
+        "passing_425um_pct": record.number("passing 0.425 mm"),
+        "trials": entries.table(begun, columns),
+        "warnings": warnings,
+    }
+
+
+def _liquid_limit(
+    record: Record, measure: str, trials: Mask, water_pct: Floats
+) -> tuple[LiquidLimit, list[Phrase]]:
+    """The limit, with its flow line given for every row of the table."""
+    line_pct, rows = np.full(record.rows, np.nan), np.flatnonzero(trials)
+    if not len(rows):
+        return LiquidLimit(math.nan, line_pct), []
+    read, by_cup = record.numbers(measure)[rows], measure == "blows"
+    liquid = (atterberg.by_cup if by_cup else atterberg.by_cone)(read, water_pct[rows])
+    line_pct[rows] = liquid.line_pct
+    standard = STANDARD_BLOWS if by_cup else STANDARD_PENETRATION_MM
+    problems = []
+    if liquid.wrong_slope:
+        wettest = rows[water_pct[rows].argmax()]
+        problem = Phrase(
+            "the flow line slopes the wrong way, with the wetter soil the stiffer, so there is no liquid "
+            "limit. Check the trials."
+        )
+        problems.append(cells.flag_row(wettest, measure, problem))
+    elif liquid.one_point and math.isnan(liquid.value_pct):
+        problem = Phrase(
+            "one point gives a liquid limit only at 20 to 30 blows, or at 20 mm. Add more trials."
+        )
+        problems.append(cells.flag_row(rows[0], measure, problem))
+    elif liquid.one_point:
+        problems += cells.disagreement(np.where(trials, water_pct, np.nan), 0.04 * liquid.value_pct, measure)
+    else:
+        problems += _doubt_line(rows, np.abs(water_pct - line_pct)[rows], liquid.value_pct, measure)
+        if not read.min() <= standard <= read.max():
+            text = Phrase("The trials all lie on one side of the liquid limit. Add one on the other side.")
+            problems.append(text)
+    return replace(liquid, line_pct=line_pct), problems
+
+
+def _doubt_line(rows: Indices, off_pct: Floats, limit_pct: float, measure: str) -> list[Phrase]:
+    if len(rows) == 2:
+        return [Phrase("The flow line rests on two trials. Add a third to check it.")]
+    if off_pct.max() <= max(1.0, 0.03 * limit_pct):
+        return []
+    problem = Phrase(
+        "this trial lies {off:.1f} points off the flow line. Check it.", off=float(off_pct.max())
+    )
+    return [cells.flag_row(rows[off_pct.argmax()], measure, problem)]
+
+
+def _doubt_limits(
+    record: Record, trials: Mask, threads_pct: Floats, liquid_pct: float, too_dry: bool, declared_np: bool
+) -> list[Phrase]:
+    threads = np.flatnonzero(~np.isnan(threads_pct))
+    if declared_np:
+        return (
+            [Phrase("The soil is marked non-plastic, yet has a plastic limit. Check.")]
+            if len(threads)
+            else []
+        )
+    warnings = [] if trials.any() else [Phrase("There is no complete trial for the liquid limit yet.")]
+    if not len(threads):
+        return [
+            *warnings,
+            Phrase("There is no plastic limit yet. If no thread can be rolled, set 'non-plastic'."),
+        ]
+    if too_dry:
+        problem = Phrase("the plastic limit is not below the liquid limit, so the soil is non-plastic.")
+        warnings.append(cells.flag_row(threads[0], tins.cell(record), problem))
+    if above_u_line(liquid_pct, liquid_pct - replicates.mean(threads_pct)):
+        warnings.append(cells.flag_row(threads[0], tins.cell(record), ABOVE_U_LINE))
+    return warnings
+
+
+def draw(record: Record, result: Result) -> list[Figure]:
+    figures = [_flow_figure(result)] if result["apparatus"] else []
+    if result["plasticity_index"] is not None:
+        figures.append(
+            plasticity_chart([point("Soil", result["liquid_limit_pct"], result["plasticity_index"])])
+        )
+    return figures
+
+
+def _flow_figure(result: Result) -> Figure:
+    by_cup = result["apparatus"] == "cup"
+    key, standard = ("blows", STANDARD_BLOWS) if by_cup else ("penetration_mm", STANDARD_PENETRATION_MM)
+    trials = [
+        trial
+        for trial in result["trials"]
+        if trial["limit"] == "LL" and None not in (trial[key], trial["water_content_pct"])
+    ]
+    read, water_pct, line_pct = (column(trials, name) for name in (key, "water_content_pct", "flow_line_pct"))
+    series = [Series("Trials", read, water_pct, "points")]
+    if not result["one_point"]:
+        ends = [read.argmin(), read.argmax()]
+        series.append(Series("Flow line", read[ends], line_pct[ends], "curve"))
+    if result["liquid_limit_pct"] is not None:
+        series.append(point("LL", standard, result["liquid_limit_pct"]))
+    x = Axis("Cone penetration", "mm")
+    if by_cup:
+        x = Axis("Blows", "", "log", limits=(min(10.0, 0.9 * read.min()), max(50.0, 1.1 * read.max())))
+    return Figure("flow", "Flow line", x, Axis("Water content", "%"), tuple(series))
+
+
+KIND = Kind(
+    name="atterberg",
+    title="Atterberg limits",
+    method="Liquid limit by least squares: water content on log blows at 25 blows, or on cone penetration at "
+    "20 mm. One point by cup is w (N / 25)^0.121. The plastic limit is the mean of the threads.",
+    fields=(
+        Entry(
+            "non-plastic",
+            choices=("no", "yes"),
+            default="no",
+            aliases=("plastik değil",),
+            hint="no thread rolls",
+        ),
+        entries.OVEN_DRIED_LIQUID_LIMIT,
+        entries.passing(0.425),
+    ),
+    columns=(
+        Entry("limit", choices=("LL", "PL"), aliases=("limit türü",)),
+        Entry("blows", "", 1, 200, aliases=("vuruş sayısı", "darbe sayısı")),
+        Entry("penetration", "mm", 0.1, 50, aliases=("batma", "penetrasyon"), hint="of the 80 g, 30° cone"),
+        *tins.COLUMNS,
+        replace(entries.WATER_CONTENT, words=("NP",), hint="in place of the three masses"),
+    ),
+    compute=compute,
+    layout=Layout(
+        headline=(
+            Output("liquid_limit_pct", "Liquid limit", "%", 1),
+            Output("plastic_limit_pct", "Plastic limit", "%", 1),
+            Output("plasticity_index", "Plasticity index", "", 1),
+            Output("non_plastic", "Non-plastic"),
+        ),
+        details=(
+            Output("chart_symbol", "Fines on the chart", optional=True),
+            Output("apparatus", "Apparatus"),
+            Output("one_point", "One-point method"),
+            Output("flow_index", "Flow index", "", 1, optional=True),
+        ),
+        tables=(
+            Table(
+                "trials",
+                "Trials",
+                (
+                    entries.ROW,
+                    Output("limit", "Limit"),
+                    tins.NUMBER,
+                    Output("blows", "Blows", "", 0, optional=True),
+                    Output("penetration_mm", "Penetration", "mm", 1, optional=True),
+                    tins.WATER_CONTENT,
+                ),
+            ),
+        ),
+    ),
+    draw=draw,
+    first_rows=tuple({"limit": limit} for limit in ("LL", "LL", "LL", "LL", "PL", "PL")),
+)

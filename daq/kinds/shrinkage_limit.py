@@ -1,0 +1,69 @@
+"""Shrinkage limit of a pat dried in a dish."""
+
+import numpy as np
+
+from analysis import replicates, water, weighing
+from analysis.phrase import Phrase
+from daq.kinds import cells, entries, tins
+from daq.kinds.declaration import Kind
+from daq.kinds.layout import Layout, Output, Table
+from daq.kinds.record import Record, Result
+
+
+def compute(record: Record) -> Result:
+    begun = cells.begun(record, "wet", "dry", "dry volume")
+    water_pct, warnings = tins.water_contents(record, np.zeros_like(begun))
+    tin_g, wet_g, dry_g = map(record.numbers, tins.MASSES)
+    wet_cm3, dry_cm3 = record.numbers("wet volume"), record.numbers("dry volume")
+    limit_pct = weighing.shrinkage_limit_pct(water_pct, wet_cm3, dry_cm3, dry_g - tin_g)
+    sound = np.where(np.isnan(limit_pct), np.nan, 1.0)
+    columns = {
+        "shrinkage_limit_pct": limit_pct,
+        "shrinkage_ratio": sound * (dry_g - tin_g) / (dry_cm3 * water.NOMINAL_DENSITY_MG_M3),
+        "initial_water_content_pct": water_pct,
+        "initial_density_Mg_m3": weighing.positive(wet_g - tin_g) / wet_cm3,
+    }
+    return {
+        **{key: replicates.mean(values) for key, values in columns.items()},
+        "passing_425um_pct": record.number("passing 0.425 mm"),
+        "trials": entries.table(begun, columns | {"tin_number": tins.numbers(record)}),
+        "warnings": [
+            *cells.nothing_yet(begun),
+            *warnings,
+            *cells.flag(
+                dry_cm3 > wet_cm3, "dry volume", Phrase("the pat is larger dry than wet. Check both.")
+            ),
+            *cells.flag(
+                np.isnan(limit_pct) & ~np.isnan(water_pct) & (dry_cm3 <= wet_cm3),
+                "dry volume",
+                Phrase("the pat lost more volume than water. Check the volumes and the masses."),
+            ),
+            *cells.disagreement(limit_pct, 2.0, "dry volume"),
+            *cells.blanks(record, begun, "wet volume", "dry volume"),
+        ],
+    }
+
+
+_LIMIT = Output("shrinkage_limit_pct", "Shrinkage limit", "%", 1)
+_RATIO = Output("shrinkage_ratio", "Shrinkage ratio", "", 2)
+_WATER = Output("initial_water_content_pct", "Initial water content", "%", 1)
+
+KIND = Kind(
+    name="shrinkage limit",
+    title="Shrinkage limit",
+    method="SL = w - 100 (V - Vdry) / Mdry, and the shrinkage ratio is Mdry / Vdry, with water at 1 Mg/m3. "
+    "The result is the mean of the pats.",
+    fields=(entries.passing(0.425),),
+    columns=(
+        *tins.COLUMNS,
+        entries.volume("wet volume", "yaş hacim", hint="of the dish"),
+        entries.volume("dry volume", "kuru hacim", hint="of the dried pat"),
+    ),
+    compute=compute,
+    layout=Layout(
+        headline=(_LIMIT, _RATIO),
+        details=(_WATER, Output("initial_density_Mg_m3", "Initial density", "Mg/m3", 2)),
+        tables=(Table("trials", "Trials", (entries.ROW, tins.NUMBER, _WATER, _LIMIT, _RATIO)),),
+    ),
+    first_rows=({}, {}),
+)

@@ -1,0 +1,202 @@
+"""Sieve analysis, dry or washed, whole or split."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from analysis.arrays import Floats, Indices
+from analysis.grading import Grading
+from analysis.phrase import Phrase
+from analysis.sieving import US_SIEVES_MM, percent_passing
+from daq.kinds import cells, entries, grading_chart
+from daq.kinds.declaration import Entry, Kind
+from daq.kinds.entries import lacking, number
+from daq.kinds.figure import Figure
+from daq.kinds.layout import Layout, Output, Table
+from daq.kinds.record import Record, Result, Value
+
+SHORT_OF_D10 = Phrase("Over 10 % passes the finest sieve, so D10, Cu and Cc need a hydrometer test.")
+_ALLOWED_LOSS_PCT = 1.0
+_USUAL_SIEVES: tuple[Value, ...] = (37.5, 19.0, 9.5, 4.75, 2.0, 0.85, 0.425, 0.25, 0.15, 0.075, "pan")
+
+
+def compute(record: Record) -> Result:
+    size_mm, retained_g = _sizes_mm(record), record.numbers("retained")
+    weighed = ~np.isnan(retained_g)
+    stack = np.flatnonzero(weighed & (size_mm > 0))
+    stack = stack[np.argsort(-size_mm[stack], kind="stable")]
+    in_pan = weighed & (size_mm == 0)
+    pan_g = retained_g[in_pan].sum() if in_pan.any() else math.nan
+    passing_pct = np.full(record.rows, np.nan)
+    if record.has("split sieve") or record.has("subsample mass"):
+        warnings = lacking(record, "dry mass", "split sieve", "subsample mass")
+        total_g, sieved_g = number(record, "dry mass"), number(record, "subsample mass")
+        # The older 4.76 mm and 0.42 mm are the same sieves as 4.75 mm and 0.425 mm.
+        is_coarse = size_mm[stack] >= 0.98 * number(record, "split sieve")
+        coarse, fine = stack[is_coarse], stack[~is_coarse]
+        warnings += _pass_through(passing_pct, coarse, retained_g, total_g, 100.0)
+        share_pct, doubts = _share_pct(record, size_mm[coarse], passing_pct[coarse])
+        warnings += doubts
+    else:
+        # The sieves of a washed sample lack the fines that were washed out.
+        summed_g = math.nan if _washed(record) else retained_g[stack].sum() + pan_g
+        total_g = sieved_g = record.number("dry mass") or summed_g or math.nan
+        fine, share_pct, warnings = stack, 100.0, []
+        if math.isnan(total_g) and len(stack):
+            text = Phrase(
+                "The percentages need the total: give the dry mass, or the pan if nothing was washed."
+            )
+            warnings.append(text.at(None, "dry mass"))
+    warnings += _pass_through(passing_pct, fine, retained_g, sieved_g, share_pct)
+    loss_pct = _loss_pct(record, sieved_g, retained_g[fine].sum() + pan_g)
+    # Of two rows for one sieve, the later has both masses behind it.
+    last = np.diff(size_mm[stack], append=0.0) != 0
+    curve = Grading.through(size_mm[stack[last]], passing_pct[stack[last]])
+    warnings += _doubt_rows(record, size_mm, stack, loss_pct) + _doubt_reach(record, curve)
+    columns = {
+        "sieve": [word or None for word in record.words("size")],
+        "diameter_mm": size_mm,
+        "retained_g": retained_g,
+        "passing_pct": passing_pct,
+    }
+    return {
+        **grading_chart.read_curve(curve),
+        "fines_pct": curve.passing(0.075),
+        "washed": _washed(record),
+        "dry_mass_g": total_g,
+        "mass_loss_pct": loss_pct,
+        "points": entries.table(stack[last], columns),
+        "warnings": warnings,
+    }
+
+
+def _sizes_mm(record: Record) -> Floats:
+    """The pan has size 0."""
+    named = [{**US_SIEVES_MM, "pan": 0.0}.get(word, math.nan) for word in record.words("size")]
+    return entries.first_known(record.numbers("size"), np.array(named, dtype=float))
+
+
+def _washed(record: Record) -> bool:
+    return record.text("washed") == "yes" or record.has("washed dry mass")
+
+
+def _pass_through(
+    passing_pct: Floats, rows: Indices, retained_g: Floats, sieved_g: float, share_pct: float
+) -> list[Phrase]:
+    """Fills in `passing_pct` for these rows, unless they hold more than was sieved."""
+    so_far_g = np.cumsum(retained_g[rows])
+    too_much = np.flatnonzero(so_far_g > sieved_g * (1 + _ALLOWED_LOSS_PCT / 100))
+    if not len(too_much):
+        passing_pct[rows] = percent_passing(retained_g[rows], sieved_g, share_pct)
+        return []
+    problem = Phrase(
+        "the sieves down to this one hold {retained:g} g, more than the {total:g} g sieved. "
+        "Check the masses, and that they are without the sieves.",
+        retained=float(so_far_g[too_much[0]]),
+        total=float(sieved_g),
+    )
+    return [cells.flag_row(rows[too_much[0]], "retained", problem)]
+
+
+def _share_pct(record: Record, size_mm: Floats, passing_pct: Floats) -> tuple[float, list[Phrase]]:
+    """The percentage of the sample that the subsample stands for."""
+    if not len(size_mm) or size_mm[-1] > 1.02 * number(record, "split sieve"):
+        text = Phrase("The split sieve needs a row with the mass that it retained, even if that is 0.")
+        return math.nan, [text.at(None, "split sieve")]
+    if number(record, "subsample mass") > 1.01 * number(record, "dry mass") * passing_pct[-1] / 100:
+        text = Phrase("The subsample weighs more than all that passed the split sieve. Check the masses.")
+        return math.nan, [text.at(None, "subsample mass")]
+    return passing_pct[-1], []
+
+
+def _loss_pct(record: Record, sieved_g: float, recovered_g: float) -> float:
+    if not record.has("dry mass"):
+        return math.nan
+    on_stack_g = number(record, "washed dry mass") if _washed(record) else sieved_g
+    return 100 * (on_stack_g - recovered_g) / sieved_g
+
+
+def _doubt_rows(record: Record, size_mm: Floats, stack: Indices, loss_pct: float) -> list[Phrase]:
+    weighed = cells.begun(record, "retained")
+    warnings = cells.nothing_yet(weighed) + cells.blanks(record, weighed & np.isnan(size_mm), "size")
+    twice = Phrase("this sieve is listed twice, and both masses are counted. Check its size.")
+    warnings += [cells.flag_row(row, "size", twice) for row in stack[1:][np.diff(size_mm[stack]) == 0]]
+    if abs(loss_pct) > _ALLOWED_LOSS_PCT:
+        problem = Phrase(
+            "the sieves and the pan differ from the mass put on them by {loss:.1f} %, more than 1 %. "
+            "Check the masses; if the soil was washed, give the washed dry mass.",
+            loss=float(abs(loss_pct)),
+        )
+        warnings += cells.flag(weighed & (size_mm == 0), "retained", problem)
+    if math.isnan(loss_pct) and len(stack):
+        # With no balance of masses to vouch for it, a blank may be a sieve that was forgotten.
+        warnings += cells.blanks(
+            record, (size_mm < size_mm[stack[0]]) & (size_mm > size_mm[stack[-1]]), "retained"
+        )
+    if number(record, "washed dry mass") > (record.number("subsample mass") or number(record, "dry mass")):
+        warnings.append(Phrase("The soil weighs more after washing than before.").at(None, "washed dry mass"))
+    return warnings
+
+
+def _doubt_reach(record: Record, curve: Grading) -> list[Phrase]:
+    if entries.under_way(record) or not len(curve.size_mm):
+        return []
+    warnings = []
+    if curve.passing_pct[0] > 10:
+        warnings.append(SHORT_OF_D10)
+    if curve.passing_pct[-1] < 60:
+        warnings.append(Phrase("Under 60 % passes the coarsest sieve, so D60, Cu and Cc need a coarser one."))
+    return warnings
+
+
+def draw(record: Record, result: Result) -> list[Figure]:
+    return [grading_chart.grading_figure([grading_chart.point_series("Sieves", result["points"])], result)]
+
+
+KIND = Kind(
+    name="sieve",
+    title="Sieve analysis",
+    method="Percent passing by dry mass. D values and fractions are interpolated on log size, and never "
+    "extrapolated.",
+    fields=(
+        replace(entries.DRY_MASS, hint="the whole sample, before any washing"),
+        Entry("washed", choices=("no", "yes"), default="no", aliases=("yıkamalı",)),
+        entries.mass("washed dry mass", "yıkama sonrası kuru kütle", hint="of the subsample, if split"),
+        Entry(
+            "split sieve", "mm", 0.02, 200, aliases=("ayırma eleği",), hint="if only part went on below it"
+        ),
+        entries.mass("subsample mass", "alt numune kütlesi", least_g=0.01, hint="the dry mass of that part"),
+    ),
+    columns=(
+        Entry("size", "mm", 0, 500, words=("pan", *US_SIEVES_MM), aliases=("elek açıklığı", "elek", "sieve")),
+        entries.mass(
+            "retained", "kalan", "elekte kalan", hint="the soil alone; blank if the sieve is not used"
+        ),
+    ),
+    compute=compute,
+    layout=Layout(
+        headline=(Output("fines_pct", "Fines", "%", 1), *grading_chart.SIZE_OUTPUTS),
+        details=(
+            Output("dry_mass_g", "Dry mass", "g", 1),
+            Output("washed", "Washed"),
+            Output("mass_loss_pct", "Mass lost in sieving", "%", 2, optional=True),
+            grading_chart.HAZEN,
+        ),
+        tables=(
+            Table(
+                "points",
+                "Sieves",
+                (
+                    Output("sieve", "Sieve", optional=True),
+                    grading_chart.DIAMETER,
+                    Output("retained_g", "Retained", "g", 2),
+                    grading_chart.PASSING,
+                ),
+            ),
+            grading_chart.FRACTIONS,
+        ),
+    ),
+    draw=draw,
+    first_rows=tuple({"size": size} for size in _USUAL_SIEVES),
+)

@@ -1,0 +1,97 @@
+"""Specific gravity of the solids, by pycnometer."""
+
+import numpy as np
+
+from analysis import replicates, water, weighing
+from analysis.phrase import Phrase
+from daq.kinds import cells, entries
+from daq.kinds.declaration import Entry, Kind
+from daq.kinds.layout import Layout, Output, Table
+from daq.kinds.record import Record, Result
+
+_WITH_SOIL, _WITH_BOTH, _WITH_WATER = (
+    "pycnometer and soil",
+    "pycnometer soil and water",
+    "pycnometer and water",
+)
+
+
+def compute(record: Record) -> Result:
+    begun = cells.begun(record, "dry mass", _WITH_SOIL, _WITH_BOTH)
+    by_difference_g = record.numbers(_WITH_SOIL) - record.numbers("pycnometer")
+    soil_g = entries.first_known(record.numbers("dry mass"), by_difference_g)
+    with_water_g, with_both_g = record.numbers(_WITH_WATER), record.numbers(_WITH_BOTH)
+    temperature_C = record.numbers("temperature")
+    measured = weighing.specific_gravity(soil_g, with_water_g, with_both_g)
+    measured[measured > entries.SPECIFIC_GRAVITY.high] = np.nan
+    at_20_C = entries.first_known(weighing.specific_gravity_at_20_C(measured, temperature_C), measured)
+    mean = replicates.mean(at_20_C)
+    warnings = [
+        *cells.nothing_yet(begun),
+        *cells.flag(soil_g <= 0, _WITH_SOIL, Phrase("the pycnometer must weigh more with the soil in it.")),
+        *cells.flag(
+            np.isnan(measured) & (soil_g > 0) & ~np.isnan(with_water_g + with_both_g),
+            _WITH_BOTH,
+            Phrase("no soil could give these masses. Check each, and that none are swapped."),
+        ),
+        *cells.flag(
+            (at_20_C < 2.0) | (at_20_C > 3.2),
+            _WITH_BOTH,
+            Phrase("Gs is outside 2.0 to 3.2, which is rare except in peat or ore. Check for trapped air."),
+        ),
+        *cells.disagreement(at_20_C, 0.03, _WITH_BOTH),
+        *cells.blanks(record, begun & np.isnan(soil_g), "pycnometer", _WITH_SOIL),
+        *cells.blanks(record, begun, _WITH_BOTH, _WITH_WATER),
+    ]
+    if (np.isnan(temperature_C) & ~np.isnan(measured)).any():
+        text = Phrase("Without the water's temperature, Gs is not corrected to 20 C.")
+        warnings.append(text.at(None, "temperature"))
+    columns = {
+        "dry_soil_g": weighing.positive(soil_g),
+        "temperature_C": temperature_C,
+        "specific_gravity": at_20_C,
+    }
+    return {
+        "specific_gravity": mean,
+        "particle_density_Mg_m3": mean * water.density_g_cm3(20.0),
+        "vessel": record.fields.get("vessel"),
+        "trials": entries.table(begun, columns),
+        "warnings": warnings,
+    }
+
+
+KIND = Kind(
+    name="specific gravity",
+    title="Specific gravity",
+    method="Pycnometer: Gs = Ms / (Ms + pycnometer with water - pycnometer with soil and water), corrected "
+    "to 20 C. The result is the mean of the trials.",
+    fields=(
+        entries.TEMPERATURE,
+        Entry("vessel", choices=("small pycnometer", "large pycnometer", "gas jar"), aliases=("kap türü",)),
+    ),
+    columns=(
+        entries.mass("pycnometer", "piknometre", hint="empty and dry"),
+        entries.mass(_WITH_SOIL, "piknometre ve zemin"),
+        entries.mass(_WITH_BOTH, "piknometre zemin ve su"),
+        entries.mass(_WITH_WATER, "piknometre ve su", hint="at the same temperature"),
+        entries.mass("dry mass", "kuru kütle", least_g=0.01, hint="in place of the first two columns"),
+    ),
+    compute=compute,
+    layout=Layout(
+        headline=(Output("specific_gravity", "Specific gravity Gs", "", 2),),
+        details=(Output("particle_density_Mg_m3", "Particle density", "Mg/m3", 2),),
+        tables=(
+            Table(
+                "trials",
+                "Trials",
+                (
+                    entries.ROW,
+                    Output("dry_soil_g", "Dry soil", "g", 3),
+                    Output("temperature_C", "Temperature", "C", 1, optional=True),
+                    Output("specific_gravity", "Specific gravity Gs", "", 3),
+                ),
+            ),
+        ),
+    ),
+    first_rows=({}, {}),
+)

@@ -1,0 +1,66 @@
+"""Water content by oven drying."""
+
+import numpy as np
+
+from analysis import replicates, weighing
+from analysis.phrase import Phrase
+from daq.kinds import cells, entries, tins
+from daq.kinds.declaration import Entry, Kind
+from daq.kinds.layout import Layout, Output, Table
+from daq.kinds.record import Record, Result
+
+
+def compute(record: Record) -> Result:
+    begun = cells.begun(record, "wet", "dry")
+    water_pct, warnings = tins.water_contents(record, begun)
+    tin_g, wet_g, dry_g = map(record.numbers, tins.MASSES)
+    mean_pct = replicates.mean(water_pct)
+    warnings += cells.nothing_yet(begun) + cells.disagreement(water_pct, max(1.0, 0.05 * mean_pct), "dry")
+    if record.has("largest grain"):
+        least_g = weighing.least_specimen_g(record.need("largest grain"))
+        problem = Phrase("grains of this size need a specimen of at least {least:g} g.", least=least_g)
+        warnings += cells.flag((wet_g > tin_g) & (wet_g - tin_g < least_g), "wet", problem)
+    columns = {
+        "tin_number": tins.numbers(record),
+        "water_g": np.where(np.isnan(water_pct), np.nan, wet_g - dry_g),
+        "dry_soil_g": weighing.positive(dry_g - tin_g),
+        "water_content_pct": water_pct,
+    }
+    return {
+        "water_content_pct": mean_pct,
+        "oven_temperature_C": record.number("oven temperature"),
+        "trials": entries.table(begun, columns),
+        "warnings": warnings,
+    }
+
+
+KIND = Kind(
+    name="water content",
+    title="Water content",
+    method="Oven drying: w = (wet - dry) / (dry - tin). The result is the mean of the tins.",
+    fields=(
+        Entry(
+            "largest grain", "mm", 0.001, 200, aliases=("en büyük tane",), hint="checks the specimen's mass"
+        ),
+        Entry("oven temperature", "C", 30, 200, aliases=("etüv sıcaklığı",)),
+    ),
+    columns=tins.COLUMNS,
+    compute=compute,
+    layout=Layout(
+        headline=(tins.WATER_CONTENT,),
+        tables=(
+            Table(
+                "trials",
+                "Tins",
+                (
+                    entries.ROW,
+                    tins.NUMBER,
+                    Output("water_g", "Water", "g", 2),
+                    Output("dry_soil_g", "Dry soil", "g", 2),
+                    tins.WATER_CONTENT,
+                ),
+            ),
+        ),
+    ),
+    first_rows=({}, {}, {}),
+)
