@@ -1,0 +1,65 @@
+"""A test is its log: events and readings, appended and never changed."""
+
+import secrets
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from analysis.arrays import Floats
+
+
+@dataclass(frozen=True)
+class Event:
+    """`elapsed_s` is when the station learnt of it. Where the deed came earlier, `data["at_s"]` says when."""
+
+    type: str
+    elapsed_s: float
+    utc_s: float
+    by: str = ""
+    data: Mapping[str, Any] = field(default_factory=dict)
+    # Names the event within its test, before the database has numbered it and in any other database.
+    key: str = field(default_factory=lambda: secrets.token_hex(6))
+
+    @property
+    def at_s(self) -> float:
+        return float(self.data.get("at_s", self.elapsed_s))
+
+
+@dataclass(frozen=True)
+class Stream:
+    """One role's raw readings, in time order."""
+
+    id: int
+    elapsed_s: Floats = field(default_factory=lambda: np.empty(0))
+    raw: Floats = field(default_factory=lambda: np.empty(0))
+
+    def until(self, elapsed_s: float) -> "Stream":
+        count = np.searchsorted(self.elapsed_s, elapsed_s, side="right")
+        return Stream(self.id, self.elapsed_s[:count], self.raw[:count])
+
+
+@dataclass(frozen=True)
+class TestLog:
+    id: int
+    events: tuple[Event, ...] = ()
+    streams: Mapping[str, Stream] = field(default_factory=dict)
+
+    @property
+    def end_s(self) -> float:
+        ends = [float(stream.elapsed_s[-1]) for stream in self.streams.values() if len(stream.elapsed_s)]
+        return max([*ends, *(event.elapsed_s for event in self.events)])
+
+    @property
+    def readings(self) -> int:
+        return sum(len(stream.raw) for stream in self.streams.values())
+
+    def until(self, elapsed_s: float) -> "TestLog":
+        """What was known at that moment."""
+        later = [index for index, event in enumerate(self.events) if index and event.elapsed_s > elapsed_s]
+        return replace(
+            self,
+            events=self.events[: later[0]] if later else self.events,
+            streams={role: stream.until(elapsed_s) for role, stream in self.streams.items()},
+        )

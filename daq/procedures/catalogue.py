@@ -1,0 +1,27 @@
+"""Which procedure a test follows."""
+
+from collections.abc import Sequence
+
+from daq.log import Event
+from daq.procedures.constant_head import ConstantHead
+from daq.procedures.hydrometer import Hydrometer
+from daq.procedures.live import LiveProcedure
+from daq.procedures.oedometer import Oedometer
+from daq.procedures.plain_log import PlainLog
+from daq.procedures.procedure import Procedure
+from daq.procedures.unconfined import Unconfined
+from daq.procedures.worksheet import Worksheet
+
+LIVE_PROCEDURES: dict[str, type[LiveProcedure]] = {
+    "oedometer": Oedometer,
+    "unconfined": Unconfined,
+    "hydrometer": Hydrometer,
+    "constant head": ConstantHead,
+}
+
+
+def procedure_of(events: Sequence[Event]) -> Procedure:
+    opening = events[0].data
+    if "rig" in opening:
+        return LIVE_PROCEDURES[opening["kind"]](events)
+    return Worksheet(events) if "table" in opening else PlainLog(events)

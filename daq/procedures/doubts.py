@@ -1,0 +1,95 @@
+"""What the log says about how far a live test's readings can be trusted."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from analysis.arrays import Floats
+from analysis.phrase import Phrase
+from daq.kinds.record import Gap, Record, Value
+from daq.log import TestLog
+from daq.procedures.live import LiveProcedure
+
+
+def live_record(
+    procedure: LiveProcedure,
+    log: TestLog,
+    rows_s: Floats,
+    columns: dict[str, Floats],
+    fields: Mapping[str, Value] | None = None,
+    warnings: tuple[str, ...] = (),
+) -> Record:
+    """A table, with its gaps and warnings. `rows_s` is each row's elapsed time."""
+    doubts = [
+        doubt for role in procedure.opening["channels"] for doubt in _channel_doubts(procedure, log, role)
+    ]
+    return Record(
+        procedure.kind,
+        dict(fields or {}),
+        dict(columns),
+        gaps=tuple(_gaps(procedure, log, rows_s)),
+        warnings=(*warnings, *doubts, *_time_doubts(procedure)),
+    )
+
+
+def _gaps(procedure: LiveProcedure, log: TestLog, rows_s: Floats) -> Iterator[Gap]:
+    for from_s, to_s, reason in sorted(_silences(procedure, log)):
+        row = int(np.searchsorted(rows_s, from_s, side="right")) - 1
+        if len(rows_s) and to_s > rows_s[0] and log.streams:
+            yield Gap(max(row, 0), to_s - from_s, reason)
+
+
+def _silences(procedure: LiveProcedure, log: TestLog) -> Iterator[tuple[float, float, str]]:
+    lost: dict[str, tuple[float, str]] = {}
+    for event in procedure.of("gap", "link lost", "link restored"):
+        if event.type == "gap":
+            yield event.data["from_s"], event.data["to_s"], procedure.describe(event)
+        elif event.type == "link lost":
+            lost.setdefault(event.data["role"], (event.at_s, procedure.describe(event)))
+        elif began := lost.pop(event.data["role"], None):
+            yield began[0], event.at_s, began[1]
+    ended = procedure.last("finished", "abandoned")
+    for from_s, reason in lost.values():
+        yield from_s, ended.elapsed_s if ended else log.end_s, reason
+
+
+def _channel_doubts(procedure: LiveProcedure, log: TestLog, role: str) -> Iterator[Phrase]:
+    source = procedure.sources[role]
+    elapsed_s, raw = procedure.raw_series(log, role)
+    if not len(raw):
+        return
+    if calibration := source.calibration:
+        if outside := calibration.count_outside(raw):
+            yield Phrase(
+                "{count} readings of {channel} lie outside its calibrated range. Calibrate it over that "
+                "range, then correct this test's calibration.",
+                count=outside,
+                channel=source.channel,
+            )
+        if calibration.due and procedure.date_at(elapsed_s[-1]) > calibration.due:
+            yield Phrase(
+                "The calibration of {channel} was due on {due}, before the last reading. Have it checked.",
+                channel=source.channel,
+                due=str(calibration.due),
+            )
+    if source.range:
+        values, (low, high) = source.value(raw), source.range
+        at_end = np.abs(values - (low + high) / 2) >= 0.499 * (high - low)
+        # A gauge may well start from one end.
+        if np.any(at_end & (np.abs(values - values[0]) > 0.01 * (high - low))):
+            yield Phrase(
+                "{channel} reached the end of its range, so some change may be unmeasured. Check the curve.",
+                channel=source.channel,
+            )
+
+
+def _time_doubts(procedure: LiveProcedure) -> Iterator[Phrase]:
+    if any(event.data["uncertain"] for event in procedure.of("gap", "clock stepped")):
+        yield Phrase(
+            "Elapsed time is uncertain after a change of the computer's clock. See the test's history, and "
+            "check the results that span it."
+        )
+    if dropped := sum(event.data["count"] for event in procedure.of("thinned")):
+        yield Phrase("{count} readings were dropped while the database could not be written.", count=dropped)
+    for event in procedure.of("recalibrated"):
+        yield Phrase("{what} ({by}).", what=procedure.describe(event), by=event.by)

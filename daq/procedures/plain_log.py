@@ -1,0 +1,13 @@
+"""A plain log of one instrument."""
+
+from daq.kinds.record import Record
+from daq.log import TestLog
+from daq.procedures.procedure import Procedure
+
+ROLE = "value"
+
+
+class PlainLog(Procedure):
+    def _table(self, log: TestLog) -> Record:
+        stream = log.streams[ROLE]
+        return Record("log", columns={"time": stream.elapsed_s, "value": stream.raw})

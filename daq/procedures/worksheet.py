@@ -1,0 +1,102 @@
+"""A test that is a table: filled in cell by cell at the balance, or imported whole from a sheet."""
+
+import base64
+from collections.abc import Sequence
+from dataclasses import asdict, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from daq.errors import InputError
+from daq.kinds import find_kind
+from daq.kinds.declaration import Kind
+from daq.kinds.record import Gap, Override, Record, Value
+from daq.log import Event, TestLog
+from daq.procedures.procedure import REASON, Procedure
+from daq.procedures.terms import Action, Data, Moment
+
+
+class Worksheet(Procedure):
+    undoable = ("cells", "fields")
+
+    def actions(self) -> list[Action]:
+        if self.status == "open":
+            return [Action("cells", make=self._fill, at_desk=True), *super().actions()]
+        return [Action("reopened", "o", "Reopen", inputs=(REASON,), at_desk=True), *super().actions()]
+
+    def _fill(self, args: Data, moment: Moment) -> Data:
+        row, table = args["row"], self.table()
+        if not 0 <= row <= table.rows:
+            raise InputError(f"The table has no row {row + 1}. Fill the rows in order.")
+        before = {name: cell_value(table, row, name) for name in args["cells"]}
+        return {**args, "before": {name: value for name, value in before.items() if value is not None}}
+
+    def _table(self, log: TestLog) -> Record:
+        return self.table()
+
+    def table(self) -> Record:
+        table = _unpack(self.kind, self.opening["table"])
+        entries = {entry.name: entry for entry in find_kind(self.kind).all_columns}
+        edits = [(event.data["row"], event.data["cells"]) for event in self.of("cells")]
+        rows = max([table.rows, *(row + 1 for row, _ in edits)])
+        columns = {}
+        for name in dict.fromkeys([*table.columns, *(name for _, cells in edits for name in cells)]):
+            plain = entries[name].numeric and not entries[name].words
+            blank = np.nan if plain else None
+            column = columns[name] = np.full(rows, blank, dtype=float if plain else object)
+            column[: table.rows] = table.columns.get(name, blank)
+            for row, cells in edits:
+                if name in cells:
+                    column[row] = blank if cells[name] is None else cells[name]
+        return replace(table, columns=columns)
+
+
+def cell_value(table: Record, row: int, name: str) -> Value | None:
+    value = table.columns[name][row] if name in table.columns and row < table.rows else None
+    if value is None or isinstance(value, str):
+        return value
+    return None if np.isnan(value) else float(value)
+
+
+def blank_opening(kind: Kind, form: Data) -> Data:
+    names = dict.fromkeys(name for row in kind.first_rows for name in row)
+    columns = {name: [row.get(name) for row in kind.first_rows] for name in names}
+    return {"kind": kind.name, **form, "table": {"columns": columns}}
+
+
+def imported_events(record: Record, file: str, utc_s: float) -> Sequence[Event]:
+    table = {
+        "columns": {name: _pack(column) for name, column in record.columns.items()},
+        "units": record.units,
+        "overrides": [asdict(override) for override in record.overrides],
+        "gaps": [asdict(gap) for gap in record.gaps],
+        "warnings": list(record.warnings),
+    }
+    opening = {"kind": record.kind, "fields": record.fields, "table": table, "file": file}
+    started, status = Event("started", 0.0, utc_s, data=opening), record.text("status") or "finished"
+    return [started] if status == "open" else [started, Event(status, 0.0, utc_s)]
+
+
+def _pack(column: NDArray[Any]) -> Any:
+    """Numbers as base64 of little-endian doubles: exact, and quick for a million rows."""
+    if column.dtype == object:
+        return column.tolist()
+    return base64.b64encode(column.astype("<f8").tobytes()).decode("ascii")
+
+
+def _unpack(kind: str, table: Data) -> Record:
+    columns = {
+        name: np.frombuffer(base64.b64decode(packed), "<f8")
+        if isinstance(packed, str)
+        else np.array(packed, dtype=object)
+        for name, packed in table["columns"].items()
+    }
+    return Record(
+        kind,
+        columns=columns,
+        units=dict(table.get("units", {})),
+        overrides=tuple(Override(**override) for override in table.get("overrides", ())),
+        gaps=tuple(Gap(**gap) for gap in table.get("gaps", ())),
+        warnings=tuple(table.get("warnings", ())),
+    )

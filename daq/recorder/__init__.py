@@ -1,0 +1,1 @@
+"""The process that owns the ports, runs the procedures and writes the readings."""

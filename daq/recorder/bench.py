@@ -1,0 +1,153 @@
+"""The running tests, and which channels feed them."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import cast
+
+from sqlalchemy import Connection, select
+
+from daq.clock import Clock, uptime
+from daq.errors import InputError
+from daq.log import Event
+from daq.procedures.catalogue import LIVE_PROCEDURES, procedure_of
+from daq.procedures.live import LiveProcedure
+from daq.procedures.terms import Data
+from daq.recorder.live import Live, LiveRig
+from daq.recorder.outbox import Outbox
+from daq.recorder.poller import Poll
+from daq.recorder.ports import Ports
+from daq.recorder.resume import Mark, resume
+from daq.recorder.running import RunningTest
+from daq.store.logs import create_test, last_entry, read_events, read_stream_ids
+from daq.store.schema import tests
+
+logger = logging.getLogger(__name__)
+
+
+class Bench:
+    def __init__(self, ports: Ports, clock: Clock, outbox: Outbox) -> None:
+        self.tests: dict[int, RunningTest] = {}
+        self._ports, self._clock, self._outbox = ports, clock, outbox
+        self._listeners: dict[str, list[tuple[RunningTest, str]]] = {}
+        self._failures: dict[str, str] = {}
+
+    def resume_open_tests(self, connection: Connection, before: Live | None) -> None:
+        """`before` is the last word of the previous recorder."""
+        heartbeats = {
+            rig["test"]["key"]: Mark(rig["test"]["elapsed_s"], before["utc_s"], before["uptime_s"])
+            for rig in (before["rigs"] if before else ())
+            if before and rig["test"]
+        }
+        for test_id in connection.scalars(
+            select(tests.c.id).where(tests.c.status == "open", tests.c.rig.is_not(None))
+        ):
+            with self.guarding(test_id):
+                procedure = cast(LiveProcedure, procedure_of(read_events(connection, test_id)))
+                logged = Mark(*last_entry(connection, test_id))
+                now = resume(logged, heartbeats.get(procedure.events[0].key), self._clock.utc(), uptime())
+                origin = self._clock.now() - now.elapsed_s
+                stream_ids = read_stream_ids(connection, test_id)
+                test = RunningTest(test_id, procedure, stream_ids, origin, self._clock, self._outbox)
+                test.note_gap(logged.elapsed_s, "stopped", now.uncertain)
+                self.tests[test_id] = test
+                logger.info("Resumed test %d on %s at %.1f s", test_id, test.rig, now.elapsed_s)
+        self.rewire()
+
+    def prepare(self, connection: Connection, rig_name: str, form: Data, by: str) -> RunningTest:
+        """Stores a new test. Once that is committed, pass it to `add`."""
+        station = self._ports.station
+        if rig_name not in station.rigs:
+            raise InputError(f"The recorder's station file has no rig {rig_name!r}. Choose another.")
+        rig = station.rigs[rig_name]
+        # A probe may serve many tests. A gauge or a balance is under one specimen.
+        own = {name for role, name in rig.channels.items() if role != "temperature"}
+        for other in self.tests.values():
+            if other.rig == rig_name or own & {feed.source.channel for feed in other.feeds.values()}:
+                raise InputError(
+                    f"{rig_name} is in use by test {other.id}. Finish that first, or use another rig."
+                )
+        kind = LIVE_PROCEDURES[rig.kind]
+        origin = self._clock.now()
+        procedure = kind(
+            [Event("started", 0.0, self._clock.utc(), by, kind.opening_data(station, rig_name, form))]
+        )
+        wired = [role for role in rig.channels if not procedure.is_typed(role)]
+        log = create_test(connection, procedure.header() | {"rig": rig_name}, procedure.events, wired)
+        stream_ids = {role: stream.id for role, stream in log.streams.items()}
+        return RunningTest(log.id, procedure, stream_ids, origin, self._clock, self._outbox)
+
+    def add(self, test: RunningTest) -> None:
+        self.tests[test.id] = test
+        self.rewire()
+
+    def rewire(self) -> None:
+        """After a test has begun or ended, or the station file has changed."""
+        self.tests = {test.id: test for test in self.tests.values() if test.procedure.status == "open"}
+        released = set(self._listeners)
+        self._listeners = {}
+        for test in self.tests.values():
+            test.wire(self._ports.station)
+            for role, feed in test.feeds.items():
+                if feed.channel_unit is not None:
+                    self._listeners.setdefault(feed.source.channel, []).append((test, role))
+        for channel in released | set(self._listeners):
+            self._pass_on_demands(channel)
+
+    def take(self, poll: Poll) -> None:
+        for test, role in self._listeners.get(poll.channel, ()):
+            try:
+                test.take(role, poll)
+            except Exception as error:  # as `guarding`, without its cost on every reading
+                self._fail(test.id, error)
+
+    def reschedule(self) -> None:
+        for test in self.tests.values():
+            if test.rescheduled:
+                test.rescheduled = False
+                for feed in test.feeds.values():
+                    self._pass_on_demands(feed.source.channel)
+
+    def _pass_on_demands(self, channel: str) -> None:
+        if self._ports.is_wired(channel):
+            demands = [test.feeds[role].demand for test, role in self._listeners.get(channel, ())]
+            self._ports.demand(channel, [demand for demand in demands if demand])
+
+    def troubles(self) -> dict[str, str]:
+        found: dict[str, str] = {}
+        for test in self.tests.values():
+            with self.guarding(test.id):
+                test.check_links()
+                found.update(test.troubles())
+        return found | self._failures
+
+    def rigs(self) -> list[LiveRig]:
+        """Every rig of the station file, and any test whose rig has been taken out of it."""
+        rows = {
+            name: _rig_row(name, rig.kind, rig.channels) for name, rig in self._ports.station.rigs.items()
+        }
+        busy = [moment for test in self.tests.values() for moment in test.appointments()]
+        for test in self.tests.values():
+            row = rows[test.rig] = _rig_row(test.rig, test.procedure.kind, test.procedure.rig.channels)
+            with self.guarding(test.id):
+                row["test"] = test.view(busy)
+        return list(rows.values())
+
+    @contextmanager
+    def guarding(self, test_id: int) -> Iterator[None]:
+        """A bug met by one test must not stop the others being logged."""
+        try:
+            yield
+        except Exception as error:
+            self._fail(test_id, error)
+
+    def _fail(self, test_id: int, error: Exception) -> None:
+        key = f"{test_id} failure"
+        if key not in self._failures:
+            logger.error("Test %d met an error", test_id, exc_info=error)
+            self._failures[key] = f"Test {test_id} met an error in soilbench ({error!r}): see the log file"
+
+
+def _rig_row(name: str, kind: str, channels: dict[str, str]) -> LiveRig:
+    in_order = {role: channels[role] for role in LIVE_PROCEDURES[kind].roles if role in channels}
+    return LiveRig(name=name, kind=kind, channels=in_order, test=None)

@@ -1,0 +1,68 @@
+"""One channel's polls on their way into one test's log."""
+
+import math
+from collections import deque
+
+from daq.procedures.live import Source
+from daq.procedures.schedules import Schedule
+from daq.procedures.terms import Role, Sample
+from daq.recorder.gauge_watch import GaugeWatch
+from daq.recorder.outbox import Outbox
+from daq.recorder.poller import Demand, Poll
+from daq.store.logs import microseconds
+from daq.units import convert
+from drivers.readings import Fault
+
+
+class Feed:
+    def __init__(self, stream_id: int, role: Role, source: Source, origin: float, outbox: Outbox) -> None:
+        self.stream_id, self.source = stream_id, source
+        self.demand: Demand | None = None
+        self.recent: deque[Sample] = deque(maxlen=128)
+        self.fault: Fault | None = None
+        self.watch = GaugeWatch(role, source.range)
+        # The unit that polls arrive in, or None while the station file does not supply this channel.
+        self.channel_unit: str | None = None
+        self._role, self._origin, self._outbox = role, origin, outbox
+        self._due = self._fault_due = math.inf
+        self._logged: Sample | None = None
+        self._latest_utc_s = 0.0
+
+    def follow(self, schedule: Schedule | None, now: float) -> None:
+        """Take up a schedule. The readings on either side of this moment are logged, whatever it says."""
+        self.demand = Demand(self._origin, schedule) if schedule else None
+        self._due = self._fault_due = now if schedule else math.inf
+        if schedule:
+            self._log_latest()
+
+    def take(self, poll: Poll) -> Sample | None:
+        elapsed_s = poll.at - self._origin
+        if elapsed_s < 0 or (self.recent and elapsed_s <= self.recent[-1].elapsed_s):
+            return None
+        if isinstance(poll.outcome, Fault):
+            self.fault = poll.outcome
+            # The reading stays due, so the first good poll makes up for it.
+            if self.demand and poll.at >= self._fault_due:
+                times = microseconds(elapsed_s), microseconds(poll.utc_s)
+                self._outbox.faults.append((self.stream_id, *times, poll.outcome.code))
+                self._fault_due = self.demand.after(poll.at)
+            return None
+        raw = convert(poll.outcome.value, self.channel_unit or "", self.source.raw_unit)
+        sample = Sample(elapsed_s, float(self.source.value(raw)), raw)
+        notable = self._logged is not None and abs(sample.value - self._logged.value) >= self._role.notable
+        if self.demand and notable:
+            # A load put on without arming must still leave its curve in the log.
+            self._log_latest()
+        self.fault, self._latest_utc_s = None, poll.utc_s
+        self.recent.append(sample)
+        if self.demand and (notable or poll.at >= self._due):
+            self._log_latest()
+            self._due = self._fault_due = self.demand.after(poll.at)
+        self.watch.add(sample)
+        return sample
+
+    def _log_latest(self) -> None:
+        if self.recent and self.recent[-1] is not self._logged:
+            sample = self._logged = self.recent[-1]
+            times = microseconds(sample.elapsed_s), microseconds(self._latest_utc_s)
+            self._outbox.readings.append((self.stream_id, *times, sample.raw))

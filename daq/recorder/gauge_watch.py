@@ -1,0 +1,94 @@
+"""Judges a gauge by its movement: near its end, jumping or stuck."""
+
+import math
+from collections import deque
+from collections.abc import Iterator
+
+from daq.procedures.terms import Role, Sample
+
+# In units of the role's notable change.
+_JUMP = 5
+_MISSED_WHEN_STUCK = 20
+_STUCK_AT_LEAST_S = 30.0
+# How long a jump is reported as present.
+_JUMP_LASTS_S = 60.0
+
+
+class GaugeWatch:
+    """Begins afresh with each stage of a test."""
+
+    def __init__(self, role: Role, span: tuple[float, float] | None) -> None:
+        self._role, self._span = role, span
+        self._undisturbed_s = math.inf
+        self._first: Sample | None = None
+        self._last: Sample | None = None
+        self._changed_s = -math.inf
+        self._speed = 0.0
+        self._jump: tuple[float, float] | None = None
+        # Where the gauge had moved on by one notable change, the last three times.
+        self._milestones: deque[Sample] = deque(maxlen=3)
+
+    def expect_calm_from(self, undisturbed_s: float) -> None:
+        if undisturbed_s != self._undisturbed_s:
+            self._undisturbed_s, self._first = undisturbed_s, self._last
+            self._milestones.clear()
+
+    def add(self, sample: Sample) -> None:
+        last, self._last = self._last, sample
+        self._first = self._first or sample
+        if last is None or sample.value != last.value:
+            self._changed_s = sample.elapsed_s
+        if last is None:
+            return
+        step, interval_s = sample.value - last.value, sample.elapsed_s - last.elapsed_s
+        calm = last.elapsed_s >= self._undisturbed_s
+        # After a long silence a large step is only time passing.
+        if calm and interval_s < 0.1 * last.elapsed_s + 5:
+            self._judge_step(step, interval_s, sample)
+        self._speed = abs(step) / interval_s
+        if calm and (
+            not self._milestones or abs(sample.value - self._milestones[-1].value) >= self._role.notable
+        ):
+            self._milestones.append(sample)
+
+    def _judge_step(self, step: float, interval_s: float, sample: Sample) -> None:
+        if abs(step) > _JUMP * max(self._role.notable, self._speed * interval_s):
+            self._jump = (sample.elapsed_s, step)
+            self._milestones.clear()
+
+    def troubles(self) -> Iterator[tuple[str, str]]:
+        if not (self._first and self._last):
+            return
+        now_s, unit = self._last.elapsed_s, self._role.unit
+        if self._near_end(self._first.value, self._last.value):
+            limit = "capacity: stop loading" if unit in ("N", "g") else "end of its travel: re-seat it"
+            yield "range", f"at {self._last.value:.{self._role.decimals}f} {unit} is near the {limit}"
+        if self._jump and now_s - self._jump[0] < _JUMP_LASTS_S:
+            yield "jump", f"jumped by {self._jump[1]:+.3f} {unit}: was it knocked, or loaded unarmed?"
+        if self._never_moved(now_s) or self._stopped_dead(now_s):
+            yield "stuck", "is not moving when it should: check that it is free and touching"
+
+    def _near_end(self, first: float, value: float) -> bool:
+        if not self._span:
+            return False
+        low, high = self._span
+        margin = self._role.margin * (high - low)
+        # Starting near an end is fine. Heading for it, by more than noise, is not.
+        moved = margin / 20
+        return value > max(high - margin, min(first + moved, high - moved)) or value < min(
+            low + margin, first - moved
+        )
+
+    def _never_moved(self, now_s: float) -> bool:
+        return now_s > self._undisturbed_s + _STUCK_AT_LEAST_S and self._changed_s < self._undisturbed_s - 65
+
+    def _stopped_dead(self, now_s: float) -> bool:
+        """Soil slows down before it stops. A gauge that goes from full speed to nothing is stuck."""
+        if len(self._milestones) < 3:
+            return False
+        first, second, third = self._milestones
+        earlier = (second.value - first.value) / (second.elapsed_s - first.elapsed_s)
+        later = (third.value - second.value) / (third.elapsed_s - second.elapsed_s)
+        still_s = now_s - third.elapsed_s
+        missed = abs(later) * still_s / self._role.notable
+        return later / earlier > 0.7 and still_s > _STUCK_AT_LEAST_S and missed > _MISSED_WHEN_STUCK

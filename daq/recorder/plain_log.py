@@ -1,0 +1,68 @@
+"""The recorder of `soilbench read --db`: one instrument, and no procedure."""
+
+import itertools
+import time
+from collections.abc import Iterator
+from contextlib import closing
+from pathlib import Path
+
+from daq.clock import Clock
+from daq.log import Event
+from daq.procedures.plain_log import ROLE, PlainLog
+from daq.recorder.outbox import Outbox
+from daq.recorder.poller import UnitKeeper
+from daq.store.database import Database, open_database, recorder_lock, refuse_if_damaged
+from daq.store.logs import create_test, microseconds
+from drivers.catalog import open_instrument
+from drivers.link import Tap
+from drivers.readings import Fault, Outcome, Reading
+from drivers.settings import Connection, Point
+
+
+def record_plain_log(
+    db: Path, connection: Connection, point: Point, every_s: float, count: int | None, tap: Tap | None = None
+) -> Iterator[Outcome]:
+    """Yields each outcome once it is committed. The log keeps the unit of its first reading."""
+    with open_database(db) as database, recorder_lock(database.path):
+        refuse_if_damaged(database.path)
+        with closing(open_instrument(connection, tap)) as instrument:
+            log = _Log(database, f"{connection.driver} on {connection.port}")
+            try:
+                for number in itertools.count() if count is None else range(count):
+                    time.sleep(max(0.0, number * every_s - log.elapsed_s()))
+                    yield log.add(instrument.read([point])[0], point.unit)
+            finally:
+                log.append("finished", {})
+                log.outbox.commit()
+
+
+class _Log:
+    def __init__(self, database: Database, description: str) -> None:
+        self.outbox, self._clock = Outbox(database), Clock()
+        self._origin = self._clock.now()
+        self._keep_unit: UnitKeeper | None = None
+        opening = {"kind": "log", "fields": {"description": description}}
+        self._events = [Event("started", 0.0, self._clock.utc(), data=opening)]
+        with database.writing() as connection:
+            self._stored = create_test(connection, PlainLog(self._events).header(), self._events, [ROLE])
+
+    def elapsed_s(self) -> float:
+        return self._clock.now() - self._origin
+
+    def append(self, type_: str, data: dict[str, object]) -> None:
+        self._events.append(Event(type_, self.elapsed_s(), self._clock.utc(), data=data))
+        self.outbox.events.append((self._stored.id, self._events[-1]))
+        self.outbox.headers[self._stored.id] = PlainLog(self._events).header()
+
+    def add(self, outcome: Outcome, assumed_unit: str | None) -> Outcome:
+        if isinstance(outcome, Reading) and not self._keep_unit and (unit := outcome.unit or assumed_unit):
+            self._keep_unit = UnitKeeper(unit)
+            self.append("fields", {"fields": {"unit": unit}})
+        kept = self._keep_unit(outcome) if self._keep_unit else outcome
+        row = self._stored.streams[ROLE].id, microseconds(self.elapsed_s()), microseconds(self._clock.utc())
+        if isinstance(kept, Fault):
+            self.outbox.faults.append((*row, kept.code))
+        else:
+            self.outbox.readings.append((*row, kept.value))
+        self.outbox.commit()
+        return kept if isinstance(kept, Fault) else outcome

@@ -1,0 +1,39 @@
+"""How long the recorder was away."""
+
+from typing import NamedTuple
+
+# The wall clock is nudged a little all the time.
+_AGREEMENT_S = 2.0
+
+
+class Mark(NamedTuple):
+    """One moment of a test by its clocks. `uptime_s` is unknown if the mark comes from the log alone."""
+
+    elapsed_s: float
+    utc_s: float
+    uptime_s: float | None = None
+
+
+class Resumption(NamedTuple):
+    elapsed_s: float
+    uncertain: bool
+
+
+def resume(logged: Mark, heartbeat: Mark | None, utc_s: float, uptime_s: float) -> Resumption:
+    """The test's elapsed time now. It is never earlier than what has been logged.
+
+    Only the wall clock spans a reboot, and only uptime is safe from being set, so each checks the other.
+    """
+    mark = heartbeat or logged
+    by_wall_s = utc_s - mark.utc_s
+    if mark.uptime_s is None:
+        away_s, uncertain = by_wall_s, by_wall_s < 0
+    elif abs((by_uptime_s := uptime_s - mark.uptime_s) - by_wall_s) <= _AGREEMENT_S + 1e-4 * abs(by_wall_s):
+        away_s, uncertain = by_uptime_s, False
+    elif by_wall_s >= uptime_s:
+        # The computer has booted since. Had its clock only been put forward this far, it would look the same.
+        away_s, uncertain = by_wall_s, False
+    else:
+        # The clock was set, or has no battery. After a reboot the gap is at least the time since booting.
+        away_s, uncertain = by_uptime_s if by_uptime_s >= 0 else uptime_s, True
+    return Resumption(max(mark.elapsed_s + max(away_s, 0.0), logged.elapsed_s + 1e-3), uncertain)

@@ -1,0 +1,149 @@
+"""Reads a station file, and says what is wrong with it by key."""
+
+import difflib
+import tomllib
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+from daq.calibration import Calibration
+from daq.errors import InputError
+from daq.paths import station_path
+from daq.procedures.catalogue import LIVE_PROCEDURES
+from daq.station.model import Backups, Channel, Lab, Rig, Station
+from daq.units import convert
+from drivers.settings import Connection, check_point
+
+_SECTIONS: dict[str, type[BaseModel]] = {
+    "lab": Lab,
+    "backups": Backups,
+    "instruments": Connection,
+    "channels": Channel,
+    "rigs": Rig,
+}
+
+
+def load_station(given: Path | None) -> Station:
+    path = station_path(given)
+    return parse_station(read_station_text(path), path)
+
+
+def load_lab(given: Path | None) -> Lab:
+    """The lab's name and preferences. Reports can be made without a station file."""
+    return Lab() if given is None and not station_path(None).exists() else load_station(given).lab
+
+
+def read_station_text(path: Path) -> str:
+    try:
+        data = path.read_bytes()
+        return data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+    except FileNotFoundError:
+        raise InputError(
+            f"There is no station file at {path}. Run `soilbench` to set one up, or name one with --station."
+        ) from None
+    except UnicodeDecodeError:
+        raise InputError(f"{path} is not UTF-8 text. Save it again as UTF-8.") from None
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}.") from None
+
+
+def parse_station(text: str, path: Path) -> Station:
+    try:
+        station = Station.model_validate(tomllib.loads(text))
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"{path}: {error}. Correct that line; text needs quotes, as in 'COM3'.") from None
+    except ValidationError as error:
+        # A misspelt key also shows up as a missing one; the spelling is the more useful to hear of.
+        first = min(error.errors(), key=lambda problem: problem["type"] != "extra_forbidden")
+        raise InputError(f"{path}: {explain(first)}") from None
+    for key, remedy in _misfits(station):
+        raise InputError(f"{path}: {key}: {remedy}.")
+    return _anchor_paths(station, path.parent)
+
+
+def explain(problem: ErrorDetails) -> str:
+    place = problem["loc"]
+    key = ".".join(str(part + 1 if isinstance(part, int) else part) for part in place)
+    if place == ("format",):
+        return "format: this file is from a newer soilbench. Upgrade soilbench."
+    if problem["type"] == "extra_forbidden":
+        section = Calibration if "calibrations" in place[2:-1] else _SECTIONS.get(str(place[0]), Station)
+        return f"{key}: there is no such key; {_suggest(str(place[-1]), section.model_fields)}."
+    if problem["type"] == "missing":
+        return f"{key}: this is missing; add it."
+    remedy = (
+        problem["msg"].removeprefix("Value error, ").replace("Input should be", "it should be").rstrip(".")
+    )
+    if not isinstance(problem["input"], dict) and problem["type"] != "value_error":
+        remedy += f", not {problem['input']!r}"
+    return f"{key}: {remedy}." if key else f"{remedy}."
+
+
+def _suggest(word: str, known: Iterable[str]) -> str:
+    names = list(known)
+    close = difflib.get_close_matches(word, names, n=1)
+    if close:
+        return f"write {close[0]!r} if that is what you meant"
+    return f"use one of {', '.join(names)}" if names else "define it first"
+
+
+def _misfits(station: Station) -> Iterator[tuple[str, str]]:
+    """Keys that are sound alone but do not fit the rest. Only the first is meant to be taken."""
+    ports: dict[str, str] = {}
+    for name, connection in station.instruments.items():
+        if connection.port and (owner := ports.setdefault(connection.port, name)) != name:
+            yield f"instruments.{name}.port", f"{owner} has it too; make them channels of one instrument"
+    for name, channel in station.channels.items():
+        if channel.instrument not in station.instruments:
+            remedy = _suggest(channel.instrument, station.instruments)
+            yield f"channels.{name}.instrument", f"there is no instrument {channel.instrument!r}; {remedy}"
+        try:
+            check_point(station.connection(name), channel)
+        except ValueError as error:
+            yield f"channels.{name}", str(error).rstrip(".")
+        if not station.raw_unit(name):
+            yield f"channels.{name}.unit", 'say what the instrument sends, as in unit = "mm"'
+    if station.lab.balance:
+        yield from _channel_misfits(station, "lab.balance", station.lab.balance, "g")
+    for name, rig in station.rigs.items():
+        yield from _rig_misfits(station, f"rigs.{name}", rig)
+
+
+def _rig_misfits(station: Station, key: str, rig: Rig) -> Iterator[tuple[str, str]]:
+    if rig.kind not in LIVE_PROCEDURES:
+        yield f"{key}.kind", f"there is no rig of kind {rig.kind!r}; {_suggest(rig.kind, LIVE_PROCEDURES)}"
+    procedure = LIVE_PROCEDURES[rig.kind]
+    for role, channel in rig.channels.items():
+        if role not in procedure.roles:
+            yield f"{key}.channels.{role}", f"there is no such role; {_suggest(role, procedure.roles)}"
+        yield from _channel_misfits(station, f"{key}.channels.{role}", channel, procedure.roles[role].unit)
+    for role, part in procedure.roles.items():
+        if part.required and role not in rig.channels:
+            yield f"{key}.channels", f'name the {role} channel, as in channels = {{ {role} = "{role}-1" }}'
+    for unused in sorted(rig.model_fields_set - {"kind", "channels", *procedure.rig_keys}):
+        yield f"{key}.{unused}", f"a rig of kind {rig.kind!r} has no use for it; remove it"
+    typed = {role for role, channel in rig.channels.items() if station.is_typed(channel)}
+    for part_key, remedy in procedure.rig_misfits(rig, typed):
+        yield f"{key}.{part_key}", remedy
+
+
+def _channel_misfits(station: Station, key: str, channel: str, unit: str) -> Iterator[tuple[str, str]]:
+    if channel not in station.channels:
+        yield key, f"there is no channel {channel!r}; {_suggest(channel, station.channels)}"
+    try:
+        convert(1.0, station.unit(channel), unit)
+    except InputError:
+        yield key, f"channel {channel} gives {station.unit(channel)}; give it a calibration to {unit}"
+
+
+def _anchor_paths(station: Station, folder: Path) -> Station:
+    """A relative path is meant from the station file, wherever the command was run."""
+    update: dict[str, Any] = {}
+    if station.lab.logo:
+        update["lab"] = station.lab.model_copy(update={"logo": folder / station.lab.logo})
+    if station.backups.folder:
+        update["backups"] = station.backups.model_copy(update={"folder": folder / station.backups.folder})
+    return station.model_copy(update=update)

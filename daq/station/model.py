@@ -1,0 +1,99 @@
+"""The keys of the station file."""
+
+import datetime
+from itertools import pairwise
+from pathlib import Path
+from typing import Literal
+
+from pydantic import BaseModel, ConfigDict, Field, PositiveFloat, field_validator
+
+from daq.calibration import Calibration
+from drivers.settings import Connection, Point, usual_unit
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+
+class Lab(Section):
+    name: str = ""
+    address: str = ""
+    logo: Path | None = None
+    language: Literal["en", "tr"] = "en"
+    paper: Literal["a4", "letter"] = "a4"
+    stress_unit: Literal["kPa", "kgf/cm2"] = "kPa"
+    # The channel that a key press takes masses from.
+    balance: str | None = None
+
+
+class Backups(Section):
+    folder: Path | None = None
+    every_h: PositiveFloat = 12
+    keep: int = Field(default=14, ge=0)
+
+
+class Channel(Point):
+    instrument: str
+    # Travel or capacity, in the calibrated unit.
+    range: tuple[float, float] | None = None
+    # The least time between polls.
+    fastest_s: PositiveFloat = 0.05
+    calibrations: tuple[Calibration, ...] = ()
+
+    @field_validator("range")
+    @classmethod
+    def _low_then_high(cls, span: tuple[float, float] | None) -> tuple[float, float] | None:
+        if span and not span[0] < span[1]:
+            raise ValueError("write it as [lowest, highest]")
+        return span
+
+    @property
+    def calibration(self) -> Calibration | None:
+        """The newest version; of two with one date, the later in the file."""
+        return max(reversed(self.calibrations), key=lambda c: c.date or datetime.date.min, default=None)
+
+
+class Rig(Section):
+    kind: str
+    # The channel that plays each role, such as dial or load.
+    channels: dict[str, str] = {}
+    dial_direction: Literal["increasing", "decreasing"] = "increasing"
+    lever_ratio: PositiveFloat | None = None
+    ring_diameter_mm: PositiveFloat | None = None
+    ring_height_mm: PositiveFloat | None = None
+    # Pairs of kPa and mm.
+    deflection: tuple[tuple[float, float], ...] = ()
+    weights_kg: tuple[PositiveFloat, ...] = ()
+    trigger_mm: PositiveFloat = 0.005
+    ring_deflection_mm_per_kN: PositiveFloat | None = None
+
+    @field_validator("deflection")
+    @classmethod
+    def _rising(cls, table: tuple[tuple[float, float], ...]) -> tuple[tuple[float, float], ...]:
+        if any(a[0] >= b[0] for a, b in pairwise(table)) or any(min(pair) < 0 for pair in table):
+            raise ValueError("list [kPa, mm] pairs in rising order of stress, none negative")
+        return table
+
+
+class Station(Section):
+    # The version of this file's layout, so that a later one can be told apart.
+    format: Literal[1] = 1
+    simulated: bool = False
+    lab: Lab = Lab()
+    backups: Backups = Backups()
+    instruments: dict[str, Connection] = {}
+    channels: dict[str, Channel] = {}
+    rigs: dict[str, Rig] = {}
+
+    def connection(self, channel: str) -> Connection:
+        return self.instruments[self.channels[channel].instrument]
+
+    def is_typed(self, channel: str) -> bool:
+        return self.connection(channel).driver == "manual"
+
+    def raw_unit(self, channel: str) -> str:
+        return usual_unit(self.connection(channel), self.channels[channel]) or ""
+
+    def unit(self, channel: str) -> str:
+        calibration = self.channels[channel].calibration
+        return calibration.unit if calibration else self.raw_unit(channel)

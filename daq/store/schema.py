@@ -1,0 +1,98 @@
+"""The tables of the current format. A change here needs a migration and a new FORMAT."""
+
+from sqlalchemy import JSON, Boolean, Column, Float, ForeignKey, Index, Integer, MetaData, Table, Text, text
+
+FORMAT = 1
+APPLICATION_ID = int.from_bytes(b"SOIL")
+MICROSECONDS = 1_000_000
+
+metadata = MetaData()
+
+# An index for finding tests. All but id, uid and fingerprint is derived from the events.
+tests = Table(
+    "tests",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("uid", Text, nullable=False, unique=True),
+    Column("kind", Text, nullable=False),
+    Column("rig", Text),
+    Column("project", Text, nullable=False),
+    Column("location", Text, nullable=False),
+    Column("sample", Text, nullable=False),
+    Column("depth_m", Float),
+    Column("operator", Text, nullable=False),
+    Column("date", Text, nullable=False),
+    Column("simulated", Boolean, nullable=False),
+    Column("status", Text, nullable=False, index=True),
+    Column("fingerprint", Text, index=True),
+)
+
+events = Table(
+    "events",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("test_id", ForeignKey("tests.id"), nullable=False, index=True),
+    Column("key", Text, nullable=False),
+    Column("elapsed_us", Integer, nullable=False),
+    Column("utc_us", Integer, nullable=False),
+    Column("type", Text, nullable=False),
+    Column("by", Text, nullable=False),
+    Column("data", JSON, nullable=False),
+    Index("one_event_a_key", "test_id", "key", unique=True),
+)
+
+# One channel's part in one test. Its unit and calibration are in the test's `started` event.
+streams = Table(
+    "streams",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("test_id", ForeignKey("tests.id"), nullable=False, index=True),
+    Column("role", Text, nullable=False),
+)
+
+# Stored in key order, so a stream is read in one sweep and needs no index of its own.
+readings = Table(
+    "readings",
+    metadata,
+    Column("stream_id", ForeignKey("streams.id"), primary_key=True),
+    Column("elapsed_us", Integer, primary_key=True),
+    Column("utc_us", Integer, nullable=False),
+    Column("raw", Float, nullable=False),
+    sqlite_with_rowid=False,
+)
+
+faults = Table(
+    "faults",
+    metadata,
+    Column("stream_id", ForeignKey("streams.id"), primary_key=True),
+    Column("elapsed_us", Integer, primary_key=True),
+    Column("utc_us", Integer, nullable=False),
+    Column("code", Text, nullable=False),
+    sqlite_with_rowid=False,
+)
+
+commands = Table(
+    "commands",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("sent_uptime_s", Float, nullable=False),
+    Column("request", JSON, nullable=False),
+    Column("reply", JSON(none_as_null=True)),
+    Index("waiting_commands", "id", sqlite_where=text("reply IS NULL")),
+)
+
+alarms = Table(
+    "alarms",
+    metadata,
+    Column("key", Text, primary_key=True),
+    Column("raised_utc_us", Integer, primary_key=True),
+    Column("text", Text, nullable=False),
+    Column("acknowledged_by", Text),
+)
+
+tins = Table(
+    "tins",
+    metadata,
+    Column("number", Text, primary_key=True),
+    Column("tare_g", Float, nullable=False),
+)

@@ -1,0 +1,88 @@
+"""From a stored log to a dossier."""
+
+import numpy as np
+
+from analysis.phrase import Phrase
+from daq.dossier import Dossier, Happening, InstrumentUse, Trace, table_traces
+from daq.kinds import find_kind
+from daq.kinds.record import Record
+from daq.log import TestLog
+from daq.procedures.catalogue import procedure_of
+from daq.procedures.live import LiveProcedure
+from daq.procedures.procedure import Procedure
+from daq.store.catalogue import tests_of_sample
+from daq.store.database import Database
+from daq.store.logs import read_log, read_utc
+
+
+def load_log(database: Database, test_id: int, known: TestLog | None = None) -> TestLog:
+    with database.reading() as connection:
+        return read_log(connection, known or TestLog(test_id))
+
+
+def stored_dossier(database: Database, test_id: int) -> Dossier:
+    return log_dossier(database, load_log(database, test_id))
+
+
+def log_dossier(database: Database, log: TestLog) -> Dossier:
+    procedure = procedure_of(log.events)
+    return record_dossier(database, log, procedure, procedure.record(log))
+
+
+def record_dossier(database: Database, log: TestLog, procedure: Procedure, record: Record) -> Dossier:
+    return Dossier(
+        record,
+        {"id": log.id, **find_kind(record.kind).reduce(record)},
+        lambda: _traces(database, log, procedure, record),
+        log.id,
+        history(procedure),
+        _instruments(procedure),
+    )
+
+
+def sample_dossiers(
+    database: Database, project: str, location: str, sample: str, depth_m: float | None
+) -> list[Dossier]:
+    tests = tests_of_sample(database, project, location, sample, depth_m)
+    return [stored_dossier(database, test.id) for test in tests]
+
+
+def history(procedure: Procedure) -> tuple[Happening, ...]:
+    return tuple(
+        Happening(event.type, event.elapsed_s, event.utc_s, event.by, procedure.describe(event))
+        for event in procedure.events
+    )
+
+
+def _instruments(procedure: Procedure) -> tuple[InstrumentUse, ...]:
+    sources = procedure.sources if isinstance(procedure, LiveProcedure) else {}
+    return tuple(
+        InstrumentUse(
+            role,
+            source.channel,
+            source.driver,
+            source.calibration.describe() if source.calibration else Phrase("none: as the instrument reads"),
+        )
+        for role, source in sources.items()
+        if source.channel
+    )
+
+
+def _traces(database: Database, log: TestLog, procedure: Procedure, record: Record) -> list[Trace]:
+    with database.reading() as connection:
+        utc_s = {role: read_utc(connection, stream) for role, stream in log.streams.items()}
+    if not isinstance(procedure, LiveProcedure):
+        unit = record.text("unit")
+        logged = [Trace(r, unit, s.elapsed_s, utc_s[r], s.raw, s.raw, unit) for r, s in log.streams.items()]
+        return logged or table_traces(record)
+    traces = []
+    for role, source in procedure.sources.items():
+        elapsed_s, raw = procedure.raw_series(log, role)
+        if role not in utc_s:
+            events = sorted(procedure.typed_events(role), key=lambda event: event.at_s)
+            utc_s[role] = np.array([event.utc_s + event.at_s - event.elapsed_s for event in events])
+        if len(raw):
+            traces.append(
+                Trace(role, source.unit, elapsed_s, utc_s[role], source.value(raw), raw, source.raw_unit)
+            )
+    return traces
