@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from dataclasses import fields, replace
 from typing import TYPE_CHECKING
 
@@ -22,6 +23,9 @@ from drivers.readings import LinkError
 
 if TYPE_CHECKING:
     from drivers.settings import Connection
+
+# Time for a gauge to draw power from the port, and for a line that was under way to show itself.
+_OPENING_S = 0.05
 
 DRIVERS: dict[str, DriverInfo] = {
     "mt-sics": MT_SICS,
@@ -50,8 +54,11 @@ def open_instrument(connection: Connection, tap: Tap | None = None) -> Instrumen
         raise LinkError("the manual driver has no port to open; its readings are typed")
     driver = _as_configured(connection)
     if isinstance(driver, Dialect):
-        kind = StreamingInstrument if driver.request is None else PolledInstrument
-        return kind(_open_link(connection, driver.serial, tap), driver)
+        link = _open_link(connection, driver.serial, tap)
+        if driver.request is None:
+            return StreamingInstrument(link, driver)
+        time.sleep(_OPENING_S)
+        return PolledInstrument(link, driver)
 
     from drivers.modbus.bus import ModbusBus, frame_gap_s
 

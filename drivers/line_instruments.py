@@ -23,8 +23,6 @@ if TYPE_CHECKING:
 # Lines that answer nothing, so that the real reply may still follow. The most telling comes first.
 _NOISE = ("wrong_serial_settings", "garbled", "incomplete", "not_a_reading", "silent")
 
-# Time for a gauge to draw power from the port, and for a line that was under way to show itself.
-_OPENING_S = 0.05
 # Tare and zero wait for the balance to settle.
 _CONTROL_TIMEOUTS = 5
 _REFUSAL_S = 0.3
@@ -81,8 +79,8 @@ class StreamingInstrument(_LineInstrument):
                     return outcome
                 noise = _more_telling(noise, outcome)
         unanswered = self._unanswered(noise)
-        if unanswered.fault != faults.SILENT:
-            self._buffer.tear()
+        # A cable that is pushed back in joins the stream in mid-line.
+        self._buffer.tear()
         raise unanswered
 
 
@@ -96,7 +94,6 @@ class PolledInstrument(_LineInstrument):
         self._unread: list[bytes] = []
         self._last_with_unit: Outcome | None = None
         self._decimals: dict[int, int] = {}
-        time.sleep(_OPENING_S)
 
     def read(self, points: Sequence[Point]) -> list[Outcome]:
         return [self._turns.take(point.input, partial(self._ask, point)) for point in points]
@@ -186,7 +183,8 @@ class PolledInstrument(_LineInstrument):
         last = self._last_with_unit
         if isinstance(outcome, Reading) and outcome.unit is None and last is not None:
             return last if isinstance(last, Fault) else replace(outcome, unit=last.unit)
-        if outcome.code == "unknown_unit" if isinstance(outcome, Fault) else outcome.unit:
+        names_unit = outcome.code == "unknown_unit" if isinstance(outcome, Fault) else bool(outcome.unit)
+        if names_unit:
             self._last_with_unit = outcome
         return outcome
 

@@ -54,7 +54,7 @@ GENERIC = Dialect(
     reading=_reading,
     messages={
         r"OL,(GS|NT|TR), *-.*": faults.UNDERLOAD,
-        r"OL(,.*)?": faults.OVERLOAD,
+        r"OL,.*| *OL *": faults.OVERLOAD,
         r"(ST|US),TR,.*": faults.NOT_A_READING,
     },
 )

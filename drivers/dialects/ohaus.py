@@ -10,7 +10,7 @@ from drivers.readings import Outcome
 # The value is right-aligned in at least 9 columns, so a line that starts with a short one has lost its start.
 _WEIGHT = re.compile(
     rf"(?=[ +-]|[0-9.]{{9}}) *{SIGNED}(?: +(?!G\b|NET\b){UNIT})?(?P<moving> *\?)?"
-    r"(?: +(?:G|N|NET|[0-9]{1,2}:[0-9]{2}:[0-9]{2}))* *"
+    r"(?:(?: +|(?<=\?))(?:G|N|NET|[0-9]{1,2}:[0-9]{2}:[0-9]{2}))* *"
 )
 
 
@@ -24,7 +24,7 @@ def _reading(line: str) -> Outcome | None:
 
 _ADVENTURER = Dialect(
     title="Ohaus balance",
-    hint='Copy the serial settings from the balance\'s menu. A Scout Pro or Traveler needs variant = "scout".',
+    hint='Copy the serial settings from its menu. A Scout Pro or Traveler needs variant = "scout".',
     measures="mass",
     request="IP\r\n",
     controls={"tare": "T\r\n", "zero": "Z\r\n"},

@@ -8,7 +8,7 @@ from drivers.dialects.dialect import Dialect, reading_from
 from drivers.info import SerialSettings
 from drivers.readings import Fault, Outcome
 
-_VALUE = re.compile(r"(?P<sign>[+ -]) *(?P<digits>[0-9]+\.[0-9]+)")
+_VALUE = re.compile(r"(?P<sign>[+-] *| )(?P<digits>[0-9]+\.[0-9]+)")
 
 
 def _reading(line: str) -> Outcome | None:

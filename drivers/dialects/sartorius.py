@@ -12,13 +12,13 @@ _WEIGHT = re.compile(
     r"(?:(?:N|G|G#|Qnt) +(?<=^.{6}))?(?P<sign>[+-]| (?=[ 0-9.]{8}[0-9.]))"
     rf" *(?P<digits>{NUMBER}) +(?:{UNIT} *)?"
 )
-# Printer mode brackets the digits that are not verified, and may use up the space before the unit.
+# Printer mode brackets the last digit. The brackets take the place of spaces on either side.
 _BRACKETS = re.compile(r"([0-9.]+)\[([0-9]+)\]")
-_STATUS = r"(?i)(Stat)? +"
+_STATUS = r"(?i)(Stat)? *"
 
 
 def _reading(line: str) -> Outcome | None:
-    match = _WEIGHT.fullmatch(_BRACKETS.sub(r" \1\2 ", line))
+    match = _WEIGHT.fullmatch(_BRACKETS.sub(r"  \1\2 ", line))
     return reading_from(match, stable=match["unit"] is not None) if match else None
 
 

@@ -3,7 +3,7 @@
 import sys
 import time
 from collections.abc import Iterator
-from contextlib import closing, suppress
+from contextlib import suppress
 from dataclasses import asdict
 from itertools import count as count_from
 from itertools import islice
@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 commands = typer.Typer()
 
 _LONGEST_EVERY_S = 86_400
+_REOPEN_AFTER_S = 0.2
 _OPTION_OF_KEY = {"timeout_s": "timeout", "gap_s": "gap"}
 
 
@@ -200,12 +201,23 @@ def _polled(
 ) -> Iterator[Outcome]:
     from drivers.catalog import open_instrument
 
-    with closing(open_instrument(connection, tap)) as instrument:
-        due = time.monotonic()
+    instrument = open_instrument(connection, tap)
+    lost = False
+    due = time.monotonic()
+    try:
         for _ in islice(count_from(), count):
             time.sleep(max(0.0, due - time.monotonic()))
-            yield from instrument.read([point])
-            due = max(due + every_s, time.monotonic())
+            try:
+                if lost:
+                    instrument, lost = open_instrument(connection, tap), False
+                [outcome] = instrument.read([point])
+            except LinkError as error:
+                instrument.close()
+                outcome, lost = Fault("no_link", str(error)), True
+            yield outcome
+            due = max(due + every_s, time.monotonic() + (_REOPEN_AFTER_S if lost else 0))
+    finally:
+        instrument.close()
 
 
 def _print_outcome(outcome: Outcome, given_unit: str | None, as_json: bool) -> None:
