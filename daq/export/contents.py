@@ -57,6 +57,10 @@ def contents_of_test(dossier: Dossier, wording: Wording) -> Contents:
     kind, result = dossier.kind, dossier.result
     record, presenter = kind.with_defaults(dossier.record), _presenter([dossier], wording)
     figures, results = kind.figures(dossier.record, result), presenter.results(kind.layout, result)
+    specimen = presenter.fields(record, kind.fields)
+    # A result that only repeats a field is given once, as it was typed.
+    given = {(item.label, item.cell.number or item.cell.text) for item in specimen}
+    details = [i for i in results.details if (i.label, i.cell.number or i.cell.text) not in given]
     records = [_overrides(dossier, figures, wording), _gaps(dossier, wording), _instruments(dossier, wording)]
     return Contents(
         title=wording.say(kind.title),
@@ -64,11 +68,11 @@ def contents_of_test(dossier: Dossier, wording: Wording) -> Contents:
         identity=_identity(dossier, presenter),
         marks=_marks([dossier], wording),
         sample=presenter.fields(record, SAMPLE_FIELDS),
-        results=results,
+        results=replace(results, details=details),
         warnings=[wording.sentence(warning) for warning in result["warnings"]],
         figures=[presenter.figure(figure) for figure in figures],
         method=wording.say(kind.method),
-        specimen=presenter.fields(record, kind.fields),
+        specimen=specimen,
         records=[grid for grid in (*records, _events(dossier, wording)) if grid.rows],
         group_rows=_group_rows(figures, results.tables),
     )
@@ -95,14 +99,13 @@ def contents_of_sample(dossiers: Sequence[Dossier], wording: Wording) -> Content
 def typed_table(dossier: Dossier, wording: Wording) -> Grid:
     """The table that the results were reduced from."""
     record, presenter = dossier.record, Presenter(wording)
-    filled = [
-        (e, record.units.get(e.name, e.unit)) for e in dossier.kind.all_columns if e.name in record.columns
-    ]
+    entries = [entry for entry in dossier.kind.all_columns if replace(record, fields={}).has(entry.name)]
+    filled = [(entry, record.units.get(entry.name, entry.unit)) for entry in entries]
     columns = [presenter.entered(e, unit, record.columns[e.name].tolist()) for e, unit in filled]
     return Grid(
         wording.say(Phrase("Readings")),
-        [(presenter.label(entry), wording.unit(unit)) for entry, unit in filled],
-        [list(row) for row in zip(*columns, strict=True)],
+        [(wording.say(Phrase("Row")), ""), *((presenter.label(e), wording.unit(unit)) for e, unit in filled)],
+        [[Cell(str(number), number), *row] for number, row in enumerate(zip(*columns, strict=True), 1)],
     )
 
 

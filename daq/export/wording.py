@@ -23,8 +23,11 @@ _IN_KGF_CM2 = {
 # "{stress:g} kPa", or a range: "{low:.0f} to {high:.0f} kPa".
 _STRESSES = re.compile(r"(?:\{(\w+)[^{}]*\}(?: to | and | ?[–→] ?))?\{(\w+)[^{}]*\} kPa")
 _POWER = re.compile(r"\b(mm|cm|m)([23])\b")
+_DEGREES = re.compile(r"(?<=[\d}]) C\b")
 _UNIT_SIGNS = {"C": "°C", "degC": "°C", "um": "µm", "deg": "°"}
 _TURKISH_UNITS = {"min": "dk", "h": "sa", "yr": "yıl", "div": "bölüm"}
+# A template with fewer fixed letters, such as "{soil} with {part}", would match sentences not its own.
+_LEAST_MATCHED = 15
 _NUMBER = re.compile(r"[-+]?\d+\.\d+(e[-+]?\d+)?")
 
 
@@ -43,7 +46,7 @@ class Wording:
         """A fixed label or a Phrase. Never pass a user's own text. What the catalogue lacks stays English."""
         if isinstance(text, Phrase):
             return self._fill(text.template, text.values)
-        return _with_powers(self._translated(text))
+        return _with_signs(self._translated(text))
 
     def sentence(self, text: str) -> str:
         """A warning or an event, which is a plain string if it has been through a file."""
@@ -68,7 +71,7 @@ class Wording:
         unit = self._stand_in(unit)[0]
         if self.language == "tr":
             unit = "/".join(_TURKISH_UNITS.get(part, part) for part in unit.split("/"))
-        return _with_powers(_UNIT_SIGNS.get(unit, unit))
+        return _with_signs(_UNIT_SIGNS.get(unit, unit))
 
     def factor(self, unit: str) -> float:
         """What a number in `unit` is multiplied by, to be in the unit shown."""
@@ -97,7 +100,7 @@ class Wording:
         return self.number(text) if _NUMBER.fullmatch(text) else text
 
     def _fill(self, template: str, values: dict[str, Any]) -> str:
-        english, template = template, _with_powers(self._translated(template))
+        english, template = template, _with_signs(self._translated(template))
         if isinstance(unit := values.get("unit"), str) and re.fullmatch(r"[\w/%]+", unit):
             english = english.replace("{unit}", unit)
             template = template.replace("{unit}", Wording(self.language).unit(unit))
@@ -120,8 +123,8 @@ class Wording:
         return "".join(filled)
 
 
-def _with_powers(text: str) -> str:
-    return _POWER.sub(lambda found: found[1] + {"2": "²", "3": "³"}[found[2]], text)
+def _with_signs(text: str) -> str:
+    return _DEGREES.sub(" °C", _POWER.sub(lambda found: found[1] + {"2": "²", "3": "³"}[found[2]], text))
 
 
 def _stress_names(template: str, values: dict[str, Any]) -> set[str]:
@@ -134,14 +137,14 @@ def _stress_names(template: str, values: dict[str, Any]) -> set[str]:
 
 @cache
 def _patterns() -> list[tuple[str, re.Pattern[str]]]:
-    """Each template that has placeholders as a pattern, those with the most fixed words first."""
-    patterns = []
+    """The templates that a plain string may be recognised by, those with the most fixed letters first."""
+    found = []
     for template in catalogue():
-        parts = list(Formatter().parse(template))
-        names = [name for _, name, _, _ in parts if name]
-        if names and len(set(names)) == len(names) and all(name.isidentifier() for name in names):
+        parts = [(words, name) for words, name, _, _ in Formatter().parse(template)]
+        names, fixed = [name for _, name in parts if name], sum(len(words) for words, _ in parts)
+        if names and len(set(names)) == len(names) and fixed >= _LEAST_MATCHED:
             pattern = "".join(
-                re.escape(words) + (f"(?P<{name}>.*?)" if name else "") for words, name, _, _ in parts
+                re.escape(words) + (f"(?P<{name}>.*?)" if name else "") for words, name in parts
             )
-            patterns.append((sum(len(words) for words, _, _, _ in parts), template, re.compile(pattern)))
-    return [(template, pattern) for _, template, pattern in sorted(patterns, key=lambda p: -p[0])]
+            found.append((fixed, template, pattern))
+    return [(template, re.compile(pattern)) for _, template, pattern in sorted(found, reverse=True)]

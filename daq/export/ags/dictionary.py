@@ -13,7 +13,7 @@ def _test(group: str, results: str, later: str = "", keys: str = "") -> str:
     return ", ".join(filter(None, (_SPECIMEN, keys, "SPEC_DESC X", results, closing, later)))
 
 
-# Edition 4.1.1: each heading's name, type and unit.
+# Each heading's name, type and unit in edition 4.1.1. TRIG and TRIT are written only in 4.0.4.
 _GROUPS = {
     "PROJ": "PROJ_ID ID",
     "TRAN": "TRAN_ISNO X, TRAN_DATE DT yyyy-mm-dd, TRAN_PROD X, TRAN_STAT X, TRAN_DESC X, TRAN_AGS X, "
@@ -26,14 +26,14 @@ _GROUPS = {
     "CMPG": _test(
         "CMPG", "CMPG_TYPE PA, CMPG_PDEN XN Mg/m3, CMPG_MAXD 2DP Mg/m3, CMPG_MCOP 2SF %", keys="CMPG_TESN X"
     ),
-    "CMPT": f"{_SPECIMEN}, CMPG_TESN X, CMPT_TESN X, CMPT_MC X %, CMPT_DDEN 3DP Mg/m3, CMPT_REM X",
+    "CMPT": f"{_SPECIMEN}, CMPG_TESN X, CMPT_TESN X, CMPT_MC X %, CMPT_DDEN 3DP Mg/m3",
     "CONG": _test(
         "CONG",
         "CONG_TYPE PA, CONG_SDIA 2DP mm, CONG_HIGT 2DP mm, CONG_MCI X %, CONG_MCF X %, CONG_BDEN 2DP Mg/m3, "
         "CONG_DDEN 2DP Mg/m3, CONG_PDEN XN Mg/m3, CONG_SATR 0DP %, CONG_IVR 3DP",
     ),
     "CONS": f"{_SPECIMEN}, CONS_INCN X, CONS_IVR 3DP, CONS_INCF 0DP kPa, CONS_INCE 3DP, CONS_INMV 2SF m2/MN, "
-    "CONS_INSC 2SF, CONS_CVRT 2SF m2/yr, CONS_CVLG 2SF m2/yr, CONS_TEMP 1DP DegC",
+    "CONS_INSC 2SF, CONS_CVRT 2SF m2/yr, CONS_CVLG 2SF m2/yr, CONS_REM X",
     "GRAG": _test(
         "GRAG",
         "GRAG_UC 1SF, GRAG_VCRE 1DP %, GRAG_GRAV 1DP %, GRAG_SAND 1DP %, GRAG_SILT 1DP %, GRAG_CLAY 1DP %, "
@@ -44,28 +44,40 @@ _GROUPS = {
     "IDEN": "LOCA_ID ID, IDEN_DPTH 2DP m, IDEN_TESN X, IDEN_TYPE PA, IDEN_IDEN 2DP Mg/m3, IDEN_MC X %, "
     "IDEN_REM X, IDEN_METH X, IDEN_CONT X, TEST_STAT X",
     "LDEN": _test("LDEN", "LDEN_TYPE PA, LDEN_MC X %, LDEN_BDEN 2DP Mg/m3, LDEN_DDEN 2DP Mg/m3"),
-    "LLPL": _test("LLPL", "LLPL_LL 0DP %, LLPL_PL XN %, LLPL_PI 0DP", "LLPL_TYPE PA"),
-    "LNMC": _test("LNMC", "LNMC_MC X %"),
-    "LPDN": _test("LPDN", "LPDN_PDEN XN Mg/m3"),
-    "LSLT": _test("LSLT", "LSLT_SLIM 2SF %, LSLT_SHRA 0DP, LSLT_MCI X %"),
+    "LLPL": _test(
+        "LLPL", "LLPL_LL 0DP %, LLPL_PL XN %, LLPL_PI 0DP, LLPL_425 0DP %", "LLPL_TYPE PA, LLPL_POIN PA"
+    ),
+    "LNMC": _test("LNMC", "LNMC_MC X %, LNMC_TEMP 0DP DegC"),
+    "LPDN": _test("LPDN", "LPDN_PDEN XN Mg/m3, LPDN_TYPE PA"),
+    "LSLT": _test(
+        "LSLT", "LSLT_SLIM 2SF %, LSLT_SHRA 0DP, LSLT_IDEN 2DP Mg/m3, LSLT_MCI X %, LSLT_425 0DP %"
+    ),
     "LUCT": _test(
         "LUCT",
-        "LUCT_DIA 2DP mm, LUCT_SLEN 2DP mm, LUCT_IWC X %, LUCT_BDEN 2DP Mg/m3, LUCT_DDEN 2DP Mg/m3, "
-        "LUCT_RATE 2SF %/min, LUCT_UCS 0DP kPa, LUCT_STRA 1DP %",
+        "LUCT_TYPE PA, LUCT_DIA 2DP mm, LUCT_SLEN 2DP mm, LUCT_IWC X %, LUCT_BDEN 2DP Mg/m3, LUCT_DDEN 2DP Mg/m3, "
+        "LUCT_RATE 2SF %/min, LUCT_UCS 0DP kPa, LUCT_STRA 1DP %, LUCT_MODE PA",
     ),
     "PTST": _test(
         "PTST",
-        "PTST_DIAM 2DP mm, PTST_LEN 2DP mm, PTST_DDEN 2DP Mg/m3, PTST_VOID 3DP, PTST_K 1SCI m/s, PTST_TYPE PA",
+        "PTST_DIAM 2DP mm, PTST_LEN 2DP mm, PTST_MC X %, PTST_BDEN 2DP Mg/m3, PTST_DDEN 2DP Mg/m3, "
+        "PTST_VOID 3DP, PTST_K 1SCI m/s, PTST_HYGR 0DP, PTST_TYPE PA",
         "PTST_TEMP 1DP DegC",
         keys="PTST_TESN X",
     ),
     "RELD": _test("RELD", "RELD_DMAX 2DP Mg/m3, RELD_DMIN 2DP Mg/m3"),
-    "TRIG": _test("TRIG", "TRIG_TYPE PA"),
+    "TRIG": _test("TRIG", "TRIG_TYPE PA, TRIG_COND PA"),
     "TRIT": f"{_SPECIMEN}, TRIT_TESN X, TRIT_SDIA 2DP mm, TRIT_SLEN 2DP mm, TRIT_IMC X %, TRIT_CELL 0DP kPa, "
-    "TRIT_DEVF 0DP kPa, TRIT_BDEN 2DP Mg/m3, TRIT_DDEN 2DP Mg/m3, TRIT_STRN 2SF %, TRIT_CU 0DP kPa",
+    "TRIT_DEVF 0DP kPa, TRIT_BDEN 2DP Mg/m3, TRIT_DDEN 2DP Mg/m3, TRIT_STRN 2SF %, TRIT_CU 0DP kPa, "
+    "TRIT_MODE X",
 }
-_NOT_IN_4_0_4 = ("GRAG_PDEN", "GRAG_CC", "LLPL_TYPE", "PTST_TEMP")
-_OTHERWISE_IN_4_0_4 = {"CONS_INCE": "2DP", "CONS_TEMP": "1DP degC", "LLPL_LL": "2SF %", "LLPL_PI": "2SF"}
+_NOT_IN_4_0_4 = ("GRAG_PDEN", "GRAG_CC", "LLPL_TYPE", "LLPL_POIN", "PTST_TEMP")
+_OTHERWISE_IN_4_0_4 = {
+    "CONS_INCE": "2DP",
+    "LNMC_TEMP": "0DP degC",
+    "LLPL_LL": "2SF %",
+    "LLPL_PI": "2SF",
+    "LLPL_425": "2SF %",
+}
 
 GROUP_ORDER = tuple(_GROUPS)
 UNITS = {
@@ -92,6 +104,7 @@ TYPES = {
     **{f"{count}DP": f"Value; decimal places: {count}" for count in range(4)},
     **{f"{count}SF": f"Value; significant figures: {count}" for count in range(1, 4)},
 }
+_CONDITIONS = {word.upper(): word for word in ("Compacted", "Remoulded", "Undisturbed")}
 CODES = {
     "CMPG_TYPE": {"2.5KG": "2.5kg", "4.5KG": "4.5kg Heavy compaction"},
     "CONG_TYPE": {"OEDOMETER": "Oedometer"},
@@ -99,11 +112,19 @@ CODES = {
         "BY": "Sedimentation, by the buoyancy of a sinker",
         "DS": "Dry sieve",
         "HY": "Hydrometer",
-        "SV": "Sieve, wet or dry not recorded",
         "WS": "Wet sieve",
     },
     "IDEN_TYPE": {"SAND": "Sand Replacement/Cone"},
     "LDEN_TYPE": {"IMMERSION": "Immersion/displacement measurement", "LINEAR": "Linear measurement"},
+    "LLPL_POIN": {"ONE": "One point"},
+    "LPDN_TYPE": {
+        "GAS JAR": "Gas jar method",
+        "LARGE PYK": "Large pyknometer",
+        "SMALL PYK": "Small pyknometer",
+    },
+    "LUCT_MODE": {mode: mode for mode in ("Brittle", "Compound", "Plastic")},
+    "LUCT_TYPE": _CONDITIONS,
+    "TRIG_COND": _CONDITIONS,
     "LLPL_TYPE": {"CASAGRANDE": "Casagrande", "FALL CONE": "Fall cone"},
     "PTST_TYPE": {"CONSTANT HEAD": "Constant head", "FALLING HEAD": "Falling head"},
     "SAMP_TYPE": {

@@ -1,5 +1,6 @@
 """A figure, laid out in points: its lines as SVG, and where the template is to set each piece of text."""
 
+from collections import Counter
 from dataclasses import asdict, replace
 from typing import Any
 
@@ -15,6 +16,7 @@ from daq.export.wording import Wording
 from daq.kinds.figure import Figure, Series
 from daq.kinds.layout import round_text
 
+_POINTED = ("result", "label")
 _LEADER = Pen(GREY, 0.4)
 # More labels than this cannot be read, and the table beside the figure has them all.
 _MOST_LABELS = 40
@@ -53,8 +55,11 @@ def drawing(figure: Figure, width: float, height: float, wording: Wording) -> di
     for series, pen in sorted(placed, key=lambda pair: pair[0].style == "result"):
         inside = canvas.holds(series.x, series.y)
         points.append(marks(pen, series.x[inside], series.y[inside]))
+    named = {label["text"] for label in labels}
     legend = {
-        (s.label, pen): None for s, pen in placed if s.label and s.style not in ("result", "label", "guide")
+        (s.label, pen): None
+        for s, pen in placed
+        if s.label and s.label not in named and s.style not in _POINTED
     }
     return {
         "title": figure.title,
@@ -93,24 +98,26 @@ def _labels(placed: list[tuple[Series, Pen]], canvas: Canvas) -> tuple[list[dict
             placer.avoid_line(series.x, series.y, 3 if series.style in ("readings", "curve") else 1)
         if pen.mark:
             placer.avoid_points(series.x, series.y, 10)
-    labels: list[dict[str, Any]] = []
-    leaders, named_guides = [], set()
-    for style in ("label", "result", "guide"):
-        labelled = [(series, pen) for series, pen in placed if series.style == style and series.label]
-        for series, pen in labelled[:_MOST_LABELS]:
-            anchors = _anchors(series, canvas)
-            if not anchors or (style == "guide" and series.label in named_guides):
-                continue
-            if style == "label":
-                box = placer.centre(series.label, *anchors[0])
-            else:
-                box, anchor = placer.beside(series.label, anchors)
-                leaders.append(_leader(box, anchor))
-            if style == "guide":
-                named_guides.add(series.label)
-            labels.append(
-                {"text": series.label, "colour": pen.colour, "strong": style == "result", **asdict(box)}
-            )
+    # Guides that share a label are in the legend instead.
+    uses = Counter(series.label for series, _ in placed)
+    labelled = [
+        (series, pen)
+        for style in ("label", "result", "guide")
+        for series, pen in placed
+        if series.style == style and series.label and (style != "guide" or uses[series.label] == 1)
+    ]
+    labels, leaders = [], []
+    for series, pen in labelled[:_MOST_LABELS]:
+        if not (anchors := _anchors(series, canvas)):
+            continue
+        if series.style == "label":
+            box = placer.centre(series.label, *anchors[0])
+        else:
+            box, anchor = placer.beside(series.label, anchors)
+            leaders.append(_leader(box, anchor))
+        labels.append(
+            {"text": series.label, "colour": pen.colour, "strong": series.style == "result", **asdict(box)}
+        )
     return labels, leaders
 
 

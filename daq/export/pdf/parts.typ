@@ -9,7 +9,7 @@
 
 // Soil symbols in our own labels get their subscripts: t50, cv, D10.
 #let symbols(words) = {
-  let known = "[tdD](0|\\d\\d\\d?)|e0|[cma]v|C[csruα]|[cq]u|pc|Gs|k20|e(min|max)"
+  let known = "[tdDEA](0|\\d\\d\\d?)|e0|[cma]v|C[csruα]|[cq]u|pc|Gs|k20|e(min|max)"
   show regex("\\b(" + known + ")\\b"): it => {
     let letters = it.text.clusters()
     emph(letters.first()) + sub(typographic: false, size: 0.72em, baseline: 0.2em, letters.slice(1).join())
@@ -86,7 +86,7 @@
 // Labels and values, in two columns.
 #let facts(title, items) = {
   let list(items) = table(
-    columns: (1fr, auto), align: (left, right), inset: (x: 0pt, y: 3.8pt), stroke: (bottom: 0.4pt + rule),
+    columns: (1fr, auto), align: (left, right), inset: (x: 0pt, y: 3.8pt), stroke: (_, _) => (bottom: 0.4pt + rule),
     ..items.map(item => (
       pad(right: 8pt, symbols(item.label)), with-unit(item, with-automatic(item.cell, [ ])),
     )).flatten(),
@@ -140,8 +140,8 @@
   if data.title != "" { section(data.title) }
   let count = data.headings.len()
   let size = if count > 10 { 8pt } else { 9pt }
-  let folds = if data.rows.len() > 24 and data.rows.first().any(cell => cell.number != none) {
-    calc.max(1, calc.div-euclid(10, count))
+  let folds = if data.rows.len() > 10 and data.rows.first().first().number != none {
+    calc.max(1, calc.min(calc.div-euclid(12, count), calc.ceil(data.rows.len() / 8)))
   } else { 1 }
   if folds > 1 {
     let parts = calc.ceil(data.rows.len() / (folds * 44)) * folds

@@ -1,0 +1,281 @@
+"""Each kind of test as rows of AGS groups, without their keys. The first group is the test's own."""
+
+import math
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from analysis import grading
+from daq.dossier import Dossier
+from daq.export.ags.syntax import Groups, Row, value_text
+from daq.export.options import AgsEdition
+from daq.kinds import grading_chart
+from daq.kinds.declaration import plain
+from daq.kinds.layout import round_text
+from daq.kinds.record import Result
+
+GRADINGS = ("sieve", "hydrometer")
+# A logged curve is thinned to this many sizes in each decade.
+_SIZES_PER_DECADE = 20
+_MOST_SIZES = 60
+
+_VESSELS = {"small pycnometer": "SMALL PYK", "large pycnometer": "LARGE PYK", "gas jar": "GAS JAR"}
+
+
+def groups_of(tests: Sequence[Dossier], edition: AgsEdition) -> Groups:
+    """For one test, or for a sieve and a hydrometer test that make one curve. Empty if there is no group."""
+    kind, result = tests[0].record.kind, tests[0].result
+    if kind in GRADINGS:
+        return _grading(tests)
+    if kind == "unconfined":
+        return _unconfined(result) if edition == "4.1.1" else _unconfined_as_triaxial(result)
+    return _GROUPS[kind](result) if kind in _GROUPS else {}
+
+
+def joined_points(tests: Sequence[Dossier]) -> list[Result]:
+    from daq.samples import summarise
+
+    points: list[Result] = summarise(tests).result["points"]
+    return points
+
+
+def _text(value: float | None, decimals: int) -> str | None:
+    """For a heading whose type is text, and so does not say how to round."""
+    return None if value is None else round_text(value, decimals)
+
+
+def _densities(group: str, result: Result) -> Row:
+    return {f"{group}_BDEN": result["bulk_density_Mg_m3"], f"{group}_DDEN": result["dry_density_Mg_m3"]}
+
+
+def _oedometer(result: Result) -> Groups:
+    test: Row = {
+        "CONG_TYPE": "OEDOMETER",
+        "CONG_SDIA": result["diameter_mm"],
+        "CONG_HIGT": result["height_mm"],
+        "CONG_MCI": _text(result["initial_water_content_pct"], 1),
+        "CONG_MCF": _text(result["final_water_content_pct"], 1),
+        **_densities("CONG", result),
+        "CONG_PDEN": _text(result["specific_gravity"], 2),
+        "CONG_SATR": result["initial_saturation_pct"],
+        "CONG_IVR": result["e0"],
+        "CONG_REM": "CONS_INSC is strain per log cycle of time.",
+    }
+    increments: list[Row] = [
+        {
+            "CONS_INCN": increment["number"],
+            "CONS_IVR": increment["void_ratio_start"],
+            "CONS_INCF": increment["stress_kPa"],
+            "CONS_INCE": increment["void_ratio"] if increment["complete"] else None,
+            "CONS_INMV": increment["mv_m2_MN"],
+            "CONS_INSC": increment["c_alpha_strain"],
+            "CONS_CVRT": (increment["taylor"] or {}).get("cv_m2_yr"),
+            "CONS_CVLG": (increment["casagrande"] or {}).get("cv_m2_yr"),
+            "CONS_REM": _increment_remark(increment, result["cv_corrected_from_C"]),
+        }
+        for increment in result["increments"]
+    ]
+    return {"CONG": [test], "CONS": increments}
+
+
+def _increment_remark(increment: Result, corrected_from_C: float | None) -> str:
+    remarks = [] if increment["complete"] else ["Still under way"]
+    if corrected_from_C is not None and increment["cv_m2_yr"] is not None:
+        remarks.append(f"cv corrected to 20 C from {corrected_from_C:g} C")
+    return "; ".join(remarks)
+
+
+def _unconfined(result: Result) -> Groups:
+    test: Row = {
+        "LUCT_TYPE": (result["condition"] or "").upper(),
+        "LUCT_DIA": result["diameter_mm"],
+        "LUCT_SLEN": result["height_mm"],
+        "LUCT_IWC": _text(result["water_content_pct"], 1),
+        **_densities("LUCT", result),
+        "LUCT_RATE": result["strain_rate_pct_min"],
+        "LUCT_UCS": result["qu_kPa"],
+        "LUCT_STRA": result["strain_at_failure_pct"],
+        "LUCT_MODE": (result["failure_mode"] or "").capitalize(),
+    }
+    return {"LUCT": [test]}
+
+
+def _unconfined_as_triaxial(result: Result) -> Groups:
+    """Edition 4.0.4 has no LUCT: the test is a triaxial one with no cell pressure."""
+    stage: Row = {
+        "TRIT_TESN": 1,
+        "TRIT_SDIA": result["diameter_mm"],
+        "TRIT_SLEN": result["height_mm"],
+        "TRIT_IMC": _text(result["water_content_pct"], 1),
+        "TRIT_CELL": 0,
+        "TRIT_DEVF": result["qu_kPa"],
+        **_densities("TRIT", result),
+        "TRIT_STRN": result["strain_at_failure_pct"],
+        "TRIT_CU": result["cu_kPa"],
+        "TRIT_MODE": (result["failure_mode"] or "").capitalize(),
+    }
+    return {"TRIG": [{"TRIG_TYPE": "UNC", "TRIG_COND": (result["condition"] or "").upper()}], "TRIT": [stage]}
+
+
+def _grading(tests: Sequence[Dossier]) -> Groups:
+    results = {test.record.kind: test.result for test in tests}
+    sieve, settling = results.get("sieve", {}), results.get("hydrometer", {})
+    if len(tests) > 1:
+        points = joined_points(tests)
+    else:
+        measured = [
+            p for p in tests[0].result["points"] if p["passing_pct"] is not None and p.get("used", True)
+        ]
+        points = [point | {"source": tests[0].record.kind} for point in measured]
+    curve = grading_chart.curve_of(points)
+    sizes = plain(grading.characteristic_sizes(curve))
+    parts = plain(grading.fractions(curve, grading.SCALES["iso"]))
+    test: Row = {
+        "GRAG_UC": sizes["Cu"],
+        "GRAG_VCRE": parts["cobbles_pct"],
+        "GRAG_GRAV": parts["gravel_pct"],
+        "GRAG_SAND": parts["sand_pct"],
+        "GRAG_SILT": parts["silt_pct"],
+        "GRAG_CLAY": parts["clay_pct"],
+        "GRAG_FINE": parts["fines_pct"],
+        "GRAG_PDEN": _text(settling.get("specific_gravity"), 2),
+        "GRAG_CC": sizes["Cc"],
+    }
+    codes = {
+        "sieve": "WS" if sieve.get("washed") else "DS",
+        "hydrometer": "BY" if settling.get("hydrometer") == "sinker" else "HY",
+    }
+    rows: list[Row] = [
+        {
+            "GRAT_SIZE": point["diameter_mm"],
+            "GRAT_PERP": float(np.clip(point["passing_pct"], 0, 100)),
+            "GRAT_TYPE": codes[point["source"]],
+        }
+        for point in _distinct_sizes(points)
+    ]
+    return {"GRAG": [test], "GRAT": rows}
+
+
+def _distinct_sizes(points: list[Result]) -> list[Result]:
+    """Finest first. The size is a key, so no two may be the same to three figures."""
+    logged = len(points) > _MOST_SIZES
+    kept: dict[object, Result] = {}
+    for point in sorted(points, key=lambda point: point["diameter_mm"]):
+        size = value_text(point["diameter_mm"], "3SF")
+        thinned = logged and point["source"] != "sieve"
+        kept.setdefault(round(_SIZES_PER_DECADE * math.log10(float(size))) if thinned else size, point)
+    # Where a sieve and a sedimentation point meet, the sieve comes later and stands.
+    return list({value_text(point["diameter_mm"], "3SF"): point for point in kept.values()}.values())
+
+
+def _atterberg(result: Result) -> Groups:
+    liquid, plastic = (_text(result[key], 0) for key in ("liquid_limit_pct", "plastic_limit_pct"))
+    test: Row = {
+        "LLPL_LL": result["liquid_limit_pct"],
+        "LLPL_PL": "NP" if result["non_plastic"] else plastic,
+        # Readers check that the three whole numbers agree.
+        "LLPL_PI": int(liquid) - int(plastic) if liquid and plastic and not result["non_plastic"] else None,
+        "LLPL_425": result["passing_425um_pct"],
+        "LLPL_TYPE": {"cup": "CASAGRANDE", "fall cone": "FALL CONE"}.get(result["apparatus"]),
+        "LLPL_POIN": "ONE" if result["one_point"] else None,
+    }
+    return {"LLPL": [test]}
+
+
+def _proctor(result: Result) -> Groups:
+    test: Row = {
+        "CMPG_TESN": 1,
+        "CMPG_TYPE": {"standard": "2.5KG", "modified": "4.5KG"}.get(result["effort"]),
+        "CMPG_PDEN": _text(result["specific_gravity"], 2),
+        "CMPG_MAXD": result["max_dry_density_Mg_m3"],
+        "CMPG_MCOP": result["optimum_water_content_pct"],
+    }
+    points: list[Row] = [
+        {
+            "CMPG_TESN": 1,
+            "CMPT_TESN": point["row"],
+            "CMPT_MC": _text(point["water_content_pct"], 1),
+            "CMPT_DDEN": point["dry_density_Mg_m3"],
+        }
+        for point in result["points"]
+    ]
+    return {"CMPG": [test], "CMPT": points}
+
+
+def _water_content(result: Result) -> Groups:
+    return {
+        "LNMC": [
+            {"LNMC_MC": _text(result["water_content_pct"], 1), "LNMC_TEMP": result["oven_temperature_C"]}
+        ]
+    }
+
+
+def _specific_gravity(result: Result) -> Groups:
+    density = _text(result["particle_density_Mg_m3"], 2)
+    return {"LPDN": [{"LPDN_PDEN": density, "LPDN_TYPE": _VESSELS.get(result["vessel"])}]}
+
+
+def _bulk_density(result: Result) -> Groups:
+    test: Row = {
+        "LDEN_TYPE": {"wax": "IMMERSION", "ring": "LINEAR"}.get(result["measured_by"]),
+        "LDEN_MC": _text(result["water_content_pct"], 1),
+        **_densities("LDEN", result),
+    }
+    return {"LDEN": [test]}
+
+
+def _shrinkage_limit(result: Result) -> Groups:
+    test: Row = {
+        "LSLT_SLIM": result["shrinkage_limit_pct"],
+        "LSLT_SHRA": result["shrinkage_ratio"],
+        "LSLT_IDEN": result["initial_density_Mg_m3"],
+        "LSLT_MCI": _text(result["initial_water_content_pct"], 1),
+        "LSLT_425": result["passing_425um_pct"],
+    }
+    return {"LSLT": [test]}
+
+
+def _sand_cone(result: Result) -> Groups:
+    water_content = _text(result["water_content_pct"], 1)
+    return {
+        "IDEN": [{"IDEN_TYPE": "SAND", "IDEN_IDEN": result["bulk_density_Mg_m3"], "IDEN_MC": water_content}]
+    }
+
+
+def _relative_density(result: Result) -> Groups:
+    return {
+        "RELD": [{"RELD_DMAX": result["max_dry_density_Mg_m3"], "RELD_DMIN": result["min_dry_density_Mg_m3"]}]
+    }
+
+
+def _permeability(result: Result) -> Groups:
+    corrected = result["k20_m_s"] is not None
+    test: Row = {
+        "PTST_TESN": 1,
+        "PTST_DIAM": result["diameter_mm"],
+        "PTST_LEN": result["length_mm"],
+        "PTST_MC": _text(result["water_content_pct"], 1),
+        **_densities("PTST", result),
+        "PTST_VOID": result["void_ratio"],
+        "PTST_K": result["k20_m_s" if corrected else "k_m_s"],
+        "PTST_HYGR": result["hydraulic_gradient"],
+        "PTST_TYPE": result["test"].upper(),
+        "PTST_REM": "k is corrected to 20 C." if corrected else "k is not corrected for temperature.",
+        "PTST_TEMP": result["temperature_C"],
+    }
+    return {"PTST": [test]}
+
+
+_GROUPS: dict[str, Callable[[Result], Groups]] = {
+    "oedometer": _oedometer,
+    "water content": _water_content,
+    "specific gravity": _specific_gravity,
+    "bulk density": _bulk_density,
+    "atterberg": _atterberg,
+    "shrinkage limit": _shrinkage_limit,
+    "proctor": _proctor,
+    "sand cone": _sand_cone,
+    "relative density": _relative_density,
+    "constant head": _permeability,
+    "falling head": _permeability,
+}

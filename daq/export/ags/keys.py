@@ -1,0 +1,94 @@
+"""The keys by which a client matches results to the samples that they sent."""
+
+from collections.abc import Sequence
+
+from daq.dossier import Dossier
+from daq.errors import InputError
+from daq.export.ags.syntax import Row, ascii_text, value_text
+
+_HEADINGS = {
+    "project": "PROJ_ID",
+    "location": "LOCA_ID",
+    "depth": "SAMP_TOP",
+    "sample": "SAMP_REF",
+    "sample type": "SAMP_TYPE",
+    "sample id": "SAMP_ID",
+    "specimen": "SPEC_REF",
+}
+# Without these a result cannot be placed in the ground. AGS lets the other keys be blank.
+_NEEDED = ("project", "location", "depth")
+_USUAL = ("sample", "sample type")
+_MOST_NAMED = 8
+
+
+def named(test: Dossier) -> str:
+    if test.id is not None:
+        return f"test {test.id} ({test.record.kind})"
+    sample = test.record.text("sample")
+    return f"the {test.record.kind} sheet" + (f" of sample {sample!r}" if sample else "")
+
+
+def sample_keys(test: Dossier) -> Row:
+    return {
+        "LOCA_ID": ascii_text(test.record.text("location")),
+        "SAMP_TOP": value_text(test.record.number("depth"), "2DP"),
+        **{
+            _HEADINGS[name]: ascii_text(test.record.text(name))
+            for name in ("sample", "sample type", "sample id")
+        },
+    }
+
+
+def check_keys(tests: Sequence[Dossier], in_situ: Sequence[Dossier]) -> list[str]:
+    """Refuses keys that are missing or that would mix samples up, and returns notes on the rest."""
+    everything = [*tests, *in_situ]
+    if lacking := _lacking(everything, _NEEDED):
+        raise InputError(
+            f"AGS4 needs keys that are missing: {lacking}. "
+            'Fill them in; a sheet can also be given one as in --field "location=BH1".'
+        )
+    projects = sorted({test.record.text("project") for test in everything})
+    if len(projects) > 1:
+        raise InputError(
+            f"An AGS4 file holds one project, and these tests belong to {', '.join(map(repr, projects))}. "
+            "Export each project by itself."
+        )
+    _refuse_shared_ids(tests)
+    lacking = _lacking(tests, _USUAL)
+    notes = [f"Some AGS4 keys are blank, which the client may need: {lacking}."] if lacking else []
+    return notes + _respelled(everything)
+
+
+def _lacking(tests: Sequence[Dossier], names: Sequence[str]) -> str:
+    problems = []
+    for test in tests:
+        if absent := [f"{name} ({_HEADINGS[name]})" for name in names if not test.record.text(name).strip()]:
+            problems.append(f"{named(test)} has no {', '.join(absent)}")
+    more = len(problems) - _MOST_NAMED
+    return "; ".join(problems[:_MOST_NAMED]) + (f"; and {more} more" if more > 0 else "")
+
+
+def _refuse_shared_ids(tests: Sequence[Dossier]) -> None:
+    first: dict[object, Dossier] = {}
+    for test in tests:
+        keys = sample_keys(test)
+        if keys["SAMP_ID"] and sample_keys(other := first.setdefault(keys["SAMP_ID"], test)) != keys:
+            raise InputError(
+                f"The sample id {keys['SAMP_ID']!r} (SAMP_ID) must be one sample's, but {named(other)} and "
+                f"{named(test)} differ in location, depth, sample or sample type. Make them agree."
+            )
+
+
+def _respelled(tests: Sequence[Dossier]) -> list[str]:
+    """AGS allows only ASCII. Two names that would become one are refused."""
+    typed: dict[tuple[str, str], str] = {}
+    for test in tests:
+        for name in _HEADINGS:
+            text = test.record.text(name)
+            if (other := typed.setdefault((name, ascii_text(text)), text)) != text:
+                raise InputError(
+                    f"The {name} names {other!r} and {text!r} would both be {ascii_text(text)!r} in AGS4, "
+                    "which has only English letters. Rename one."
+                )
+    changed = [f"{name} {text!r} as {plain!r}" for (name, plain), text in typed.items() if plain != text]
+    return [f"AGS4 has only English letters, so it gives {'; '.join(changed)}."] if changed else []

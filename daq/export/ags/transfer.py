@@ -1,0 +1,119 @@
+"""Tests as one AGS4 file."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from datetime import date
+
+from daq.dossier import Dossier
+from daq.errors import InputError
+from daq.export.ags.groups import GRADINGS, groups_of, joined_points
+from daq.export.ags.keys import check_keys, named, sample_keys
+from daq.export.ags.syntax import Groups, Row, ascii_text, file_bytes
+from daq.export.contents import by_sample, software
+from daq.export.options import ExportOptions
+from daq.export.progress import Progress
+
+# The one group that hangs from a location, with no sample.
+_IN_SITU = "IDEN"
+
+
+def ags_bytes(
+    dossiers: Sequence[Dossier], options: ExportOptions, progress: Progress
+) -> tuple[bytes, list[str]]:
+    """The file, and notes for the user."""
+    found, notes = [], []
+    for tests, _ in progress.over([tests for sample in by_sample(dossiers) for tests in _specimens(sample)]):
+        if groups := groups_of(tests, options.ags_edition):
+            found.append((tests, groups))
+        else:
+            notes.append(f"AGS4 has no group for {named(tests[0])}, so it is left out.")
+    if not found:
+        kinds = " or ".join(sorted({dossier.record.kind for dossier in dossiers}))
+        raise InputError(f"AGS4 has no group for a {kinds} test. Choose another format.")
+    sampled = [test for tests, groups in found if _IN_SITU not in groups for test in tests]
+    in_situ = [tests[0] for tests, groups in found if _IN_SITU in groups]
+    notes += check_keys(sampled, in_situ)
+    file = defaultdict(list, _opening_groups(sampled, in_situ, options))
+    taken: set[tuple[object, ...]] = set()
+    for tests, groups in found:
+        own = next(iter(groups))
+        keys, doubts = _specimen_keys(tests[0], own, taken)
+        notes += doubts
+        groups[own][0] |= _about(tests, own, groups[own][0], options)
+        for group, rows in groups.items():
+            file[group] += [keys | row for row in rows]
+    return file_bytes(file, options.ags_edition), notes
+
+
+def _specimens(sample: list[Dossier]) -> list[list[Dossier]]:
+    """Each test alone, except that a sample's one sieve test and one hydrometer test join, if they can."""
+    pair = [t for t in sample if t.record.kind in GRADINGS and t.result["status"] != "abandoned"]
+    if sorted(test.record.kind for test in pair) != sorted(GRADINGS):
+        pair = []
+    elif {point["source"] for point in joined_points(pair)} != set(GRADINGS):
+        return [[test] for test in sample]
+    alone = [[test] for test in sample if not any(test is joined for joined in pair)]
+    return [*alone, pair] if pair else alone
+
+
+def _opening_groups(sampled: Sequence[Dossier], in_situ: Sequence[Dossier], options: ExportOptions) -> Groups:
+    tests = [*sampled, *in_situ]
+    transmission: Row = {
+        "TRAN_ISNO": 1,
+        "TRAN_DATE": date.today().isoformat(),
+        "TRAN_PROD": options.lab_name.strip() or "Not stated",
+        "TRAN_STAT": "Draft" if _status(tests) else "Final",
+        "TRAN_DESC": f"Laboratory test results from {software()}",
+        "TRAN_AGS": options.ags_edition,
+        "TRAN_RECV": "Not stated",
+        "TRAN_DLIM": "|",
+        "TRAN_RCON": "+",
+    }
+    samples = {tuple(keys.values()): keys for keys in map(sample_keys, sampled)}
+    return {
+        "PROJ": [{"PROJ_ID": tests[0].record.text("project")}],
+        "TRAN": [transmission],
+        "LOCA": [{"LOCA_ID": name} for name in dict.fromkeys(sample_keys(test)["LOCA_ID"] for test in tests)],
+        "SAMP": list(samples.values()),
+    }
+
+
+def _specimen_keys(test: Dossier, group: str, taken: set[tuple[object, ...]]) -> tuple[Row, list[str]]:
+    """A repeat of a test on the same specimen is numbered, since no two rows may share their keys."""
+    keys, typed = sample_keys(test), ascii_text(test.record.text("specimen"))
+    place = (group, *(list(keys.values())[:2] if group == _IN_SITU else keys.values()))
+    reference, count = typed, 1
+    while (*place, reference) in taken:
+        count += 1
+        reference = f"{typed}-{count}" if typed else str(count)
+    taken.add((*place, reference))
+    depth = keys["SAMP_TOP"]
+    keys |= {"SPEC_REF": reference, "SPEC_DPTH": depth, "IDEN_TESN": reference, "IDEN_DPTH": depth}
+    note = f"Another test has the same keys, so {named(test)} is given the specimen reference {reference!r}."
+    return keys, [] if reference == typed else [note]
+
+
+def _about(tests: Sequence[Dossier], group: str, row: Row, options: ExportOptions) -> Row:
+    """What every test's own group says, beside its results."""
+    remarks = [str(row.get(f"{group}_REM", ""))]
+    for test in tests:
+        remarks += test.result["warnings"]
+        remarks += [
+            f"Override by {o.by}: {o.target} = {o.value} ({o.reason})." for o in test.record.overrides
+        ]
+    return {
+        "SPEC_DESC": tests[0].record.text("description"),
+        f"{group}_REM": " ".join(filter(None, remarks)),
+        f"{group}_METH": " ".join(test.kind.method for test in tests),
+        "IDEN_CONT" if group == _IN_SITU else f"{group}_LAB": options.lab_name,
+        "TEST_STAT": _status(tests),
+    }
+
+
+def _status(tests: Sequence[Dossier]) -> str:
+    marks = {
+        "Simulated": any(test.result["simulated"] for test in tests),
+        "Unfinished": any(test.result["status"] == "open" for test in tests),
+        "Abandoned": any(test.result["status"] == "abandoned" for test in tests),
+    }
+    return ", ".join(mark for mark, holds in marks.items() if holds)
