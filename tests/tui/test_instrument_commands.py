@@ -1,7 +1,9 @@
 import json
 import signal
+import sqlite3
 import subprocess
 import sys
+from contextlib import closing
 
 import pytest
 from typer.testing import CliRunner
@@ -52,6 +54,13 @@ def test_raw_bytes_stay_out_of_the_json(balance):
     result = read(balance, "mt-sics", "--count", 1, "--json", "--raw")
     assert json_lines(result) == [{"value": 148.62, "unit": "g", "stable": True}]
     assert result.stderr.splitlines() == [r"sent     'SI\r\n'", r"received 'S S     148.62 g\r\n'"]
+
+
+def test_db_stores_what_it_prints(balance, tmp_path):
+    result = read(balance, "mt-sics", "--count", 3, "--json", "--db", tmp_path / "log.db")
+    with closing(sqlite3.connect(tmp_path / "log.db")) as database:
+        stored = [value for (value,) in database.execute("SELECT raw FROM readings")]
+    assert stored == [line["value"] for line in json_lines(result)] == [148.62] * 3
 
 
 def test_a_multiplexer_input():
