@@ -67,7 +67,8 @@ def read_cell(entry: Entry, cell: str, unit: str, marks: Marks | None = None) ->
 def in_held_unit(entry: Entry, number: Number, unit: str) -> tuple[Number, str]:
     """`number`, given in `unit`, in whichever of the entry's units measures the same thing."""
     if not entry.unit and not entry.other_units:
-        if unit and fold(unit) not in _LABELS:
+        is_symbol = re.fullmatch("[A-Za-z][a-z0]?", unit) and not is_unit(unit)
+        if unit and fold(unit) not in _LABELS and not is_symbol:
             raise InputError(
                 f"is in {quoted(unit)}, but {entry.name} has no unit. Give it as a plain number."
             )

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -20,18 +21,26 @@ from daq.sheets.cells import (
     range_problem,
     read_cell,
 )
-from daq.sheets.numerals import Marks
+from daq.sheets.numerals import Marks, column_marks
 from daq.sheets.table import Column
 
+# Rows are read in batches, so that one odd cell slows only its own.
+_BATCH_ROWS = 2000
 # float() alone would also take "nan", "inf" and "1_000".
 _NOT_PLAIN = {mark: re.compile(f"[^-+0-9eE {mark}]") for mark in ".,"}
 
 
 def read_column(column: Column, marks: Marks) -> tuple[NDArray[Any], str]:
-    """The values, and the unit that they are held in."""
-    entry = column.entry
-    values, unit = _read_at_once(column, marks) or _read_each(column, marks)
-    if entry.numeric and not column.unit:
+    """The values, and which of the entry's units they are held in."""
+    entry, marks = column.entry, column_marks(column.cells, marks)
+    parts, held = [], None
+    for start in range(0, len(column.cells) or 1, _BATCH_ROWS):
+        rows = slice(start, start + _BATCH_ROWS)
+        batch = replace(column, cells=column.cells[rows], lines=column.lines[rows])
+        part, held = _read_at_once(batch, marks, held) or _read_each(batch, marks, held)
+        parts.append(part)
+    values = np.concatenate(parts)
+    if entry.unit == "%" and not column.unit:
         sizes = (
             abs(value) for value in values.tolist() if isinstance(value, float) and not math.isnan(value)
         )
@@ -39,7 +48,7 @@ def read_column(column: Column, marks: Marks) -> tuple[NDArray[Any], str]:
             check_percentages(entry, column.unit, column.cells, max(sizes, default=0))
         except InputError as error:
             raise column.refusal(next(row for row, cell in enumerate(column.cells) if cell), error) from None
-    return values, unit
+    return values, held or (column.unit if column.unit in entry.other_units else entry.unit)
 
 
 def check_percentages(entry: Entry, unit: str, cells: Sequence[str], greatest: float) -> None:
@@ -50,7 +59,7 @@ def check_percentages(entry: Entry, unit: str, cells: Sequence[str], greatest: f
         )
 
 
-def _read_at_once(column: Column, marks: Marks) -> tuple[Floats, str] | None:
+def _read_at_once(column: Column, marks: Marks, held: str | None) -> tuple[Floats, str | None] | None:
     """The quick way, for plain and sound numbers. None leaves it to `_read_each` to find the fault."""
     entry = column.entry
     if not entry.numeric or entry.words:
@@ -60,6 +69,8 @@ def _read_at_once(column: Column, marks: Marks) -> tuple[Floats, str] | None:
         with np.errstate(over="ignore"):
             values, unit = in_held_unit(entry, numbers, unit)
     except (ValueError, InputError):
+        return None
+    if held not in (None, unit):
         return None
     known = values[~np.isnan(values)]
     if not len(known) or any(range_problem(entry, Quantity(end, unit)) for end in (known.min(), known.max())):
@@ -76,15 +87,15 @@ def _plain_numbers(column: Column, marks: Marks) -> tuple[Floats, str]:
             raise ValueError("not all are times")
         return np.array(seconds, dtype=float), "s"
     mark = "," if "," in joined else "."
-    if _NOT_PLAIN[mark].search(joined) or (mark in joined and marks.roles.get(mark) != "decimal"):
+    if _NOT_PLAIN[mark].search(joined) or (mark in joined and mark != marks.decimal):
         raise ValueError("not all are plain")
     if mark == ",":
         cells = [cell.replace(",", ".") for cell in cells]
     return np.array([float(cell) if cell else math.nan for cell in cells]), column.unit
 
 
-def _read_each(column: Column, marks: Marks) -> tuple[NDArray[Any], str]:
-    entry, held = column.entry, None
+def _read_each(column: Column, marks: Marks, held: str | None) -> tuple[NDArray[Any], str | None]:
+    entry = column.entry
     values: list[float | str | None] = []
     for row, cell in enumerate(column.cells):
         try:
@@ -96,5 +107,4 @@ def _read_each(column: Column, marks: Marks) -> tuple[NDArray[Any], str]:
             if value.unit != held:
                 raise column.refusal(row, f"is not in {held}, as the cells above it are. Use one unit.")
         values.append(value.number if isinstance(value, Quantity) else value)
-    held = held or (column.unit if column.unit in entry.other_units else entry.unit)
     return np.array(values, dtype=float if entry.numeric and not entry.words else object), held

@@ -13,6 +13,9 @@ from daq.sheets.text import is_blank, quoted
 from daq.units import convert, convertible, is_unit
 
 _BRACKETED = re.compile(r"(.*?)\s*(?:\(([^()]*)\)|\[([^\[\]]*)\])[\s:=]*", re.DOTALL)
+# As in "water content, w".
+_SYMBOL = re.compile(r", ?[^\W\d_]0?$")
+_WIDE_BRACKETS = str.maketrans("（）［］", "()[]")
 _LONGEST_NAME = 100
 # Words that add nothing to a name: "dial gauge reading" is "dial".
 _PADDING = frozenset(
@@ -33,7 +36,7 @@ class Match:
 
 def split_heading(heading: str) -> tuple[str, str]:
     """The name, and the unit that follows it in brackets, if any."""
-    found = _BRACKETED.fullmatch(heading) if len(heading) <= _LONGEST_NAME else None
+    found = _BRACKETED.fullmatch(heading.translate(_WIDE_BRACKETS)) if len(heading) <= _LONGEST_NAME else None
     if not found:
         return heading, "%" if "%" in heading else ""
     return found[1], (found[2] or found[3] or "").strip()
@@ -100,7 +103,7 @@ def _match_name(name: str, unit: str, entries: Sequence[Entry]) -> Match | None:
         for entry in entries:
             if typed in map(key, names_of(entry)):
                 return Match(entry, unit)
-    bare = "".join(word for word in words(name) if word not in _PADDING)
+    bare = "".join(word for word in words(_SYMBOL.sub("", name)) if word not in _PADDING)
     for entry in entries:
         if entry.numeric and bare in map(key, _names(entry)):
             return Match(entry, unit, 1)

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 from daq.errors import InputError
 from daq.sheets.options import DecimalMark
@@ -31,31 +30,38 @@ class Exact(str):
     """The digits of a number that a workbook holds as a number, so that its point is beyond doubt."""
 
 
-@dataclass
+@dataclass(frozen=True)
 class Marks:
-    """Decides whether 1.234 or 1,234 is about one or about a thousand, from the sheet's other numbers."""
+    """Whether 1.234 or 1,234 is about one or about a thousand. None where the sheet does not show it."""
 
-    stated: DecimalMark | None = None
-    # The decimal mark that goes with the file's separator, if one does.
-    usual: DecimalMark | None = None
-    cells: Sequence[Sequence[str]] = ()
+    decimal: str | None = None
+    thousands: str | None = None
 
-    @cached_property
-    def roles(self) -> dict[str, str]:
-        """Each mark whose role is known: "decimal" or "thousands"."""
-        if self.stated:
-            return {self.stated: "decimal", _other(self.stated): "thousands"}
-        texts = ["\n".join(column) for column in self.cells]
 
-        def shown(pattern: str, mark: str) -> bool:
-            search = re.compile(pattern.replace("M", f"[{mark}]").replace("O", f"[{_other(mark)}]")).search
-            return any(mark in text and search(text) for text in texts)
+def sheet_marks(
+    columns: Sequence[Sequence[str]], stated: DecimalMark | None, usual: DecimalMark | None
+) -> Marks:
+    """`usual` is the decimal mark that goes with the file's separator. It counts if no number shows one."""
+    if stated:
+        return Marks(stated, _other(stated))
+    texts = ["\n".join(cells) for cells in columns]
+    decimal = [mark for mark in ".," if _shown(_SHOWS_DECIMAL, mark, texts)] or list(usual or "")
+    if len(decimal) != 1:
+        return Marks()
+    other = _other(decimal[0])
+    return Marks(decimal[0], other if _shown(_SHOWS_THOUSANDS, other, texts) else None)
 
-        decimal = [mark for mark in ".," if shown(_SHOWS_DECIMAL, mark)] or list(self.usual or "")
-        if len(decimal) != 1:
-            return {}
-        other = _other(decimal[0])
-        return {decimal[0]: "decimal"} | ({other: "thousands"} if shown(_SHOWS_THOUSANDS, other) else {})
+
+def column_marks(cells: Sequence[str], sheet: Marks) -> Marks:
+    """What the sheet as a whole leaves open, a column's own numbers may settle."""
+    if sheet.thousands:
+        return sheet
+    if not sheet.decimal:
+        return sheet_marks([cells], None, None)
+    text, other = "\n".join(cells), _other(sheet.decimal)
+    # Whole numbers that run 400, 800, 1,600.
+    counts_up = other in text and sheet.decimal not in text and re.search(r"(?m)^ *[1-9]\d\d *$", text)
+    return Marks(sheet.decimal, other) if counts_up and not re.search(r"\d{4}", text) else sheet
 
 
 def split_number(text: str, marks: Marks | None = None) -> tuple[float, str] | None:
@@ -71,12 +77,12 @@ def split_number(text: str, marks: Marks | None = None) -> tuple[float, str] | N
         and _EITHER_WAY.fullmatch(found["digits"])
     ):
         mark = digits[-4]
-        if mark not in marks.roles:
+        if mark not in (marks.decimal, marks.thousands):
             raise InputError(
                 f"could be {digits.replace(mark, '.')} or {digits.replace(mark, '')}, and the sheet's other"
                 " numbers do not settle it. Name its decimal mark: --decimal point or --decimal comma."
             )
-        if marks.roles[mark] == "thousands":
+        if mark == marks.thousands:
             digits = digits.replace(mark, "")
     number = float(digits.replace(",", ".") + (found["exponent"] or ""))
     return -number if found["sign"] in ("-", "−") else number, found["unit"]
@@ -95,3 +101,8 @@ def number_text(value: float) -> str:
 
 def _other(mark: str) -> str:
     return "," if mark == "." else "."
+
+
+def _shown(pattern: str, mark: str, texts: Sequence[str]) -> bool:
+    search = re.compile(pattern.replace("M", f"[{mark}]").replace("O", f"[{_other(mark)}]")).search
+    return any(mark in text and search(text) for text in texts)

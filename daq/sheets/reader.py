@@ -18,7 +18,7 @@ from daq.sheets.delimited import csv_grid
 from daq.sheets.fields import FieldCell, find_fields, read_field, stated_field
 from daq.sheets.grid import MAX_BYTES, Grid, too_large
 from daq.sheets.history import with_history
-from daq.sheets.numerals import Marks
+from daq.sheets.numerals import Marks, sheet_marks
 from daq.sheets.options import SheetOptions
 from daq.sheets.preamble import NOTE_ROWS, split_preamble
 from daq.sheets.table import Table, gather_table
@@ -116,7 +116,9 @@ def _read(grid: Grid, options: SheetOptions) -> tuple[Record, list[Unused]]:
 
     record = with_history(Record(kind.name), (row for row in rows if row[1][0] in NOTE_ROWS))
     numbers = [column.cells for column in table.columns if column.entry.numeric]
-    marks = Marks(options.decimal, grid.usual_mark, [[f.cell for f in own if f.entry.numeric], *numbers])
+    marks = sheet_marks(
+        [[f.cell for f in own if f.entry.numeric], *numbers], options.decimal, grid.usual_mark
+    )
     _add_fields(record, own, marks, options)
     _add_fields(record, stated, None, options)
     warnings = _add_columns(record, table, marks, options) + doubts(unused, kind, given)
@@ -150,7 +152,7 @@ def _add_columns(record: Record, table: Table, marks: Marks, options: SheetOptio
             if not dated and not any(table.dates):
                 warnings.append(
                     Phrase(
-                        "The times were read as clock times on one day. If the test ran longer, add the dates."
+                        "Times were read as clock times on one day. If the test ran longer, add the dates."
                     )
                 )
         else:

@@ -1,0 +1,85 @@
+"""How long large sheets take to read, write and refuse: python -m tests.benchmarks.sheet_speed"""
+
+import tempfile
+import time
+import zipfile
+from collections.abc import Callable
+from contextlib import suppress
+from datetime import datetime, timedelta
+from functools import partial
+from pathlib import Path
+
+from openpyxl import Workbook
+
+from daq.errors import InputError
+from daq.sheets.grid import MAX_BYTES, MAX_ROWS
+from daq.sheets.reader import read_sheet
+from daq.sheets.writer import sheet_bytes
+
+MILLION = 1_000_000
+START = datetime(2024, 1, 1)
+
+
+def oedometer(rows: int, stamps: bool = False) -> str:
+    lines = (
+        f"{25 * 2 ** (8 * row // rows)},{START + timedelta(seconds=row) if stamps else row},{row / rows:.4f}\n"
+        for row in range(rows)
+    )
+    return "test,oedometer\nheight (mm),20\n\nstress (kPa),time (s),dial (mm)\n" + "".join(lines)
+
+
+def write_workbook(path: Path, rows: int) -> None:
+    book = Workbook(write_only=True)
+    sheet = book.create_sheet()
+    for line in oedometer(rows).splitlines():
+        sheet.append([float(cell) if cell[:1].isdigit() else cell for cell in line.split(",")])
+    book.save(path)
+
+
+def write_oversized_workbook(path: Path) -> None:
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive, archive.open("sheet1.xml", "w") as part:
+        for _ in range(MAX_BYTES // MILLION + 1):
+            part.write(b" " * MILLION)
+
+
+def refuse(path: Path) -> None:
+    with suppress(InputError):
+        read_sheet(path)
+        raise AssertionError(f"{path} was not refused")
+
+
+def report(name: str, work: Callable[[], object], target_s: float) -> None:
+    began = time.process_time()
+    work()
+    print(f"{name:<46}{time.process_time() - began:>8.2f}{target_s:>10g}", flush=True)
+
+
+def main() -> None:
+    print(f"{'':<46}{'CPU s':>8}{'target s':>10}")
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "sheet"
+        read = partial(read_sheet, path)
+        plain = oedometer(MILLION)
+        path.write_text(oedometer(10), "utf-8")
+        read()
+        for name, text, target_s in (
+            ("Read CSV, 250,000 rows", oedometer(MILLION // 4), 1.25),
+            ("Read CSV, 1,000,000 rows, time stamps", oedometer(MILLION, stamps=True), 10),
+            ("Read CSV, 1,000,000 rows, decimal commas", plain.replace(",", ";").replace(".", ","), 5),
+            ("Read CSV, 1,000,000 rows", plain, 5),
+        ):
+            path.write_text(text, "utf-8")
+            report(name, read, target_s)
+        report("Write CSV, 1,000,000 rows", partial(sheet_bytes, read()), 5)
+        path.write_text(plain + "3200,0,2B.5\n", "utf-8")
+        report("Refuse a bad cell after 1,000,000 rows", partial(refuse, path), 5)
+        write_workbook(path, MILLION // 10)
+        report("Read XLSX, 100,000 rows", read, 10)
+        path.write_text("1,2,3\n" * (MAX_ROWS + 1), "utf-8")
+        report("Refuse a CSV of too many rows", partial(refuse, path), 1)
+        write_oversized_workbook(path)
+        report("Refuse a workbook too large when unpacked", partial(refuse, path), 1)
+
+
+if __name__ == "__main__":
+    main()
