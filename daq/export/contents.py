@@ -150,7 +150,9 @@ def _tests(dossiers: Sequence[Dossier], presenter: Presenter) -> Grid:
     wording, rows = presenter.wording, []
     for dossier in dossiers:
         headline = presenter.results(replace(dossier.kind.layout, tables=()), dossier.result).headline
-        answers = [f"{i.label}: {i.cell.text} {i.unit}".strip() for i in headline if i.cell.text != BLANK]
+        answers = [
+            f"{i.label}: {i.cell.text}\u00a0{i.unit}".strip() for i in headline if i.cell.text != BLANK
+        ]
         about = [_reference(dossier, wording), dossier.record.text("specimen")]
         about += [word for word, _ in _marks([dossier], wording)]
         rows.append([" · ".join(filter(None, [wording.say(dossier.kind.title), *about])), "; ".join(answers)])

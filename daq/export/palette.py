@@ -5,7 +5,7 @@ from typing import Literal
 
 from daq.kinds.figure import Figure, Style
 
-NAVY, RED, GREY = "1B3A5C", "B3261E", "6B7785"
+NAVY, RED, GREY = "1B3A5C", "B3261E", "5B6775"
 _TEAL, _AMBER, _PURPLE = "0F7B7B", "B86E00", "6D4C9F"
 # More marks than this run together.
 _CROWD = 70
@@ -56,7 +56,7 @@ _PENS: dict[Style, tuple[Pen, ...]] = {
 def pens(figure: Figure) -> list[Pen]:
     """A pen for each series."""
     labels: dict[Style, list[str]] = {}
-    chosen = []
+    chosen, smoothed = [], any(series.style == "curve" for series in figure.series)
     for series in figure.series:
         known = labels.setdefault(series.style, [])
         if series.label not in known:
@@ -64,5 +64,7 @@ def pens(figure: Figure) -> list[Pen]:
         pen = _PENS[series.style][known.index(series.label) % len(_PENS[series.style])]
         if len(series.x) > _CROWD and series.style in ("readings", "points"):
             pen = replace(pen, mark=None if pen.width else "dot", hollow=False)
+        if smoothed and series.style == "readings":
+            pen = replace(pen, width=0.45)
         chosen.append(pen)
     return chosen

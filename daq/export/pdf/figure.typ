@@ -22,9 +22,11 @@
     width: plot.height * 1pt, text(size: 9.5pt, symbols(plot.y.title)),
   )))
   for label in plot.labels {
-    let words = text(fill: rgb(label.colour), weight: if label.strong { "semibold" } else { "regular" }, symbols(label.text))
-    let backed = box(fill: white.transparentize(20%), outset: (x: 1pt, y: 2pt), words)
-    at(label.left - 40, label.top, label.width + 80, label.height, center, backed)
+    let words = text(fill: rgb(label.colour), symbols(label.text))
+    if label.strong {
+      words = box(fill: white.transparentize(20%), outset: (x: 1pt, y: 2pt), text(size: 10pt, strong(words)))
+    }
+    at(label.left - 40, label.top, label.width + 80, label.height, center, words)
   }
 })
 
@@ -34,14 +36,14 @@
     box(width: 18pt, height: 6pt, picture(entry.svg, 18, 6, plot.bleed))
     h(4pt)
     symbols(entry.label)
-  })).join(h(12pt, weak: true))
+  })).join(h(9pt, weak: true))
 }
 
 #let plotted(plot) = block(breakable: false, width: 100%, above: 14pt, {
   section(plot.title)
   pad(left: 44pt, right: 5pt, align(center, {
     block(spacing: 0pt, inset: (top: 2pt, bottom: 29pt), frame(plot))
-    // A lone series needs no key.
-    if plot.legend.len() > 1 { block(above: 6pt, legend(plot)) }
   }))
+  // A lone series needs no key.
+  if plot.legend.len() > 1 { block(above: 6pt, width: 100%, align(center, legend(plot))) }
 })

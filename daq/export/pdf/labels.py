@@ -9,8 +9,8 @@ import numpy as np
 from analysis.arrays import Floats
 
 # Of the report's typeface at the size of a label, in points, and on the generous side.
-_LETTER_WIDTH = 4.3
-_HEIGHT = 11.0
+_LETTER_WIDTH = 4.6
+_HEIGHT = 12.0
 _DISTANCES = (4, 10, 20, 34, 52, 76)
 # Right and above is tried first. y runs down the page.
 _DIRECTIONS = ((1, -1), (-1, 1), (1, 1), (-1, -1), (1, 0), (-1, 0), (0, -1), (0, 1))

@@ -8,9 +8,10 @@
 #let tint = rgb("F1F4F8")
 
 // Soil symbols in our own labels get their subscripts: t50, cv, D10.
+#let symbol-pattern = regex("\\b([tdDEA](0|\\d\\d\\d?)|e0|h[12]|[cma]v|C[csru]|[cq]u|pc|[GM]s|e(min|max))\\b")
 #let symbols(words) = {
-  let known = "[tdDEA](0|\\d\\d\\d?)|e0|[cma]v|C[csruα]|[cq]u|pc|Gs|k20|e(min|max)"
-  show regex("\\b(" + known + ")\\b"): it => {
+  if not words.contains(symbol-pattern) { return words }
+  show symbol-pattern: it => {
     let letters = it.text.clusters()
     emph(letters.first()) + sub(typographic: false, size: 0.72em, baseline: 0.2em, letters.slice(1).join())
   }
@@ -19,14 +20,14 @@
 
 // A number with a true minus sign, and a power of ten in place of an exponent.
 #let number(words) = {
-  let found = words.match(regex("^(.*\\d)e\\+?(-?)0*(\\d+)$"))
-  if found == none { return words.replace(regex("^-"), "−") }
-  let (leading, sign, power) = found.captures
-  box[#number(leading)#h(0.15em)×#h(0.15em)10#super(typographic: false, sign.replace("-", "−") + power)]
+  let (leading, ..power) = words.replace("-", "−").split("e")
+  if power == () { return leading }
+  box[#leading#h(0.15em)×#h(0.15em)10#super(typographic: false, size: 0.72em, power.first())]
 }
 
 // A long run of letters may break anywhere, rather than run over its neighbour.
 #let wrapping(words) = {
+  if words.len() < 28 { return words }
   show regex("\\S{28,}"): it => it.text.clusters().map(box).join()
   words
 }
@@ -52,16 +53,26 @@
   if item.unit != "" and item.cell.text != "–" [~#item.unit]
 }
 
-#let sample(items) = block(
-  width: 100%, inset: (y: 8pt), stroke: (y: 0.5pt + rule), spacing: 10pt,
-  grid(
-    columns: (1fr,) * 5, column-gutter: 10pt, row-gutter: 9pt,
-    ..items.map(item => grid.cell(
-      colspan: calc.clamp(calc.ceil(item.cell.text.clusters().len() / 21), 1, 5),
-      stack(spacing: 4pt, caption(item.label), text(size: 10.5pt, with-unit(item, shown(item.cell)))),
-    )),
-  ),
-)
+// Five to a line. A long text takes the room of several, and a very long one goes last.
+#let sample(items) = {
+  let (cells, column) = ((), 0)
+  for item in items.sorted(key: item => item.cell.text.len() > 40) {
+    let span = calc.clamp(calc.ceil(item.cell.text.clusters().len() / 19), 1, 5)
+    if column + span > 5 {
+      cells += ([],) * (5 - column)
+      column = 0
+    }
+    cells.push(grid.cell(colspan: span, {
+      block(below: 4pt, caption(item.label))
+      text(size: 10.5pt, with-unit(item, shown(item.cell)))
+    }))
+    column += span
+  }
+  block(
+    width: 100%, inset: (y: 8pt), stroke: (y: 0.5pt + rule), spacing: 10pt,
+    grid(columns: (1fr,) * 5, column-gutter: 10pt, row-gutter: 9pt, ..cells),
+  )
+}
 
 #let cards(items, words) = {
   let rows = calc.ceil(items.len() / 5)
@@ -83,75 +94,96 @@
   }
 }
 
-// Labels and values, in two columns.
+// Labels and values, down two columns.
 #let facts(title, items) = {
-  let list(items) = table(
-    columns: (1fr, auto), align: (left, right), inset: (x: 0pt, y: 3.8pt), stroke: (_, _) => (bottom: 0.4pt + rule),
-    ..items.map(item => (
-      pad(right: 8pt, symbols(item.label)), with-unit(item, with-automatic(item.cell, [ ])),
-    )).flatten(),
-  )
-  block(breakable: false, above: 16pt, {
+  let fact(item) = grid.cell(stroke: (bottom: 0.4pt + rule), inset: (y: 3.8pt), breakable: false, grid(
+    columns: (1fr, auto), column-gutter: 8pt,
+    symbols(item.label), with-unit(item, with-automatic(item.cell, [ ])),
+  ))
+  let half = calc.ceil(items.len() / 2)
+  block(above: 16pt, breakable: half > 5, {
     section(title)
-    grid(columns: (1fr, 1fr), column-gutter: 22pt, ..items.chunks(calc.ceil(items.len() / 2)).map(list))
+    grid(columns: (1fr, 1fr), column-gutter: 22pt, ..range(items.len()).map(index => {
+      fact(items.at(calc.div-euclid(index, 2) + half * calc.rem(index, 2)))
+    }))
   })
 }
 
-#let ruled(data, rows, columns, size) = {
-  let numeric = range(data.headings.len()).map(index => data.rows.any(row => row.at(index).number != none))
+#let longest(data, column) = data.rows.fold("", (words, row) => {
+  if row.at(column).text.len() > words.len() { row.at(column).text } else { words }
+})
+
+// In a table of numbers, short words line up with them on the right.
+#let on-right(data) = {
+  let numeric = range(data.headings.len()).map(column => data.rows.any(row => row.at(column).number != none))
+  numeric.enumerate().map(((column, numbers)) => {
+    numbers or (column > 0 and numeric.filter(is => is).len() > 1 and longest(data, column).len() <= 16)
+  })
+}
+
+// Columns share out the spare room, and none is narrower than its longest word. Prose takes all that is spare.
+#let widths(data, size, room) = {
+  let width(words) = measure(text(size: size, weight: "semibold", words)).width.pt() + 9
+  let needs = data.headings.enumerate().map(((column, (label, unit))) => {
+    let cell = width(longest(data, column))
+    let least = calc.max(..label.split(" ").map(width), width(unit), calc.min(cell, 75))
+    (least: least, most: calc.max(least, width(label), calc.min(cell, 330)))
+  })
+  let (least, most) = (needs.map(need => need.least).sum(), needs.map(need => need.most).sum())
+  if most > room {
+    let share = if most > least { calc.max(0, (room - least) / (most - least)) } else { 0 }
+    return needs.map(need => (need.least + share * (need.most - need.least)) * 1fr)
+  }
+  let spare = (room - most) / needs.len()
+  if data.rows.all(row => row.all(cell => cell.number == none)) {
+    return needs.slice(0, -1).map(need => (need.most + calc.min(14, spare)) * 1pt) + (1fr,)
+  }
+  (needs.first().most * 1pt, ..needs.slice(1).map(need => (need.most + spare) * 1fr))
+}
+
+#let ruled(data, rows, columns, size, spacing: 3.8pt) = {
+  let right-aligned = on-right(data)
+  let with-units = data.headings.any(((_, unit)) => unit != "")
   set text(size: size)
   set par(leading: 0.42em)
   table(
     columns: columns,
-    align: (x, y) => (if numeric.at(x) { right } else { left }) + (if y == 0 { bottom } else { top }),
-    inset: (x: 4pt, y: 3.8pt),
+    align: (x, y) => (if right-aligned.at(x) { right } else { left }) + (if y == 0 { bottom } else { top }),
+    inset: (x, y) => (
+      y: spacing, right: 4pt,
+      left: if x > 0 and right-aligned.at(x - 1) and not right-aligned.at(x) { 9pt } else { 4pt },
+    ),
     stroke: (x, y) => (bottom: if y == 0 { 0.7pt + navy } else { 0.4pt + rule }),
     fill: (x, y) => if y == 0 { tint },
     table.header(..data.headings.map(((label, unit)) => {
       text(weight: "semibold", fill: navy, symbols(label))
-      if data.headings.any(((_, unit)) => unit != "") { linebreak() + text(fill: grey, unit + "\u{a0}") }
+      if with-units { linebreak() + text(fill: grey, if unit == "" { "\u{a0}" } else { unit }) }
     })),
     ..rows.flatten().map(cell => with-automatic(cell, linebreak())),
   )
 }
 
-// Columns share out the spare room, but none is narrower than its longest word.
-#let widths(data, size, room) = {
-  let needs = data.headings.enumerate().map(((index, heading)) => {
-    let texts = data.rows.map(row => row.at(index).text)
-    let longest(texts) = texts.fold("", (a, b) => if b.len() > a.len() { b } else { a })
-    let width(words) = measure(text(size: size, weight: "semibold", words)).width.pt() + 9
-    let heads = heading.first().split(" ").map(width) + (width(heading.last()),)
-    let cell = width(longest(texts))
-    (least: calc.max(..heads, calc.min(cell, 75)), most: calc.max(..heads, calc.min(cell, 330)))
-  })
-  let (least, most) = (needs.map(need => need.least).sum(), needs.map(need => need.most).sum())
-  if most <= room {
-    let prose = needs.last().most > 110 or data.rows.all(row => row.all(cell => cell.number == none))
-    if prose { return needs.slice(0, -1).map(need => need.most * 1pt + calc.min(14, (room - most) / needs.len()) * 1pt) + (1fr,) }
-    return needs.map(need => (need.most + (room - most) / needs.len()) * 1fr)
-  }
-  let share = if most > least { calc.max(0, (room - least) / (most - least)) } else { 0 }
-  needs.map(need => (need.least + share * (need.most - need.least)) * 1fr)
-}
-
-// A long, narrow table is folded into several, side by side.
-#let tabulated(data, room, words) = block(above: 16pt, breakable: data.rows.len() > 14, {
+// A long, narrow table of numbers is folded into several, side by side.
+#let tabulated(data, room) = block(above: 16pt, breakable: data.rows.len() > 14, {
   if data.title != "" { section(data.title) }
-  let count = data.headings.len()
-  let size = if count > 10 { 8pt } else { 9pt }
-  let folds = if data.rows.len() > 10 and data.rows.first().first().number != none {
-    calc.max(1, calc.min(calc.div-euclid(12, count), calc.ceil(data.rows.len() / 8)))
-  } else { 1 }
+  let (count, length) = (data.headings.len(), data.rows.len())
+  let plain = length > 10 and data.rows.all(row => row.all(cell => cell.automatic == none and cell.text.len() <= 12))
+  let folds = if plain { calc.min(calc.div-euclid(12, count), calc.ceil(length / 8)) } else { 1 }
   if folds > 1 {
-    let parts = calc.ceil(data.rows.len() / (folds * 44)) * folds
-    for page in data.rows.chunks(calc.ceil(data.rows.len() / parts)).chunks(folds) {
-      block(breakable: false, grid(
-        columns: (1fr,) * folds, column-gutter: 14pt,
-        ..page.map(rows => context ruled(data, rows, widths(data, 8.5pt, room / folds - 14), 8.5pt)),
-      ))
+    context {
+      let columns = widths(data, 8.5pt, (room + 14) / folds - 14)
+      for rows in data.rows.chunks(folds * 50) {
+        let parts = rows.chunks(calc.ceil(rows.len() / folds))
+        block(breakable: false, grid(
+          columns: (1fr,) * folds, column-gutter: 14pt,
+          ..parts.map(part => ruled(data, part, columns, 8.5pt, spacing: 2.8pt)),
+        ))
+      }
     }
-  } else if count > 0 { context ruled(data, data.rows, widths(data, size, room), size) }
+  } else if count > 0 {
+    let size = if count > 10 { 8pt } else { 9pt }
+    context ruled(data, data.rows, widths(data, size, room), size)
+  }
   if "note" in data { block(above: 6pt, caption(data.note)) }
 })
 

@@ -70,18 +70,18 @@
     if part.figures != () { plotted(part.figures.first()) }
     if details != () { facts(words.details, details) }
     if part.specimen != () { facts(words.specimen, part.specimen) }
-    for data in part.tables { tabulated(data, room, words) }
+    for data in part.tables { tabulated(data, room) }
     let cells = details.map(item => item.cell) + part.tables.map(data => data.rows).flatten()
     if cells.any(cell => cell.automatic != none) { block(above: 7pt, text(size: 8.5pt, fill: amber, words.changed)) }
     if part.method != "" { section(words.method) + par(justify: true, symbols(part.method)) }
-    for data in part.records { tabulated(data, room, words) }
+    for data in part.records { tabulated(data, room) }
     for plot in part.figures.slice(calc.min(1, part.figures.len())) { plotted(plot) }
     for group in part.groups {
       pagebreak(weak: true)
-      if group.row != none { tabulated(group.row, room, words) }
+      if group.row != none { tabulated(group.row, room) }
       for plot in group.figures { plotted(plot) }
     }
-    if part.readings != none { tabulated(part.readings, room, words) }
+    if part.readings != none { tabulated(part.readings, room) }
   },
 )
 
