@@ -37,7 +37,8 @@ class Scale:
         return (major**2, minor**2) if self.axis.scale == "root" else (major, minor)
 
     def _multiples(self, step: float) -> Floats:
-        return np.arange(math.ceil(self.low / step - 1e-6), math.floor(self.high / step + 1e-6) + 1) * step
+        first, last = math.ceil(self.low / step - 1e-6), math.floor(self.high / step + 1e-6)
+        return np.arange(first, last + 1, dtype=np.float64) * step
 
     def _log_ticks(self, most: int) -> tuple[Floats, Floats]:
         decades = 10.0 ** np.arange(math.floor(self.low), math.floor(self.high) + 1)

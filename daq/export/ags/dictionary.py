@@ -1,4 +1,4 @@
-"""The AGS4 headings that soilbench fills, in the dictionary's order, and the words that a file must define."""
+"""The AGS4 headings that soilbench fills, in the dictionary's order, and the words a file must define."""
 
 from dataclasses import dataclass
 
@@ -59,7 +59,8 @@ _GROUPS = {
     ),
     "PTST": _test(
         "PTST",
-        "PTST_DIAM 2DP mm, PTST_LEN 2DP mm, PTST_MC X %, PTST_BDEN 2DP Mg/m3, PTST_DDEN 2DP Mg/m3, "
+        "PTST_DIAM 2DP mm, PTST_LEN 2DP mm, PTST_MC X %, PTST_BDEN 2DP Mg/m3, "
+        "PTST_DDEN 2DP Mg/m3, "
         "PTST_VOID 3DP, PTST_K 1SCI m/s, PTST_HYGR 0DP, PTST_TYPE PA",
         "PTST_TEMP 1DP DegC",
         keys="PTST_TESN X",

@@ -1,6 +1,5 @@
 """Each kind of test as rows of AGS groups, without their keys. The first group is the test's own."""
 
-import math
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -13,11 +12,9 @@ from daq.kinds import grading_chart
 from daq.kinds.declaration import plain
 from daq.kinds.layout import round_text
 from daq.kinds.record import Result
+from daq.samples import summarise
 
 GRADINGS = ("sieve", "hydrometer")
-# A logged curve is thinned to this many sizes in each decade.
-_SIZES_PER_DECADE = 20
-_MOST_SIZES = 60
 
 _VESSELS = {"small pycnometer": "SMALL PYK", "large pycnometer": "LARGE PYK", "gas jar": "GAS JAR"}
 
@@ -30,13 +27,6 @@ def groups_of(tests: Sequence[Dossier], edition: AgsEdition) -> Groups:
     if kind == "unconfined":
         return _unconfined(result) if edition == "4.1.1" else _unconfined_as_triaxial(result)
     return _GROUPS[kind](result) if kind in _GROUPS else {}
-
-
-def joined_points(tests: Sequence[Dossier]) -> list[Result]:
-    from daq.samples import summarise
-
-    points: list[Result] = summarise(tests).result["points"]
-    return points
 
 
 def _text(value: float | None, decimals: int) -> str | None:
@@ -121,7 +111,7 @@ def _grading(tests: Sequence[Dossier]) -> Groups:
     results = {test.record.kind: test.result for test in tests}
     sieve, settling = results.get("sieve", {}), results.get("hydrometer", {})
     if len(tests) > 1:
-        points = joined_points(tests)
+        points = summarise(tests).result["points"]
     else:
         measured = [
             p for p in tests[0].result["points"] if p["passing_pct"] is not None and p.get("used", True)
@@ -157,15 +147,9 @@ def _grading(tests: Sequence[Dossier]) -> Groups:
 
 
 def _distinct_sizes(points: list[Result]) -> list[Result]:
-    """Finest first. The size is a key, so no two may be the same to three figures."""
-    logged = len(points) > _MOST_SIZES
-    kept: dict[object, Result] = {}
-    for point in sorted(points, key=lambda point: point["diameter_mm"]):
-        size = value_text(point["diameter_mm"], "3SF")
-        thinned = logged and point["source"] != "sieve"
-        kept.setdefault(round(_SIZES_PER_DECADE * math.log10(float(size))) if thinned else size, point)
-    # Where a sieve and a sedimentation point meet, the sieve comes later and stands.
-    return list({value_text(point["diameter_mm"], "3SF"): point for point in kept.values()}.values())
+    """Finest first. The size is a key, so of those that are the same to three figures the coarsest stands."""
+    in_order = sorted(points, key=lambda point: point["diameter_mm"])
+    return list({value_text(point["diameter_mm"], "3SF"): point for point in in_order}.values())
 
 
 def _atterberg(result: Result) -> Groups:

@@ -6,12 +6,13 @@ from datetime import date
 
 from daq.dossier import Dossier
 from daq.errors import InputError
-from daq.export.ags.groups import GRADINGS, groups_of, joined_points
+from daq.export.ags.groups import GRADINGS, groups_of
 from daq.export.ags.keys import check_keys, named, sample_keys
 from daq.export.ags.syntax import Groups, Row, ascii_text, file_bytes
 from daq.export.contents import by_sample, software
 from daq.export.options import ExportOptions
 from daq.export.progress import Progress
+from daq.samples import summarise
 
 # The one group that hangs from a location, with no sample.
 _IN_SITU = "IDEN"
@@ -50,7 +51,7 @@ def _specimens(sample: list[Dossier]) -> list[list[Dossier]]:
     pair = [t for t in sample if t.record.kind in GRADINGS and t.result["status"] != "abandoned"]
     if sorted(test.record.kind for test in pair) != sorted(GRADINGS):
         pair = []
-    elif {point["source"] for point in joined_points(pair)} != set(GRADINGS):
+    elif {point["source"] for point in summarise(pair).result["points"]} != set(GRADINGS):
         return [[test] for test in sample]
     alone = [[test] for test in sample if not any(test is joined for joined in pair)]
     return [*alone, pair] if pair else alone
@@ -95,9 +96,9 @@ def _specimen_keys(test: Dossier, group: str, taken: set[tuple[object, ...]]) ->
 
 def _about(tests: Sequence[Dossier], group: str, row: Row, options: ExportOptions) -> Row:
     """What every test's own group says, beside its results."""
-    remarks = [str(row.get(f"{group}_REM", ""))]
+    result = tests[0].result if len(tests) == 1 else summarise(tests).result
+    remarks = [str(row.get(f"{group}_REM", "")), *result["warnings"]]
     for test in tests:
-        remarks += test.result["warnings"]
         remarks += [
             f"Override by {o.by}: {o.target} = {o.value} ({o.reason})." for o in test.record.overrides
         ]

@@ -99,36 +99,40 @@ def _labels(placed: list[tuple[Series, Pen]], canvas: Canvas) -> tuple[list[dict
         if pen.mark:
             placer.avoid_points(series.x, series.y, 10)
     # Guides that share a label are in the legend instead.
-    uses = Counter(series.label for series, _ in placed)
+    guides = Counter(series.label for series, _ in placed if series.style == "guide")
     labelled = [
         (series, pen)
         for style in ("label", "result", "guide")
         for series, pen in placed
-        if series.style == style and series.label and (style != "guide" or uses[series.label] == 1)
+        if series.style == style and series.label and guides[series.label] == (style == "guide")
     ]
     labels, leaders = [], []
     for series, pen in labelled[:_MOST_LABELS]:
-        if not (anchors := _anchors(series, canvas)):
+        x, y, slope = float(series.x[0]), float(series.y[0]), 0.0
+        if series.style == "guide" and (places := _places_along(series, canvas)):
+            box, slope = placer.upon(series.label, places)
+        elif series.style == "guide" or not canvas.holds(series.x, series.y)[0]:
             continue
-        if series.style == "label":
-            box = placer.centre(series.label, *anchors[0])
+        elif series.style == "label":
+            box = placer.centre(series.label, x, y)
         else:
-            box, anchor = placer.beside(series.label, anchors)
-            leaders.append(_leader(box, anchor))
+            box = placer.beside(series.label, x, y)
+            leaders.append(_leader(box, x, y))
         labels.append(
-            {"text": series.label, "colour": pen.colour, "strong": series.style == "result", **asdict(box)}
+            {"text": series.label, "colour": pen.colour, "style": series.style, "slope": slope, **vars(box)}
         )
     return labels, leaders
 
 
-def _anchors(series: Series, canvas: Canvas) -> list[tuple[float, float]]:
-    """The points that a label may stand beside: for a line, a few along what shows of it, the last first."""
-    x, y = along_line(series.x, series.y) if series.style == "guide" else (series.x[:1], series.y[:1])
-    shown = np.flatnonzero(canvas.holds(x, y))
-    picks = shown[(np.linspace(0.9, 0.1, 5) * len(shown)).astype(int)] if len(shown) > 1 else shown
-    return list(zip(x[picks].tolist(), y[picks].tolist(), strict=True))
+def _places_along(series: Series, canvas: Canvas) -> list[tuple[float, float, float]]:
+    """A few points on what shows of a line, the last first, each with the slope at which text reads there."""
+    x, y = along_line(series.x, series.y)
+    shown = np.flatnonzero(canvas.holds(x, y)[:-1])
+    picks = shown[(np.linspace(0.9, 0.1, 9) * len(shown)).astype(int)] if len(shown) else shown
+    slopes = (np.arctan2(np.diff(y), np.diff(x)) + np.pi / 2) % np.pi - np.pi / 2
+    return list(zip(x[picks].tolist(), y[picks].tolist(), slopes[picks].tolist(), strict=True))
 
 
-def _leader(box: Box, anchor: tuple[float, float]) -> str:
-    x, y = np.array([anchor, box.nearest(*anchor)]).T
-    return line(_LEADER, x, y) if np.hypot(x[1] - x[0], y[1] - y[0]) > 8 else ""
+def _leader(box: Box, x: float, y: float) -> str:
+    across, down = np.array([(x, y), box.nearest(x, y)]).T
+    return line(_LEADER, across, down) if np.hypot(across[1] - x, down[1] - y) > 8 else ""

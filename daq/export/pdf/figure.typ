@@ -23,9 +23,8 @@
   )))
   for label in plot.labels {
     let words = text(fill: rgb(label.colour), symbols(label.text))
-    if label.strong {
-      words = box(fill: white.transparentize(20%), outset: (x: 1pt, y: 2pt), text(size: 10pt, strong(words)))
-    }
+    if label.style == "result" { words = text(size: 10pt, strong(words)) }
+    if label.style != "label" { words = rotate(label.slope * 1rad, box(fill: white, outset: 1.5pt, words)) }
     at(label.left - 40, label.top, label.width + 80, label.height, center, words)
   }
 })

@@ -54,28 +54,34 @@ class LabelPlacer:
         """On the point, as the name of a region is, unless another label is there."""
         box = Box(x - _width(text) / 2, y - _HEIGHT / 2, _width(text))
         if self._clashes(box):
-            return self.beside(text, [(x, y)])[0]
+            return self.beside(text, x, y)
         self._placed.append(box)
         return box
 
-    def beside(self, text: str, anchors: list[tuple[float, float]]) -> tuple[Box, tuple[float, float]]:
-        """The best place near any of the anchors, and that anchor. Earlier anchors are preferred."""
-        width, choices = _width(text), []
-        for (rank, (x, y)), distance, (across, down) in itertools.product(
-            enumerate(anchors), _DISTANCES, _DIRECTIONS
-        ):
-            gap = distance * (0.75 if across and down else 1.25)
-            box = Box(
-                x + across * gap + (across - 1) * width / 2, y + down * gap + (down - 1) * _HEIGHT / 2, width
-            )
-            choices.append(
-                (1e6 * self._clashes(box) + self._covered(box) + distance / 3 + rank / 2, box, (x, y))
-            )
-        _, box, anchor = min(choices, key=lambda choice: choice[0])
+    def upon(self, text: str, places: list[tuple[float, float, float]]) -> tuple[Box, float]:
+        """Along a line, at the clearest of some places on it. Each has its slope, in radians."""
+        choices = []
+        for rank, (x, y, slope) in enumerate(places):
+            cosine, sine = abs(math.cos(slope)), abs(math.sin(slope))
+            width, height = _width(text) * cosine + _HEIGHT * sine, _width(text) * sine + _HEIGHT * cosine
+            box = Box(x - width / 2, y - height / 2, width, height)
+            choices.append((1e6 * self._clashes(box) + self._covered(box) + 5 * rank, box, slope))
+        _, box, slope = min(choices, key=lambda choice: choice[0])
         self._placed.append(box)
-        end = box.nearest(*anchor)
-        self.avoid_line(np.array([anchor[0], end[0]]), np.array([anchor[1], end[1]]), 1)
-        return box, anchor
+        return box, slope
+
+    def beside(self, text: str, x: float, y: float) -> Box:
+        width, choices = _width(text), []
+        for distance, (across, down) in itertools.product(_DISTANCES, _DIRECTIONS):
+            gap = distance * (0.75 if across and down else 1.25)
+            left, top = x + across * gap + (across - 1) * width / 2, y + down * gap + (down - 1) * _HEIGHT / 2
+            box = Box(left, top, width)
+            choices.append((1e6 * self._clashes(box) + self._covered(box) + distance / 3, box))
+        _, box = min(choices, key=lambda choice: choice[0])
+        self._placed.append(box)
+        leader_x, leader_y = np.array([(x, y), box.nearest(x, y)]).T
+        self.avoid_line(leader_x, leader_y, 1)
+        return box
 
     def _mark(self, x: Floats, y: Floats, weight: float) -> None:
         inside = (x >= 0) & (x <= self._width) & (y >= 0) & (y <= self._height)

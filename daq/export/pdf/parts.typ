@@ -109,15 +109,13 @@
   })
 }
 
-#let longest(data, column) = data.rows.fold("", (words, row) => {
-  if row.at(column).text.len() > words.len() { row.at(column).text } else { words }
-})
+#let longest(data, column) = data.rows.map(row => row.at(column)).sorted(key: cell => cell.text.len()).last()
 
 // In a table of numbers, short words line up with them on the right.
 #let on-right(data) = {
   let numeric = range(data.headings.len()).map(column => data.rows.any(row => row.at(column).number != none))
   numeric.enumerate().map(((column, numbers)) => {
-    numbers or (column > 0 and numeric.filter(is => is).len() > 1 and longest(data, column).len() <= 16)
+    numbers or (column > 0 and numeric.filter(is => is).len() > 1 and longest(data, column).text.len() <= 16)
   })
 }
 
@@ -125,7 +123,7 @@
 #let widths(data, size, room) = {
   let width(words) = measure(text(size: size, weight: "semibold", words)).width.pt() + 9
   let needs = data.headings.enumerate().map(((column, (label, unit))) => {
-    let cell = width(longest(data, column))
+    let cell = width(shown(longest(data, column)))
     let least = calc.max(..label.split(" ").map(width), width(unit), calc.min(cell, 75))
     (least: least, most: calc.max(least, width(label), calc.min(cell, 330)))
   })
@@ -134,11 +132,14 @@
     let share = if most > least { calc.max(0, (room - least) / (most - least)) } else { 0 }
     return needs.map(need => (need.least + share * (need.most - need.least)) * 1fr)
   }
-  let spare = (room - most) / needs.len()
+  let spare = (room - most) / calc.max(1, needs.len() - 1)
   if data.rows.all(row => row.all(cell => cell.number == none)) {
     return needs.slice(0, -1).map(need => (need.most + calc.min(14, spare)) * 1pt) + (1fr,)
   }
-  (needs.first().most * 1pt, ..needs.slice(1).map(need => (need.most + spare) * 1fr))
+  // A narrow table lines up with the left column of the facts above it.
+  let half = room / 2 - 11
+  if needs.len() <= 3 and most <= half and room > 300 { spare = (half - most) / calc.max(1, needs.len() - 1) }
+  (needs.first().most * 1pt, ..needs.slice(1).map(need => (need.most + spare) * 1pt))
 }
 
 #let ruled(data, rows, columns, size, spacing: 3.8pt) = {
@@ -167,7 +168,7 @@
 #let tabulated(data, room) = block(above: 16pt, breakable: data.rows.len() > 14, {
   if data.title != "" { section(data.title) }
   let (count, length) = (data.headings.len(), data.rows.len())
-  let plain = length > 10 and data.rows.all(row => row.all(cell => cell.automatic == none and cell.text.len() <= 12))
+  let plain = length > 16 and data.rows.all(row => row.all(cell => cell.automatic == none and cell.text.len() <= 12))
   let folds = if plain { calc.min(calc.div-euclid(12, count), calc.ceil(length / 8)) } else { 1 }
   if folds > 1 {
     context {

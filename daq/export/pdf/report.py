@@ -1,17 +1,14 @@
 """Tests as one PDF. All text reaches the template as JSON data, so none of it is ever run."""
 
-import itertools
 import json
 import re
 import tempfile
 from collections.abc import Sequence
-from dataclasses import replace
 from datetime import date
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import typst
 
 from analysis.phrase import Phrase
@@ -36,7 +33,6 @@ from daq.export.wording import Wording
 _PAPERS = {"a4": ("a4", 444, 246), "letter": ("us-letter", 461, 221)}
 # A longer table was logged rather than typed, and belongs in the workbook.
 _MOST_ROWS = 300
-_SAMPLED_ROWS = 60
 # Scripts that the typefaces inside typst lack.
 _OTHER_SCRIPTS = re.compile("[\u0530-\u1cff\u2e80-\U0010ffff]")
 
@@ -92,27 +88,12 @@ def _part(contents: Contents, options: ExportOptions, wording: Wording) -> dict[
         whole = groups.popitem()[1]
     return {
         **vars(contents),
-        "results": replace(contents.results, tables=[]),
-        "tables": [_shortened(table, wording) for table in contents.results.tables],
         "figures": whole,
         "groups": [
             {"row": contents.group_rows.get(key), "figures": drawings} for key, drawings in groups.items()
         ],
         "readings": None,
     }
-
-
-def _shortened(table: Grid, wording: Wording) -> dict[str, Any]:
-    """A long table of numbers is a logged curve, of which some rows are enough."""
-    count, cells = len(table.rows), itertools.chain.from_iterable(table.rows)
-    if count <= _MOST_ROWS or any(cell.number is None and len(cell.text) > 1 for cell in cells):
-        return vars(table)
-    # Early rows change fastest.
-    kept = np.unique(np.round(np.geomspace(1, count, _SAMPLED_ROWS)).astype(int)) - 1
-    note = Phrase(
-        "{shown} of {count} rows are shown. The workbook has them all.", shown=len(kept), count=count
-    )
-    return vars(replace(table, rows=[table.rows[row] for row in kept])) | {"note": wording.say(note)}
 
 
 def _readings(dossier: Dossier, wording: Wording) -> dict[str, Any]:

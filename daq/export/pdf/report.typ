@@ -55,7 +55,7 @@
   paper: report.paper, margin: (x: margin, top: 31mm, bottom: 20mm),
   header: letterhead(part), header-ascent: 6mm, footer: footer, footer-descent: 5mm,
   {
-    let (headline, details) = (part.results.headline, part.results.details)
+    let (headline, details, tables) = part.results
     place(bottom, float: true, clearance: 12pt, signatures(words))
     heading(level: 1, part.title)
     for (word, meaning) in part.marks { callout(red)[#text(fill: red, weight: "bold", size: 11pt, word) #h(6pt) #meaning] }
@@ -70,8 +70,8 @@
     if part.figures != () { plotted(part.figures.first()) }
     if details != () { facts(words.details, details) }
     if part.specimen != () { facts(words.specimen, part.specimen) }
-    for data in part.tables { tabulated(data, room) }
-    let cells = details.map(item => item.cell) + part.tables.map(data => data.rows).flatten()
+    for data in tables { tabulated(data, room) }
+    let cells = details.map(item => item.cell) + tables.map(data => data.rows).flatten()
     if cells.any(cell => cell.automatic != none) { block(above: 7pt, text(size: 8.5pt, fill: amber, words.changed)) }
     if part.method != "" { section(words.method) + par(justify: true, symbols(part.method)) }
     for data in part.records { tabulated(data, room) }

@@ -1,17 +1,19 @@
 """Figures as Excel's own charts, drawn from cells that the reader can see."""
 
+import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import replace
 
 from openpyxl.chart import Reference, ScatterChart
-from openpyxl.chart.axis import NumericAxis
+from openpyxl.chart.axis import ChartLines, NumericAxis
 from openpyxl.chart.label import DataLabelList
-from openpyxl.chart.legend import LegendEntry
+from openpyxl.chart.legend import Legend, LegendEntry
 from openpyxl.chart.marker import Marker
 from openpyxl.chart.series import Series as ChartSeries
 from openpyxl.chart.series_factory import SeriesFactory
 from openpyxl.chart.shapes import GraphicalProperties
+from openpyxl.chart.title import Title, title_maker
 from openpyxl.drawing.line import LineProperties
 
 from daq.export.palette import Pen, pens
@@ -27,20 +29,20 @@ _ROWS_APART, _COLUMNS = 23, ("A", "L")
 
 def add_charts(charts: Sheet, data: Sheet, figures: Sequence[Figure]) -> None:
     """For drawable figures that have some series."""
-    for index, figure in enumerate(figures):
-        row, column = divmod(index, len(_COLUMNS))
-        charts.worksheet.add_chart(_chart(figure, data), f"{_COLUMNS[column]}{1 + row * _ROWS_APART}")
+    groups = [list(group) for _, group in itertools.groupby(figures, lambda figure: figure.group)]
+    pairs = [group[start : start + 2] for group in groups for start in range(0, len(group), 2)]
+    for row, pair in enumerate(pairs):
+        for figure, column in zip(pair, _COLUMNS, strict=False):
+            charts.worksheet.add_chart(_chart(figure, data), f"{column}{1 + row * _ROWS_APART}")
 
 
 def _chart(figure: Figure, data: Sheet) -> ScatterChart:
     chart = ScatterChart(scatterStyle="lineMarker", varyColors=False)
-    chart.title = legible(figure.title)
-    chart.title.overlay = False
+    chart.title = _title(figure.title)
     chart.width, chart.height, chart.roundedCorners = _WIDTH_CM, _HEIGHT_CM, False
     across, up = scales(figure)
-    _set_axis(chart.x_axis, across, up)
-    _set_axis(chart.y_axis, up, across)
-    chart.x_axis.axPos = "b"
+    chart.x_axis = _axis(NumericAxis(axId=10, crossAx=20, axPos="b"), across, up)
+    chart.y_axis = _axis(NumericAxis(axId=20, crossAx=10, axPos="l"), up, across)
     data.add_line(figure.title, SECTION)
     data.add_headings(["", _axis_title(figure.x), _axis_title(figure.y)])
     listed, hidden = set(), []
@@ -50,7 +52,7 @@ def _chart(figure: Figure, data: Sheet) -> ScatterChart:
             hidden.append(LegendEntry(index, delete=True))
         listed.add(series.label)
     data.add()
-    chart.legend.position, chart.legend.overlay, chart.legend.legendEntry = "b", False, hidden
+    chart.legend = Legend("b", hidden, overlay=False)
     return chart
 
 
@@ -68,7 +70,7 @@ def _series(series: Series, pen: Pen, data: Sheet) -> ChartSeries:
     for index, (x, y) in enumerate(zip(series.x.tolist(), series.y.tolist(), strict=True)):
         data.add([None if index else data.text(series.label), x, y])
     x_cells, y_cells = (Reference(data.worksheet, column, first, column, data.rows) for column in (2, 3))
-    drawn = SeriesFactory(y_cells, x_cells, title=legible(series.label) or " ")
+    drawn: ChartSeries = SeriesFactory(y_cells, x_cells, title=legible(series.label) or " ")
     drawn.smooth = False
     drawn.graphicalProperties = GraphicalProperties(ln=_line(pen))
     fill = GraphicalProperties(
@@ -99,11 +101,16 @@ def _axis_title(axis: Axis) -> str:
     return f"√[{title}]" if axis.scale == "root" else title
 
 
-def _set_axis(drawn: NumericAxis, scale: Scale, other: Scale) -> None:
-    drawn.title = legible(_axis_title(scale.axis))
-    drawn.title.overlay = False
+def _title(text: str) -> Title:
+    title = title_maker(legible(text))
+    title.overlay = False
+    return title
+
+
+def _axis(drawn: NumericAxis, scale: Scale, other: Scale) -> NumericAxis:
+    drawn.title = _title(_axis_title(scale.axis))
     drawn.delete = False
-    drawn.majorGridlines.spPr = GraphicalProperties(ln=_line(Pen("D9DEE5", 0.4)))
+    drawn.majorGridlines = ChartLines(GraphicalProperties(ln=_line(Pen("D9DEE5", 0.4))))
     drawn.scaling.orientation = "maxMin" if scale.axis.inverted else "minMax"
     # Keeps the axis at the left or bottom edge, whichever way the other runs.
     drawn.crosses = "max" if other.axis.inverted else "min"
@@ -111,4 +118,8 @@ def _set_axis(drawn: NumericAxis, scale: Scale, other: Scale) -> None:
         drawn.scaling.logBase = 10
         drawn.scaling.min, drawn.scaling.max = 10.0 ** math.floor(scale.low), 10.0 ** math.ceil(scale.high)
     else:
-        drawn.scaling.min, drawn.scaling.max = scale.low, scale.high
+        # Excel counts its ticks from the minimum.
+        drawn.majorUnit = step = scale.step()
+        drawn.scaling.min = round(math.floor(scale.low / step + 1e-6) * step, 14)
+        drawn.scaling.max = round(math.ceil(scale.high / step - 1e-6) * step, 14)
+    return drawn

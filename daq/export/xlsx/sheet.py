@@ -60,7 +60,7 @@ class Sheet:
 
     def text(self, text: str, wrapped: bool = False) -> Any:
         cell = WriteOnlyCell(self.worksheet, legible(text))
-        # openpyxl takes "=1+1" for a formula and "#N/A" for an error; Excel would too, once the cell is edited.
+        # openpyxl takes "=1+1" for a formula and "#N/A" for an error. So would Excel, on editing the cell.
         cell.data_type = "s"
         if text.startswith(("=", "+", "-", "@")):
             cell.quotePrefix = True

@@ -2,6 +2,7 @@
 
 import io
 import itertools
+import math
 import textwrap
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
@@ -176,8 +177,7 @@ def _heading(label: str, unit: str) -> str:
 
 
 def _values(column: NDArray[Any]) -> list[Any]:
-    values = column if column.dtype == object else np.where(np.isfinite(column), column.astype(object), None)
-    return list(values.tolist())
+    return [None if isinstance(v, float) and not math.isfinite(v) else v for v in column.tolist()]
 
 
 def _trace_rows(trace: Trace, progress: Progress) -> Iterator[Sequence[Any]]:
