@@ -20,6 +20,7 @@ GRAVITY_M_S2 = 9.80665
 
 Number = TypeVar("Number", float, "Floats")
 
+_LONGEST_UNIT = 40
 _BASES = ("mm", "g", "s", "div", "V", "A")
 # Spellings, in lower case and without accents; then the size, in units that stand higher in the table.
 _DEFINITIONS = (
@@ -167,6 +168,8 @@ def _plain(unit: str) -> str:
 
 
 def _parse(unit: str) -> _Unit | None:
+    if len(unit) > _LONGEST_UNIT:
+        return None
     text = _plain(unit)
     size, powers = Fraction(1), (0,) * len(_BASES)
     for place, part in enumerate(_WHOLE_SPELLINGS.get(text.lower(), text).split("/") if text else ()):

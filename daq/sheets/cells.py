@@ -11,7 +11,7 @@ from daq.errors import InputError
 from daq.kinds.declaration import Entry
 from daq.kinds.record import Value
 from daq.sheets.names import fold, match_word
-from daq.sheets.numerals import Marks, split_number
+from daq.sheets.numerals import Marks, UnsettledMarkError, split_number
 from daq.sheets.text import is_blank, quoted, read_text, tidy
 from daq.units import Number, convert, convertible, is_unit
 
@@ -57,7 +57,13 @@ def read_cell(entry: Entry, cell: str, unit: str, marks: Marks | None = None) ->
         raise InputError(f"is not one of the choices. Use {' or '.join(entry.choices)}.")
     if entry.words and (word := match_word(text, entry.words)):
         return word
-    number, unit = _number_and_unit(entry, text, unit, marks)
+    try:
+        number, unit = _number_and_unit(entry, text, unit, marks)
+    except UnsettledMarkError:
+        # A specific gravity of 2.686 cannot mean 2686.
+        number, unit = _number_and_unit(entry, text, unit, None)
+        if not range_problem(entry, Quantity(*in_held_unit(entry, number * 1000, unit))):
+            raise
     quantity = Quantity(*in_held_unit(entry, number, unit))
     if problem := range_problem(entry, quantity):
         raise InputError(f"is out of range: it {problem}. Check the number and its unit.")
@@ -141,7 +147,7 @@ def _number_and_unit(entry: Entry, text: str, unit: str, marks: Marks | None) ->
     found = split_number(f"{text[1:].strip()}%" if text[0] == "%" else text, marks)
     if found and not found[1] and clock_parts(unit):
         raise InputError(f"is not a time in {unit}. Write it so, or put its unit after it.")
-    if found and (not found[1] or is_unit(found[1])):
+    if found and (not found[1] or (is_unit(found[1]) and not is_blank(found[1]))):
         return found[0], found[1] or unit
     if text[0] == "=":
         raise InputError(

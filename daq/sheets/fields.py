@@ -82,7 +82,7 @@ def _take_field(
     line, cells = row
     match = match_heading(label, kind.all_fields)
     if not match:
-        name, *joined = re.split(r"\s*[:=]\s*", label, maxsplit=1)
+        name, *joined = map(str.strip, re.split("[:=]", label, maxsplit=1))
         if any(joined) and (match := match_heading(name, kind.all_fields)):
             yield _checked(FieldCell(match.entry, match.unit, joined[0], place(line, index)), index, left)
         elif any(joined):

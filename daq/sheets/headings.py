@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from difflib import get_close_matches
 
 from daq.errors import InputError
+from daq.kinds import KIND_NAMES
 from daq.kinds.declaration import Entry
 from daq.sheets.cells import clock_parts, fits_unit, measures_time
 from daq.sheets.names import is_slip, key, words
@@ -19,8 +20,10 @@ _WIDE_BRACKETS = str.maketrans("（）［］", "()[]")
 _LONGEST_NAME = 100
 # Words that add nothing to a name: "dial gauge reading" is "dial".
 _PADDING = frozenset(
-    words("of the specimen sample numune gauge reading readings okuması elapsed geçen value")
+    words("of the specimen sample gauge reading value elapsed proving applied axial vertical")
+    + words("numune okuması geçen uygulanan eksenel düşey")
 )
+_KIND_WORDS = frozenset(key(name) for kind, others in KIND_NAMES.items() for name in (kind, *others))
 _STAMP_NAMES = frozenset(
     map(key, ("time stamp", "date time", "date and time", "tarih saat", "zaman damgası"))
 )
@@ -78,7 +81,8 @@ def misspelt(heading: str, entries: Iterable[Entry]) -> Entry | None:
     """The entry that `heading` is a slip for."""
     name, unit = split_heading(heading[:_LONGEST_NAME])
     plausible = (entry for entry in entries if not is_unit(unit) or fits_unit(entry, unit))
-    return next((entry for entry in plausible if any(is_slip(name, own) for own in _names(entry))), None)
+    slips = {own: entry for entry in plausible for own in _names(entry) if is_slip(name, own)}
+    return next((slips[own] for own in get_close_matches(name, slips, 1, 0)), None)
 
 
 def related(heading: str, entries: Iterable[Entry]) -> Entry | None:
@@ -103,9 +107,13 @@ def _match_name(name: str, unit: str, entries: Sequence[Entry]) -> Match | None:
         for entry in entries:
             if typed in map(key, names_of(entry)):
                 return Match(entry, unit)
-    bare = "".join(word for word in words(_SYMBOL.sub("", name)) if word not in _PADDING)
+    given = words(_SYMBOL.sub("", name))
+    bare = {"".join(word for word in given if word not in _PADDING)}
+    # As in "hydrometer reading".
+    if given and given[0] in _KIND_WORDS:
+        bare.add("".join(given[1:]))
     for entry in entries:
-        if entry.numeric and bare in map(key, _names(entry)):
+        if entry.numeric and not bare.isdisjoint(map(key, _names(entry))):
             return Match(entry, unit, 1)
         if entry.name == "time" and measures_time(entry) and typed in _STAMP_NAMES:
             return Match(entry, unit, 2)

@@ -20,7 +20,36 @@ _SYNONYMS = {
     "LL": ("likit", "likit limit", "liquid", "liquid limit", "wL"),
     "PL": ("plastik", "plastik limit", "plastic", "plastic limit", "wP"),
     "NP": ("non-plastic", "plastik değil", "plastik olmayan", "nonplastik"),
-    "other": ("diğer",),
+    "mean": ("ortalama", "average"),
+    "start": ("başlangıç",),
+    "complete": ("tamamlandı", "bitti"),
+    "running": ("sürüyor",),
+    "undisturbed": ("örselenmemiş",),
+    "remoulded": ("yoğrulmuş",),
+    "compacted": ("sıkıştırılmış",),
+    "brittle": ("gevrek",),
+    "plastic": ("plastik", "sünek"),
+    "compound": ("karma", "bileşik"),
+    "measured": ("ölçülmüş", "ölçülen"),
+    "sinker": ("dalıcı",),
+    "small pycnometer": ("küçük piknometre",),
+    "large pycnometer": ("büyük piknometre",),
+    "gas jar": ("gaz kavanozu",),
+    "standard": ("standart",),
+    "modified": ("modifiye",),
+    "loose": ("gevşek",),
+    "dense": ("sıkı",),
+}
+# Folded words that are the same word in a name. "and" goes, to match "mould + soil".
+_SPELLINGS = {
+    "mold": "mould",
+    "remolded": "remoulded",
+    "weight": "mass",
+    "agirlik": "kutle",
+    "agirligi": "kutlesi",
+    "okumasi": "okuma",
+    "and": "",
+    "ve": "",
 }
 _TOTALS = {"total", "sum", "average", "mean", "toplam", "ortalama"}
 _WORD = re.compile(r"\d+(?:[.,]\d+)?|[^\W\d_]+")
@@ -35,11 +64,11 @@ def fold(text: str) -> str:
 @lru_cache(maxsize=4096)
 def words(text: str) -> tuple[str, ...]:
     """The folded words and numbers of a name. 2.00 and 2,0 both become 2."""
-    found = _WORD.findall(fold(text))
-    return tuple(
-        f"{float(word.replace(',', '.')):g}" if word.isascii() and word[0].isdigit() else word
-        for word in found
+    spelt = (
+        f"{float(word.replace(',', '.')):g}" if word[0].isdecimal() else _SPELLINGS.get(word, word)
+        for word in _WORD.findall(fold(text))
     )
+    return tuple(filter(None, spelt))
 
 
 def key(text: str) -> str:
@@ -49,7 +78,7 @@ def key(text: str) -> str:
 
 def match_word(text: str, offered: Iterable[str]) -> str | None:
     """The offered choice or word that `text` means."""
-    typed, offered = key(text), tuple(offered)
+    typed, offered = key(text.replace("#", "No.")), tuple(offered)
     same = (word for word in offered if key(word) == typed)
     similar = (word for word in offered if typed in map(key, _SYNONYMS.get(word, ())))
     return next(same, None) or next(similar, None)
@@ -62,14 +91,20 @@ def is_total(text: str) -> bool:
 
 def is_slip(typed: str, name: str) -> bool:
     """Whether `typed` is `name` with a slip of the fingers: one in a short name, two in a long one."""
-    typed, name = key(typed), key(name)
+    given, meant = (re.findall(r"[^\W\d_]+", fold(text)) for text in (typed, name))
+    # "sample no" is not a slip for "sample id", nor "tin mass" for "ring mass".
+    if len(given) == len(meant) and any(
+        _edits(a, b) > len(b) // 3 for a, b in zip(given, meant, strict=True)
+    ):
+        return False
+    typed, name = "".join(given), "".join(meant)
     allowed = 1 if len(name) < 8 else 2
-    if min(len(typed), len(name)) < 2 or len(name) < 3 or abs(len(typed) - len(name)) > allowed:
+    # Digits do not count: D50 is not a slip for D60, nor "dial 2" for "dial".
+    if typed == name or len(typed) < 2 or len(name) < 3 or abs(len(typed) - len(name)) > allowed:
         return False
     if len(name) <= 4 and typed[0] != name[0] and sorted(typed) != sorted(name):
         return False
-    # D50 is not a slip for D60, nor "dial 2" for "dial".
-    return re.sub(r"[\d.]", "", typed) != re.sub(r"[\d.]", "", name) and _edits(typed, name) <= allowed
+    return _edits(typed, name) <= allowed
 
 
 def _edits(a: str, b: str) -> int:

@@ -18,12 +18,17 @@ _NUMBER = re.compile(
     \ ?(?P<unit>(?![\d.,:/ ]).*)""",
     re.VERBOSE | re.ASCII,
 )
+_LONGEST_NUMBER = 400
 _EITHER_WAY = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 # Numbers that show the role of the mark M. O is the other mark.
 _SHOWS_DECIMAL = (
     r"(?m)^ *[-+−]?(?:\d*M(?:\d{1,2}|\d{4,})|(?:0|\d{4,})?M\d{3}|\d+(?:O\d{3})+M\d+)(?![\d.,:/-])"
 )
 _SHOWS_THOUSANDS = r"(?m)^ *[-+−]?[1-9]\d{0,2}M\d{3}(?:M\d{3}|O\d)"
+
+
+class UnsettledMarkError(InputError):
+    """A number such as 1.234 could be read two ways."""
 
 
 class Exact(str):
@@ -66,7 +71,7 @@ def column_marks(cells: Sequence[str], sheet: Marks) -> Marks:
 
 def split_number(text: str, marks: Marks | None = None) -> tuple[float, str] | None:
     """The number that `text` begins with, and what follows it. With no `marks`, a lone mark is decimal."""
-    found = _NUMBER.fullmatch(text)
+    found = _match(text)
     if not found:
         return None
     digits = re.sub(f"[{found['group'] or ' '}'’]", "", found["digits"])
@@ -78,7 +83,7 @@ def split_number(text: str, marks: Marks | None = None) -> tuple[float, str] | N
     ):
         mark = digits[-4]
         if mark not in (marks.decimal, marks.thousands):
-            raise InputError(
+            raise UnsettledMarkError(
                 f"could be {digits.replace(mark, '.')} or {digits.replace(mark, '')}, and the sheet's other"
                 " numbers do not settle it. Name its decimal mark: --decimal point or --decimal comma."
             )
@@ -90,13 +95,17 @@ def split_number(text: str, marks: Marks | None = None) -> tuple[float, str] | N
 
 def is_number(text: str) -> bool:
     """Whether `text` is a number and nothing else."""
-    found = _NUMBER.fullmatch(text)
+    found = _match(text)
     return bool(found and not found["unit"])
 
 
 def number_text(value: float) -> str:
     """The fewest digits that read back as the same float."""
     return repr(float(value)).removesuffix(".0")
+
+
+def _match(text: str) -> re.Match[str] | None:
+    return _NUMBER.fullmatch(text) if len(text) <= _LONGEST_NUMBER else None
 
 
 def _other(mark: str) -> str:

@@ -27,7 +27,9 @@ class Unused:
 def refuse_slips(unused: Sequence[Unused], kind: Kind, given: set[str]) -> None:
     for item in unused:
         entries = kind.all_columns if item.is_column else kind.all_fields if item.value else ()
-        if entry := misspelt(item.text, _absent(entries, given)):
+        entry = misspelt(item.text, _absent(entries, given))
+        # "Dept,Civil" is no misspelt depth.
+        if entry and (item.is_column or not entry.numeric or any(map(str.isdigit, item.value))):
             what = "column" if item.is_column else "field"
             raise InputError(
                 f"{item.place}: the {kind.name} test has no {what} {quoted(item.text)}. Did you mean"

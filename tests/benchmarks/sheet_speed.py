@@ -22,7 +22,8 @@ START = datetime(2024, 1, 1)
 
 def oedometer(rows: int, stamps: bool = False) -> str:
     lines = (
-        f"{25 * 2 ** (8 * row // rows)},{START + timedelta(seconds=row) if stamps else row},{row / rows:.4f}\n"
+        f"{25 * 2 ** (8 * row // rows)},"
+        f"{START + timedelta(seconds=row) if stamps else row},{row / rows:.4f}\n"
         for row in range(rows)
     )
     return "test,oedometer\nheight (mm),20\n\nstress (kPa),time (s),dial (mm)\n" + "".join(lines)

@@ -11,7 +11,7 @@ from daq.sheets.cells import parse_entry
 from daq.sheets.names import fold, is_slip
 
 HEIGHT = Entry("height", "mm", 1, 200, other_units=("div",))
-SIZE = Entry("size", "mm", words=("pan",))
+SIZE = Entry("size", "mm", words=("pan", "No. 200"))
 DRAINAGE = Entry("drainage", choices=("double", "single"))
 
 
@@ -24,6 +24,7 @@ DRAINAGE = Entry("drainage", choices=("double", "single"))
         (HEIGHT, "1,234", 1.234),
         (HEIGHT, '1"', 25.4),
         (SIZE, "TAVA", "pan"),
+        (SIZE, "#200", "No. 200"),
         (SIZE, "75µm", 0.075),
         (SIZE, "1 1/2 in", pytest.approx(38.1)),
         (DRAINAGE, "ÇİFT YÖNLÜ", "double"),
@@ -65,7 +66,7 @@ def test_folding_matches_every_turkish_i():
 
 def test_slips_are_told_from_other_names():
     assert all(is_slip(*pair) for pair in [("hieght", "height"), ("dail", "dial"), ("drainge", "drainage")])
-    assert not any(is_slip(*pair) for pair in [("rate", "date"), ("D50", "D60"), ("wet mass", "dry mass")])
+    assert not any(is_slip(*pair) for pair in [("rate", "date"), ("D50", "D60"), ("sample no", "sample id")])
 
 
 def test_forms_do_not_load_the_workbook_library():

@@ -6,8 +6,9 @@ from daq.sheets.reader import read_sheet
 from tests.daq.sheets.samples import UNCONFINED, contents, read, save
 
 TURKISH = (
-    "DENEY;SERBEST BASINÇ DENEYİ\nNUMUNE;Şile\nYÜKSEKLİK (MM);110\nÇAP (CM);5,5\nSAAT KATSAYISI (MM/DİV);0,01\n"
-    "RİNG FAKTÖRÜ (KG/DİV);0,125\n;\nSAAT OKUMASI (DİV);YÜK HALKASI OKUMASI (DİV)\n0;0\n25;6\n200;26,5\n400;20\n"
+    "DENEY;SERBEST BASINÇ DENEYİ\nNUMUNE;Şile\nYÜKSEKLİK (MM);110\nÇAP (CM);5,5\n"
+    "SAAT KATSAYISI (MM/DİV);0,01\nRİNG FAKTÖRÜ (KG/DİV);0,125\n;\n"
+    "SAAT OKUMASI (DİV);YÜK HALKASI OKUMASI (DİV)\n0;0\n25;6\n200;26,5\n400;20\n"
 )
 LINES = UNCONFINED.splitlines()
 FORMS = {
@@ -25,7 +26,7 @@ FORMS = {
     ),
     "padding": "\n".join(f",{line.replace(',', ' , ')}\xa0,," for line in LINES),
     "no blank row": UNCONFINED.replace("\n\n", "\n"),
-    "titles": "Soil laboratory\nDial and ring\nTest no,12\nClient,Acme\nTime,10:30\n\n" + UNCONFINED,
+    "titles": "Soil laboratory\nDial and ring\nTest no,12\nDept,Civil\nTime,10:30\n\n" + UNCONFINED,
     "test row last": UNCONFINED.replace("test,unconfined\n", "").replace("\n\n", "\nTest: Unconfined\n"),
     "colons": UNCONFINED.replace("height (mm),", "Height (mm): ").replace("(cm)", "(cm):"),
     "units apart": UNCONFINED.replace(" (mm),110", ",110,mm").replace(" (cm),5.5", ",[cm],5.5"),
@@ -94,6 +95,10 @@ def test_a_column_settles_its_own_marks(tmp_path):
     assert read(tmp_path, mixed).columns["ring"].tolist() == [0, 6, 26.5, 1.375]
 
 
+def test_bounds_settle_a_mark(tmp_path):
+    assert read(tmp_path, "test\tunconfined\nspecific gravity\t2,686\n").fields == {"specific gravity": 2.686}
+
+
 def test_a_long_column_with_a_few_odd_cells(tmp_path):
     cells = [str(row) for row in range(5000)]
     cells[2500], cells[4999] = "2.5 kN", "-"
@@ -124,7 +129,7 @@ def test_what_is_not_used_is_told(tmp_path):
 
 @pytest.mark.parametrize(
     ("row", "words"),
-    [("cell pressure (kPa),50", "no such field"), ("axial strain limit,20", "'strain limit'")],
+    [("cell pressure (kPa),50", "no such field"), ("upper strain limit,20", "'strain limit'")],
 )
 def test_an_unused_field_that_may_matter_is_a_warning(tmp_path, row, words):
     (warning,) = read(tmp_path, f"{row}\n{UNCONFINED}").warnings
@@ -132,9 +137,7 @@ def test_an_unused_field_that_may_matter_is_a_warning(tmp_path, row, words):
 
 
 def test_a_loggers_own_table(tmp_path):
-    table = "Logger 7\nStarted,10:30\n\nRecord;Secs;Ch1 [mm];Ch2\n1;0;0,5;10\n2;30;0,75;20\n".replace(
-        "d,1", "d;1"
-    )
+    table = "Logger 7\nStarted;10:30\n\nRecord;Secs;Ch1 [mm];Ch2\n1;0;0,5;10\n2;30;0,75;20\n"
     columns = (("time (s)", "secs"), ("dial", "Ch1"), ("load (kgf)", "Ch2"))
     record = read(tmp_path, table, test="unconfined", columns=columns, fields=(("height (cm)", "7,6"),))
     assert record.fields == {"height": 76}
@@ -145,12 +148,24 @@ def test_a_loggers_own_table(tmp_path):
     }
 
 
+def test_other_spellings_of_a_name(tmp_path):
+    record = read(
+        tmp_path, 'test,compaction\nMold weight (lb),1\nMold + soil (g),"Water content, w (%)"\n900,9\n'
+    )
+    assert (record.fields, list(record.columns)) == (
+        {"mould mass": 453.59237},
+        ["mould and soil", "water content"],
+    )
+
+
 def test_a_stated_field_replaces_the_sheets(tmp_path):
     assert read(tmp_path, UNCONFINED, fields=(("height", "10 cm"),)).fields["height"] == 100
 
 
 def test_turkish_choices_and_a_column_in_place_of_a_field(tmp_path):
-    sheet = "deney;hidrometre\nhidrometre;152 h\n\nzaman (dk);okuma;sıcaklık (°F)\n1;40;68\n2;-;77\n"
+    sheet = (
+        "deney;hidrometre\nhidrometre;152 h\n\nzaman (dk);hidrometre okuması;sıcaklık (°F)\n1;40;68\n2;-;77\n"
+    )
     record = read(tmp_path, sheet)
     assert record.fields == {"hydrometer": "152H"}
     assert record.columns["temperature"] == pytest.approx([20, 25])

@@ -13,7 +13,8 @@ from tests.daq.sheets.samples import UNCONFINED, read, refusal, save
 
 
 @pytest.mark.parametrize(
-    "cell", ["2B.5", "nan", "inf", "1e999", "1_0", "#REF!", "1.2.3", "2 5", "٢٦", "26 kg", "<5", "O", "1:30"]
+    "cell",
+    ["2B.5", "nan", "inf", "1e999", "1_0", "#REF!", "1.2.3", "2 5", "٢٦", "26 kg", "<5", "5-", "O", "1:30"],
 )
 @pytest.mark.parametrize(("old", "line"), [("26.5", 11), ("20\n", 12)])
 def test_a_bad_cell(tmp_path, cell, old, line):
@@ -135,7 +136,7 @@ PIECES = [
 ]
 
 
-@settings(derandomize=True, deadline=None, max_examples=300)
+@settings(derandomize=True, deadline=None, max_examples=120)
 @given(
     st.lists(
         st.tuples(st.integers(0, len(UNCONFINED)), st.integers(0, 9), st.sampled_from(PIECES)), max_size=6

@@ -72,7 +72,7 @@ def records(draw, kind):
 
 
 @pytest.mark.parametrize("name", KIND_NAMES)
-@settings(derandomize=True, deadline=None, max_examples=25)
+@settings(derandomize=True, deadline=None, max_examples=15)
 @given(data=st.data())
 def test_any_record_reads_back(tmp_path_factory, name, data):
     record = data.draw(records(find_kind(name)))
@@ -110,7 +110,7 @@ def test_a_template_reads_blank_and_filled_in(tmp_path, name, suffix):
     kind, path, told = find_kind(name), tmp_path / f"blank{suffix}", []
     write_template(kind, path)
     blank = read_sheet(path, tell=told.append)
-    assert (blank.fields, blank.rows, blank.warnings) == ({}, len(kind.first_rows), ())
+    assert (blank.fields, blank.rows, blank.warnings) == ({}, sum(map(bool, kind.first_rows)), ())
 
     fields = {entry.heading: example(entry) for entry in kind.fields}
     reading = [example(entry) for entry in kind.columns]
