@@ -88,6 +88,11 @@ class Desk:
         deed = {"name": name, "args": args, "deeds_seen": seen.deeds, "pressed_uptime_s": pressed_uptime_s}
         return str(self.ask("act", by, test_id=test_id, **deed)["event"])
 
+    def is_simulated(self) -> bool:
+        """Whether the instruments are. A mass from a simulated balance marks its test."""
+        live = read_live(self.database.path)
+        return bool(live and live["simulated"])
+
     def is_on_a_rig(self, test_id: int) -> bool:
         with self.database.reading() as connection:
             return bool(connection.scalar(select(tests.c.rig).filter_by(id=test_id, status="open")))

@@ -1,6 +1,6 @@
 """Everything known about one test, gathered for showing or exporting."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,7 +8,7 @@ import numpy as np
 from analysis.arrays import Floats
 from daq.kinds import find_kind
 from daq.kinds.declaration import Kind
-from daq.kinds.record import Record, Result
+from daq.kinds.record import Record, Result, Value
 from daq.units import convert
 
 
@@ -59,6 +59,15 @@ class Dossier:
     @property
     def kind(self) -> Kind:
         return find_kind(self.record.kind)
+
+
+def sample_key(fields: Mapping[str, Value]) -> tuple[Value | None, ...] | None:
+    """Equal for the tests of one sample; None if the fields name none. Names repeat between boreholes."""
+    named = "sample" in fields or "sample id" in fields or ("location" in fields and "depth" in fields)
+    names = ("project", "location", "sample", "depth")
+    return (
+        (*map(fields.get, names), None if "sample" in fields else fields.get("sample id")) if named else None
+    )
 
 
 def sheet_dossier(record: Record) -> Dossier:

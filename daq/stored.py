@@ -1,18 +1,26 @@
 """From a stored log to a dossier."""
 
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from analysis.phrase import Phrase
-from daq.dossier import Dossier, Happening, InstrumentUse, Trace, table_traces
+from daq.dossier import Dossier, Happening, InstrumentUse, Trace, sample_key, table_traces
+from daq.errors import InputError
 from daq.kinds import find_kind
-from daq.kinds.record import Record
+from daq.kinds.record import Record, Value
 from daq.log import TestLog
 from daq.procedures.catalogue import procedure_of
 from daq.procedures.live import LiveProcedure
 from daq.procedures.procedure import Procedure
-from daq.store.catalogue import tests_of_sample
+from daq.store.catalogue import find_tests
 from daq.store.database import Database
 from daq.store.logs import read_log, read_utc
+
+if TYPE_CHECKING:
+    from daq.samples import Offer
 
 
 def load_log(database: Database, test_id: int, known: TestLog | None = None) -> TestLog:
@@ -40,11 +48,25 @@ def record_dossier(database: Database, log: TestLog, procedure: Procedure, recor
     )
 
 
-def sample_dossiers(
-    database: Database, project: str, location: str, sample: str, depth_m: float | None
-) -> list[Dossier]:
-    tests = tests_of_sample(database, project, location, sample, depth_m)
-    return [stored_dossier(database, test.id) for test in tests]
+def sample_dossiers(database: Database, fields: Mapping[str, Value]) -> list[Dossier]:
+    """The tests of the sample that these fields name, less any that cannot be reduced yet."""
+    project, location, sample = (str(fields.get(name, "")) for name in ("project", "location", "sample"))
+    dossiers = []
+    for test in find_tests(database, project=project, location=location, sample=sample):
+        if test.depth_m == fields.get("depth") and sample_key(fields):
+            with suppress(InputError):
+                dossiers.append(stored_dossier(database, test.id))
+    return [dossier for dossier in dossiers if sample_key(dossier.record.fields) == sample_key(fields)]
+
+
+def sample_offers(database: Database, fields: Mapping[str, Value], own_id: int | None) -> dict[str, "Offer"]:
+    """What the sample's other tests have measured, by field name."""
+    others = [dossier for dossier in sample_dossiers(database, fields) if dossier.id != own_id]
+    if not others:
+        return {}
+    from daq.samples import offers
+
+    return offers(others)
 
 
 def history(procedure: Procedure) -> tuple[Happening, ...]:

@@ -1,9 +1,6 @@
 """The recorder of `soilbench read --db`: one instrument, and no procedure."""
 
-import itertools
-import time
-from collections.abc import Iterator
-from contextlib import closing
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from daq.clock import Clock
@@ -13,25 +10,23 @@ from daq.recorder.outbox import Outbox
 from daq.recorder.poller import UnitKeeper
 from daq.store.database import Database, open_database, recorder_lock, refuse_if_damaged
 from daq.store.logs import create_test, microseconds
-from drivers.catalog import open_instrument
-from drivers.link import Tap
 from drivers.readings import Fault, Outcome, Reading
-from drivers.settings import Connection, Point
 
 
 def record_plain_log(
-    db: Path, connection: Connection, point: Point, every_s: float, count: int | None, tap: Tap | None = None
+    db: Path, description: str, assumed_unit: str | None, outcomes: Iterable[Outcome]
 ) -> Iterator[Outcome]:
     """Yields each outcome once it is committed. The log keeps the unit of its first reading."""
     with open_database(db) as database, recorder_lock(database.path):
         refuse_if_damaged(database.path)
-        with closing(open_instrument(connection, tap)) as instrument:
-            log = _Log(database, f"{connection.driver} on {connection.port}")
-            try:
-                for number in itertools.count() if count is None else range(count):
-                    time.sleep(max(0.0, number * every_s - log.elapsed_s()))
-                    yield log.add(instrument.read([point])[0], point.unit)
-            finally:
+        log = None
+        try:
+            for outcome in outcomes:
+                # Begun only now, so that a port which will not open leaves no empty test.
+                log = log or _Log(database, description)
+                yield log.add(outcome, assumed_unit)
+        finally:
+            if log:
                 log.append("finished", {})
                 log.outbox.commit()
 

@@ -152,7 +152,11 @@ class Poller:
                 served = [names[index] for index in group]
                 asked = self._clock.now()
                 outcomes = instrument.read([self._points[name] for name in served])
-                self._report(served, (asked + self._clock.now()) / 2, outcomes)
+                answered = self._clock.now()
+                # A long exchange was spent waiting, and its value is from the end of it.
+                self._report(
+                    served, max((asked + answered) / 2, answered - 0.1 * self._clock.speed), outcomes
+                )
                 left = [name for name in left if name not in served]
                 if any(isinstance(outcome, Reading) or outcome.code != "silent" for outcome in outcomes):
                     self._heard_at, self._retry_s = uptime(), _FIRST_RETRY_S

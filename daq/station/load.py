@@ -31,9 +31,13 @@ def load_station(given: Path | None) -> Station:
     return parse_station(read_station_text(path), path)
 
 
+def load_station_if_any(given: Path | None) -> Station:
+    """For work that can do without a station file, such as making a report."""
+    return Station() if given is None and not station_path(None).exists() else load_station(given)
+
+
 def load_lab(given: Path | None) -> Lab:
-    """The lab's name and preferences. Reports can be made without a station file."""
-    return Lab() if given is None and not station_path(None).exists() else load_station(given).lab
+    return load_station_if_any(given).lab
 
 
 def read_station_text(path: Path) -> str:

@@ -24,6 +24,8 @@ class TestInfo(NamedTuple):
 
     def matches(self, search: str) -> bool:
         """Whether every word of the search is somewhere in the test's names, kind, date or status."""
+        if not search:
+            return True
         parts = (self.project, self.location, self.sample, self.kind, self.date, self.status, self.operator)
         text = fold(" ".join(parts))
         return all(fold(word) in text for word in search.split())
@@ -35,11 +37,3 @@ def find_tests(database: Database, **equal: str | float | None) -> list[TestInfo
     query = query.filter_by(**{name: value for name, value in equal.items() if value is not None})
     with database.reading() as connection:
         return [TestInfo(*row) for row in connection.execute(query)]
-
-
-def tests_of_sample(
-    database: Database, project: str, location: str, sample: str, depth_m: float | None
-) -> list[TestInfo]:
-    """Sample names repeat between boreholes and depths, so all four must agree. Unnamed tests stand alone."""
-    found = find_tests(database, project=project, location=location, sample=sample) if sample else []
-    return [test for test in found if test.depth_m == depth_m]

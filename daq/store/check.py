@@ -5,7 +5,6 @@ from pathlib import Path
 
 from sqlalchemy import Connection, func, select
 
-from daq.errors import InputError
 from daq.log import TestLog
 from daq.procedures.catalogue import procedure_of
 from daq.store import schema
@@ -29,8 +28,6 @@ class Verdict:
 
 def check_database(path: Path) -> Verdict:
     """Raises InputError for a file that is damaged, not ours or too new."""
-    if not path.is_file():
-        raise InputError(f"There is no database at {path}. Name one with --db.")
     verdict = Verdict(stored_format(path))
     refuse_if_damaged(path, "integrity_check")
     if verdict.format == schema.FORMAT:

@@ -88,9 +88,7 @@ def open_database(given: Path | None, create: bool = True, patience_s: float = 5
     """`patience_s` is how long a write waits for another program's lock."""
     path = database_path(given)
     with _explained(path):
-        if not _holds_data(path):
-            if not create:
-                raise InputError(f"There is no database at {path}. Start or import a test, or use --db.")
+        if create and not _holds_data(path):
             _create(path)
         if stored_format(path) < schema.FORMAT:
             _migrate(path)
@@ -112,6 +110,9 @@ def _looking_at(path: Path) -> Iterator[sqlite3.Connection]:
 
 
 def stored_format(path: Path) -> int:
+    """Raises InputError unless the file is a database of ours that this release can read."""
+    if not _holds_data(path):
+        raise InputError(f"There is no database at {path}. Start or import a test, or name one with --db.")
     with _looking_at(path) as connection:
         connection.execute("SELECT count(*) FROM sqlite_master")
         (application,) = connection.execute("PRAGMA application_id").fetchone()
@@ -180,3 +181,14 @@ def recorder_lock(path: Path) -> Iterator[None]:
         yield
     finally:
         lock.release()
+
+
+def recorder_is_present(path: Path) -> bool:
+    """Takes half a second to say yes."""
+    if not beside(path, "lock").exists():
+        return False
+    try:
+        with recorder_lock(path):
+            return False
+    except InputError:
+        return True

@@ -1,10 +1,13 @@
 """Options that several commands share. Keep this light: `soilbench --help` imports it."""
 
 import json
+import sys
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
+
+from daq.errors import InputError
 
 DbOption = Annotated[
     Path | None, typer.Option("--db", metavar="FILE", help="The database. Default: in your data folder.")
@@ -20,3 +23,8 @@ JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON and nothing
 
 def print_json(value: Any) -> None:
     print(json.dumps(value, allow_nan=False), flush=True)
+
+
+def require_terminal(otherwise: str) -> None:
+    if not (sys.stdin.isatty() and sys.stdout.isatty()):
+        raise InputError(f"The screens need a terminal. {otherwise}")

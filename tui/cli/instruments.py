@@ -180,12 +180,13 @@ def _outcomes(
         if db is not None:
             raise InputError("--db needs an instrument to poll; to store typed readings, start a test")
         return islice(_typed(), count)
+    polled = _polled(connection, point, every_s, count, tap)
     if db is None:
-        return _polled(connection, point, every_s, count, tap)
+        return polled
 
     from daq.recorder.plain_log import record_plain_log
 
-    return record_plain_log(db, connection, point, every_s, count, tap)
+    return record_plain_log(db, f"{connection.driver} on {connection.port}", point.unit, polled)
 
 
 def _typed() -> Iterator[Outcome]:

@@ -1,0 +1,207 @@
+"""The terminal app. It attaches to the recorder, and closing it stops nothing."""
+
+import asyncio
+import logging
+from collections.abc import Mapping
+from logging.handlers import RotatingFileHandler
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, ClassVar, Literal
+
+from textual.app import App
+from textual.binding import Binding
+from textual.screen import Screen
+
+from daq.clock import uptime
+from daq.desk import Desk
+from daq.errors import InputError
+from daq.kinds.record import Value
+from daq.paths import beside, station_path
+from daq.recorder.live import Live, is_alive, read_live
+from daq.station.load import load_station
+from daq.store.database import Database, open_database
+from tui.advisor import Advisor
+from tui.bell import Bell
+from tui.launcher import Launcher
+from tui.screens.base import BaseScreen
+from tui.screens.bench import BenchScreen
+from tui.text.plain import printable
+
+if TYPE_CHECKING:
+    from daq.replay import Replay
+
+_LISTEN_EVERY_S = 0.25
+
+
+class SoilbenchApp(App[None]):
+    """Screens other than the bench are imported when first opened, to keep start-up short."""
+
+    TITLE = "soilbench"
+    ENABLE_COMMAND_PALETTE = False
+    BINDINGS: ClassVar = [
+        Binding("f8", "alarms", priority=True),
+        Binding("f9", "restart_recorder", priority=True),
+        Binding("ctrl+c", "quit", priority=True),
+    ]
+
+    def __init__(self, database: Database, launcher: Launcher | None, replay: "Replay | None" = None) -> None:
+        """Without a launcher it only replays, and says nothing of the recorder."""
+        super().__init__()
+        self.desk, self.advisor = Desk(database), Advisor(database)
+        self.station_path = launcher.station if launcher else station_path(None)
+        # `live` is None unless the recorder is alive; `last_live` is whatever it last said.
+        self.live: Live | None = None
+        self.last_live: Live | None = None
+        self.reviewer = ""
+        self.export_folder = Path.cwd()
+        self._launcher, self._replay, self._bell = launcher, replay, Bell()
+
+    def on_mount(self) -> None:
+        if self._replay:
+            from tui.screens.replay import ReplayScreen
+
+            self.push_screen(ReplayScreen(self._replay), lambda _: self.exit())
+        else:
+            self.listen()
+            self.push_screen(BenchScreen())
+            if self._needs_set_up():
+                self.set_up()
+            self.run_worker(self._keep_advising())
+        self.set_interval(_LISTEN_EVERY_S, self._tick)
+
+    def listen(self) -> None:
+        if self._launcher:
+            self.last_live = read_live(self.desk.database.path) or self.last_live
+            self.live = self.last_live if is_alive(self.last_live) else None
+            if self.live:
+                # A recorder that was running already may have been given another station file.
+                self.station_path = Path(self.live["station"])
+                self.advisor.forget_stale([rig["test"] for rig in self.live["rigs"] if rig["test"]])
+
+    def _tick(self) -> None:
+        self.listen()
+        expected = self.live or (self._launcher and not self._launcher.starting and not self._needs_set_up())
+        if expected and self._bell.should_ring(self.live, self.advisor.advice, uptime()):
+            self.bell()
+        # A question leaves the screen beneath it in view.
+        screen = next(
+            (screen for screen in reversed(self.screen_stack) if isinstance(screen, BaseScreen)), None
+        )
+        if screen:
+            screen.redraw()
+
+    async def _keep_advising(self) -> None:
+        await asyncio.sleep(1)
+        while True:
+            if self.live:
+                await self.advisor.advise_one(self.live)
+            await asyncio.sleep(0.2)
+
+    def _needs_set_up(self) -> bool:
+        launcher = self._launcher
+        return bool(
+            launcher and launcher.outlives_terminal and not self.live and not launcher.station.exists()
+        )
+
+    def banner(self) -> str:
+        """The worst thing that is wrong, for the top of every screen."""
+        if self.live is None:
+            if self._launcher is None or self._needs_set_up() or self._launcher.starting:
+                return ""
+            return f"THE RECORDER IS NOT RUNNING: nothing is logged. F9 starts it. {self._launcher.failure()}"
+        alarms = self.live["alarms"]
+        if not alarms:
+            return ""
+        return f"F8 {'ALARM' if len(alarms) == 1 else f'{len(alarms)} ALARMS'}: {alarms[0]['text']}"
+
+    def tell(self, message: str, severity: Literal["information", "error"] = "information") -> None:
+        self.notify(
+            printable(message), severity=severity, timeout=8 if severity == "error" else 5, markup=False
+        )
+
+    def action_restart_recorder(self) -> None:
+        try:
+            if self._launcher and self.live is None:
+                self._launcher.start()
+        except InputError as error:
+            self.tell(str(error), "error")
+
+    def action_alarms(self) -> None:
+        from tui.screens.alarms import AlarmScreen
+
+        if not isinstance(self.screen, AlarmScreen):
+            self.push_screen(AlarmScreen())
+
+    async def action_quit(self) -> None:
+        from tui.screens.dialogs import Confirm
+
+        if self._launcher is None:
+            self.exit()
+        elif not isinstance(self.screen, Confirm):
+            self.push_screen(Confirm(f"Quit? {self.farewell()}"), lambda yes: self.exit() if yes else None)
+
+    def farewell(self) -> str:
+        if self._launcher and not self._launcher.outlives_terminal:
+            return "The demo and its simulated bench end here."
+        if self.live is None:
+            return "No recorder is running, so nothing is being logged."
+        db = self._launcher.db_option if self._launcher else ""
+        return f"Logging goes on without this terminal. To stop it, run `soilbench stop{db}`."
+
+    # Ways to the other screens
+
+    async def open_test(self, test_id: int) -> None:
+        from tui.screens.navigation import screen_for_test
+
+        self.push_screen(await screen_for_test(self, test_id))
+
+    async def replay(self, test_id: int) -> None:
+        from tui.screens.navigation import replay_screen
+
+        self.push_screen(await replay_screen(self, test_id))
+
+    async def start_worksheet(self, sample: Mapping[str, Value] | None = None) -> None:
+        from tui.screens.navigation import start_worksheet
+
+        await start_worksheet(self, sample or {})
+
+    async def find_tin(self, instead_of: Screen[Any] | None = None) -> None:
+        from tui.screens.navigation import find_tin
+
+        await find_tin(self, instead_of)
+
+    def browse(self) -> None:
+        from tui.screens.browser import BrowserScreen
+
+        self.push_screen(BrowserScreen())
+
+    def set_up(self) -> None:
+        from tui.screens.setup import SetupScreen
+
+        self.push_screen(SetupScreen())
+
+    async def station_changed(self) -> None:
+        if self.live:
+            await asyncio.to_thread(self.desk.ask, "reload")
+        else:
+            self.action_restart_recorder()
+
+
+def open_bench(launcher: Launcher) -> None:
+    with open_database(launcher.db) as database:
+        if launcher.station.exists() and not launcher.starting and not is_alive(read_live(launcher.db)):
+            load_station(launcher.station)
+            launcher.start()
+        app = SoilbenchApp(database, launcher)
+        _run(app)
+    print(app.farewell())
+
+
+def open_replay(database: Database, replay: "Replay") -> None:
+    _run(SoilbenchApp(database, None, replay))
+
+
+def _run(app: SoilbenchApp) -> None:
+    path = beside(app.desk.database.path, "terminal.log")
+    logging.getLogger().addHandler(RotatingFileHandler(path, "a", 200_000, 1, encoding="utf-8", delay=True))
+    logging.raiseExceptions = False
+    app.run()

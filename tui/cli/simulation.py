@@ -1,0 +1,79 @@
+"""Commands for the simulated bench."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from daq.errors import InputError
+from tui.cli.common import DbOption, JsonOption, print_json, require_terminal
+
+commands = typer.Typer()
+
+_FASTEST = 60
+
+
+@commands.command()
+def demo(
+    db: Annotated[
+        Path | None,
+        typer.Option("--db", metavar="FILE", help="Keep the demo's tests here. Default: discard."),
+    ] = None,
+    headless: Annotated[
+        bool, typer.Option("--headless", help="Run each live test to its end at once; print the results.")
+    ] = False,
+    as_json: JsonOption = False,
+    speed: Annotated[
+        float, typer.Option(metavar="X", help=f"The clock's speed on screen, 1 to {_FASTEST}.")
+    ] = 20,
+) -> None:
+    """Open a simulated bench, with tests under way on a fast clock."""
+    from tempfile import TemporaryDirectory
+
+    from tui.demo.safety import refuse_if_in_use
+
+    if not 1 <= speed <= _FASTEST:
+        raise InputError(f"--speed must be from 1 to {_FASTEST}.")
+    with TemporaryDirectory(prefix="soilbench-demo-", ignore_cleanup_errors=True) as folder:
+        path, station = (db or Path(folder, "demo.db")).resolve(), Path(folder, "station.toml")
+        refuse_if_in_use(path)
+        if headless or as_json:
+            _demo_headless(path, station, as_json)
+            return
+        require_terminal("Add --headless to run the demo without them.")
+        from contextlib import closing
+
+        from tui.launcher import DemoLauncher
+
+        with closing(DemoLauncher(path, station, speed)) as launcher:
+            launcher.start()
+            from tui.app import open_bench
+
+            open_bench(launcher)
+
+
+def _demo_headless(db: Path, station: Path, as_json: bool) -> None:
+    from tui.demo.headless import run_headless
+
+    dossiers = run_headless(db, station)
+    if as_json:
+        print_json([dossier.result for dossier in dossiers])
+        return
+    from tui.cli.printing import print_dossier
+
+    for dossier in dossiers:
+        print_dossier(dossier)
+        print()
+
+
+@commands.command()
+def simulate(db: DbOption = None) -> None:
+    """Serve simulated instruments on loopback, and print their station file.
+
+    Weights go on and drives start when the tests in the database ask for it.
+    Type a mass in grams to put it on the balance.
+    """
+    from daq.paths import database_path
+    from tui.demo.instruments import serve_instruments
+
+    serve_instruments(database_path(db))

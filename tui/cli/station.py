@@ -1,0 +1,94 @@
+"""Commands for the bench and its recorder."""
+
+import time
+from typing import Annotated
+
+import typer
+
+from daq.errors import InputError
+from tui.cli.common import DbOption, JsonOption, StationOption, print_json, require_terminal
+
+commands = typer.Typer()
+
+_STOP_WITHIN_S = 15.0
+
+
+def bench(context: typer.Context, db: DbOption = None, station: StationOption = None) -> None:
+    if context.invoked_subcommand:
+        # So that `soilbench --db FILE list` means what it says.
+        context.default_map = {context.invoked_subcommand: {"db": db, "station": station}}
+        return
+    require_terminal("Use `soilbench record` and `soilbench status` instead.")
+    from daq.paths import database_path, station_path
+    from tui.launcher import Launcher
+
+    launcher = Launcher(database_path(db), station_path(station))
+    from tui.app import open_bench
+
+    open_bench(launcher)
+
+
+@commands.command()
+def record(db: DbOption = None, station: StationOption = None) -> None:
+    """Run the recorder in the foreground, as a service manager wants it."""
+    from daq.clock import Clock
+    from daq.paths import database_path
+    from daq.recorder.recorder import Recorder
+    from daq.recorder.service import keep_log_file, serve
+
+    keep_log_file(database_path(db))
+    with Recorder(db, station, Clock()) as recorder:
+        typer.echo(f"Recording to {recorder.database.path}. Stop with Ctrl+C or `soilbench stop`.", err=True)
+        serve(recorder)
+
+
+@commands.command()
+def status(
+    db: DbOption = None,
+    as_json: JsonOption = False,
+    acknowledge: Annotated[bool, typer.Option("--acknowledge", help="Acknowledge the alarms shown.")] = False,
+    station: StationOption = None,
+) -> None:
+    """Show the recorder's state. Exits 0 if all is well, 1 with an alarm, 2 with no recorder."""
+    from daq.paths import database_path
+    from daq.recorder.live import read_live
+    from tui.text.status import status_lines, status_of
+
+    live = read_live(database_path(db))
+    state = status_of(live)
+    if as_json:
+        print_json(state)
+    else:
+        print("\n".join(status_lines(state)))
+    if acknowledge and live and live["alarms"]:
+        from daq.desk import Desk
+        from daq.store.database import open_database
+
+        with open_database(db, create=False) as database:
+            Desk(database).ask("acknowledge", keys=[alarm["key"] for alarm in live["alarms"]])
+    raise typer.Exit(2 if state["recorder"] != "running" else 1 if state["alarms"] else 0)
+
+
+@commands.command()
+def stop(db: DbOption = None, station: StationOption = None) -> None:
+    """Stop the recorder cleanly. Open tests carry on, after a gap, when it next starts."""
+    from daq.desk import Desk
+    from daq.paths import database_path
+    from daq.recorder.live import is_alive, read_live
+    from daq.store.database import open_database, recorder_is_present
+
+    path = database_path(db)
+    live = read_live(path)
+    if not recorder_is_present(path):
+        print("No recorder is running.")
+        return
+    if not live or not is_alive(live):
+        raise InputError(f"A process holds {path} but does not answer. End it where it was started.")
+    with open_database(path, create=False) as database:
+        Desk(database).ask("stop")
+    deadline = time.monotonic() + _STOP_WITHIN_S
+    while recorder_is_present(path):
+        if time.monotonic() > deadline:
+            raise InputError(f"The recorder has not stopped. End process {live['pid']}.")
+    open_tests = sum(1 for rig in live["rigs"] if rig["test"])
+    print("The recorder has stopped." + (f" Open tests, now not logged: {open_tests}." if open_tests else ""))

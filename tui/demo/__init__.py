@@ -1,0 +1,1 @@
+"""The simulated bench: its hands, its technician and its ways of running."""

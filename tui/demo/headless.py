@@ -1,0 +1,78 @@
+"""The simulated bench on a stepped clock, which leaps from one thing that is due to the next."""
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from daq.clock import SteppedClock, uptime
+from daq.desk import Desk
+from daq.dossier import Dossier
+from daq.recorder.recorder import TICK_S, Recorder
+from daq.stored import stored_dossier
+from simulators.bench import Bench
+from tui.demo.hands import Hands
+from tui.demo.technician import Technician
+
+# Idle channels are looked at once in this many seconds.
+_GLANCE_S = 7200
+
+
+@dataclass
+class SteppedBench:
+    clock: SteppedClock
+    simulated: Bench
+    recorder: Recorder
+    desk: Desk
+    hands: Hands
+
+    def run_until(self, moment: float) -> None:
+        tick_at = uptime() + TICK_S
+        self.recorder.step()
+        while self.clock.now() < moment:
+            self.clock.advance_to(min(moment, self.recorder.ports.next_due()))
+            self.recorder.step()
+            if uptime() > tick_at:
+                self.recorder.tick()
+                tick_at = uptime() + TICK_S
+        self.recorder.tick()
+
+    def run_for(self, seconds: float) -> None:
+        self.run_until(self.clock.now() + seconds)
+
+    def technician(self) -> Technician:
+        return Technician(self.simulated, self.desk, self.hands, self.clock)
+
+    def see_through(self, technician: Technician, for_s: float = math.inf) -> None:
+        end = self.clock.now() + for_s
+        while (due := technician.next_due()) is not None and due <= end:
+            self.run_until(due)
+            technician.work()
+        if end < math.inf:
+            self.run_until(end)
+
+
+@contextmanager
+def stepped_bench(db: Path, station: Path, glance_s: float = _GLANCE_S) -> Iterator[SteppedBench]:
+    clock = SteppedClock(glance_s)
+    with Bench(clock.now) as simulated:
+        station.write_text(simulated.station_toml(), "utf-8")
+        with Recorder(db, station, clock) as recorder:
+            desk = Desk(recorder.database, wait=recorder.tick)
+            yield SteppedBench(
+                clock, simulated, recorder, desk, Hands(simulated, recorder.database, clock, 4)
+            )
+
+
+def run_headless(db: Path, station: Path) -> list[Dossier]:
+    with stepped_bench(db, station) as bench:
+        technician = bench.technician()
+        jobs = (
+            technician.oedometer("oed-1", 24),
+            technician.unconfined("press-1"),
+            technician.hydrometer("cyl-1"),
+        )
+        technician.take_on(*jobs)
+        bench.see_through(technician)
+        return [stored_dossier(bench.recorder.database, test) for test in technician.tests]

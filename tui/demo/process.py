@@ -1,0 +1,63 @@
+"""The process behind `soilbench demo`: simulators, recorder and technician on one fast clock."""
+
+import logging
+import os
+import sys
+import threading
+import time
+from pathlib import Path
+
+from daq.clock import Clock
+from daq.desk import Desk
+from daq.errors import InputError
+from daq.recorder.live import is_alive, read_live
+from daq.recorder.recorder import Recorder
+from daq.recorder.service import keep_log_file, serve
+from daq.store.database import open_database
+from simulators.bench import Bench
+from tui.demo.hands import Hands, by_eye
+from tui.demo.technician import Technician
+from tui.demo.window import show_through_window
+
+logger = logging.getLogger(__name__)
+
+
+def run(db: Path, station: Path, speed: float) -> None:
+    clock = Clock(speed)
+    keep_log_file(db)
+    with Bench(clock.now) as bench:
+        station.write_text(bench.station_toml() + "\n[backups]\nkeep = 0\n", "utf-8")
+        with Recorder(db, station, clock) as recorder:
+
+            def stop_when_the_terminal_goes() -> None:
+                os.read(sys.stdin.fileno(), 1)
+                recorder.stopping = True
+
+            threading.Thread(target=stop_when_the_terminal_goes, daemon=True).start()
+            threading.Thread(target=_work, args=(bench, db, clock), daemon=True).start()
+            serve(recorder)
+
+
+def _work(bench: Bench, db: Path, clock: Clock) -> None:
+    while not is_alive(read_live(db)):
+        time.sleep(0.02)
+    with open_database(db) as database:
+        hands = Hands(bench, database, clock, reach_s=1.5 * clock.speed)
+        technician = Technician(bench, Desk(database), hands, clock)
+        press = technician.unconfined_again_and_again("press-2")
+        technician.take_on(technician.oedometer("oed-1", hold_h=1), press, technician.hydrometer("cyl-1"))
+        while True:
+            try:
+                hands.react()
+                technician.work()
+            except InputError as error:  # a person got in its way; its other jobs go on
+                logger.warning("The simulated technician gave up a job: %s", error)
+            show_through_window(db, by_eye(bench))
+            time.sleep(0.1)
+
+
+if __name__ == "__main__":
+    try:
+        run(Path(sys.argv[1]), Path(sys.argv[2]), float(sys.argv[3]))
+    except InputError as refusal:
+        sys.exit(str(refusal))

@@ -1,0 +1,132 @@
+"""Runs simulated tests through the same commands as a person. Each job yields how long to wait."""
+
+import heapq
+from collections.abc import Iterator, Sequence
+from typing import cast
+
+from daq.clock import Clock
+from daq.desk import Desk
+from daq.errors import InputError
+from daq.kinds.record import Value
+from daq.procedures.catalogue import procedure_of
+from daq.procedures.live import LiveProcedure
+from daq.procedures.schedules import STANDARD_TIMES_S
+from daq.procedures.terms import Data
+from daq.stored import load_log
+from simulators.bench import Bench
+from simulators.soil import CompressionFrame, OedometerCell, Suspension
+from tui.demo.hands import Hands
+
+NAME = "Simulator"
+LOADS_KPA = (12.5, 25, 50, 100, 200, 400, 800, 200, 50, 200, 800, 1600, 400, 100, 25)
+
+Job = Iterator[float]
+
+
+class TakenOverError(Exception):
+    """A person has pressed a key on this test, so it is theirs from now on."""
+
+
+class Technician:
+    def __init__(self, bench: Bench, desk: Desk, hands: Hands, clock: Clock) -> None:
+        self.tests: list[int] = []
+        self._bench, self._desk, self._hands, self._clock = bench, desk, hands, clock
+        self._queue: list[tuple[float, int, Job]] = []
+
+    def take_on(self, *jobs: Job) -> None:
+        self._queue = [(self._clock.now(), number, job) for number, job in enumerate(jobs)]
+
+    def next_due(self) -> float | None:
+        return self._queue[0][0] if self._queue else None
+
+    def work(self) -> None:
+        while self._queue and self._queue[0][0] <= self._clock.now():
+            due, number, job = heapq.heappop(self._queue)
+            try:
+                heapq.heappush(self._queue, (due + next(job), number, job))
+            except (StopIteration, TakenOverError):
+                continue
+
+    def oedometer(self, rig: str, hold_h: float, loads_kPa: Sequence[float] = LOADS_KPA) -> Job:
+        cell = cast(OedometerCell, self._bench.rigs[rig])
+        truth, ring_g = cell.truth, cell.truth.ring_mass_g
+        fields: dict[str, Value] = {
+            "height": truth.height_mm,
+            "diameter": truth.diameter_mm,
+            "specific gravity": truth.specific_gravity,
+            "ring mass": ring_g,
+            "ring and wet soil": round(ring_g + truth.wet_mass_g, 2),
+            "in-situ stress": 60.0,
+        }
+        plan = {"loads": " ".join(map(str, loads_kPa)), "hold": hold_h}
+        test = self._start(rig, "oedometer", fields, plan)
+        yield 2
+        for _ in loads_kPa:
+            self._do(test, "armed")
+            yield 5
+            self._hands.react()
+            yield hold_h * 3600
+        final = {"ring and final wet soil": cell.final_wet_mass_g(), "ring and dry soil": truth.dry_mass_g}
+        self._do(test, "finished")
+        self._do(test, "fields", {"fields": {name: round(ring_g + mass, 2) for name, mass in final.items()}})
+
+    def unconfined(self, rig: str) -> Job:
+        truth = cast(CompressionFrame, self._bench.rigs[rig]).truth
+        size: dict[str, Value] = {"height": truth.height_mm, "diameter": truth.diameter_mm}
+        test = self._start(
+            rig, "unconfined", size | {"mass": truth.mass_g, "water content": truth.water_content_pct}
+        )
+        yield 2
+        self._do(test, "zeroed")
+        while True:
+            yield 30
+            log = load_log(self._desk.database, test)
+            advice = cast(LiveProcedure, procedure_of(log.events)).advice(log, log.end_s)
+            if procedure_of(log.events).status != "open" or (advice and advice.call.endswith("stop")):
+                break
+        yield 30
+        self._do(test, "finished")
+        self._do(test, "fields", {"fields": {"failure mode": "brittle" if truth.brittle else "plastic"}})
+
+    def unconfined_again_and_again(self, rig: str) -> Job:
+        while True:
+            yield from self.unconfined(rig)
+            yield 20
+
+    def hydrometer(self, rig: str) -> Job:
+        cylinder = cast(Suspension, self._bench.rigs[rig])
+        fields: dict[str, Value] = {
+            "hydrometer": "152H",
+            "dry mass": cylinder.truth.dry_mass_g,
+            "specific gravity": cylinder.truth.specific_gravity,
+            "meniscus correction": cylinder.truth.meniscus_correction,
+            "dispersant correction": cylinder.truth.dispersant_correction,
+        }
+        test = self._start(rig, "hydrometer", fields)
+        yield 10
+        self._do(test, "mixed")
+        for before_s, time_s in zip((0, *STANDARD_TIMES_S), STANDARD_TIMES_S, strict=False):
+            yield time_s - before_s
+            self._do(test, "typed", {"value": cylinder.hydrometer_reading()})
+        self._do(test, "finished")
+
+    def _start(self, rig: str, kind: str, fields: dict[str, Value], plan: Data | None = None) -> int:
+        sample: dict[str, Value] = {"project": "Demo", "location": "BH-1", "sample": "U-3", "depth": 6.5}
+        form = {"fields": sample | {"sample type": "U", "operator": NAME} | fields, "plan": plan or {}}
+        try:
+            self.tests.append(self._desk.start(rig, kind, form))
+        except InputError as error:
+            if "in use" in str(error):
+                raise TakenOverError from error
+            raise
+        self._hands.react()
+        return self.tests[-1]
+
+    def _do(self, test: int, name: str, args: Data | None = None) -> None:
+        procedure = procedure_of(load_log(self._desk.database, test).events)
+        if any(
+            e.by not in ("", NAME) and e.type not in ("note", "override", "fields") for e in procedure.events
+        ):
+            raise TakenOverError
+        self._desk.act(test, procedure, name, args, by=NAME)
+        self._hands.react()

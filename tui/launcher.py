@@ -1,0 +1,102 @@
+"""Starts a recorder that outlives the terminal."""
+
+import subprocess
+import sys
+from pathlib import Path
+from typing import Any
+
+from daq.errors import InputError
+from daq.paths import beside, database_path
+from daq.recorder.live import is_alive, read_live
+
+if sys.platform == "win32":
+    _DETACHED: dict[str, Any] = {
+        "creationflags": subprocess.CREATE_NO_WINDOW | subprocess.CREATE_NEW_PROCESS_GROUP
+    }
+else:
+    _DETACHED: dict[str, Any] = {"start_new_session": True}
+
+
+class Launcher:
+    outlives_terminal = True
+
+    def __init__(self, db: Path, station: Path) -> None:
+        self.db, self.station = db, station
+        self._process: subprocess.Popen[bytes] | None = None
+        self._before_s: float | None = None
+
+    @property
+    def db_option(self) -> str:
+        """What a later command needs in order to find this database."""
+        return "" if self.db == database_path(None) else f' --db "{self.db}"'
+
+    @property
+    def starting(self) -> bool:
+        """Whether our recorder is still on its way to its first report."""
+        if self._process is None or self._process.poll() is not None:
+            return False
+        return not self._has_reported()
+
+    def start(self) -> None:
+        """Returns at once. It does nothing if a recorder is running."""
+        if self.starting or is_alive(before := read_live(self.db)):
+            return
+        self._before_s = before["uptime_s"] if before else None
+        try:
+            self.db.parent.mkdir(parents=True, exist_ok=True)
+            with beside(self.db, "start").open("wb") as messages:
+                # -P keeps a folder called `tui` or `daq` in the working directory from being imported.
+                command = [sys.executable, "-P", "-m", *self._arguments()]
+                self._process = subprocess.Popen(
+                    command,
+                    stdin=self._stdin(),
+                    stdout=messages,
+                    stderr=messages,
+                    cwd=self.db.parent,
+                    **_DETACHED,
+                )
+        except OSError as error:
+            raise InputError(f"The recorder cannot be started beside {self.db}: {error.strerror}.") from None
+
+    def failure(self) -> str:
+        """Why our recorder ended, if it did and said so."""
+        if self._process is None or not self._process.poll():
+            return ""
+        lines = beside(self.db, "start").read_text("utf-8", "replace").strip().splitlines()
+        return (
+            lines[-1].removeprefix("soilbench: ") if lines and not lines[-1].startswith("Recording") else ""
+        )
+
+    def _has_reported(self) -> bool:
+        live = read_live(self.db)
+        return live is not None and live["uptime_s"] != self._before_s
+
+    def _arguments(self) -> list[str]:
+        return ["tui", "record", "--db", str(self.db), "--station", str(self.station)]
+
+    def _stdin(self) -> int:
+        return subprocess.DEVNULL
+
+
+class DemoLauncher(Launcher):
+    """Its process ends when the pipe to it closes, so it cannot be left behind, however the terminal dies."""
+
+    outlives_terminal = False
+
+    def __init__(self, db: Path, station: Path, speed: float) -> None:
+        super().__init__(db, station)
+        self._speed = speed
+
+    def close(self) -> None:
+        if self._process:
+            try:
+                self._process.communicate(timeout=10)
+            except subprocess.TimeoutExpired:
+                self._process.kill()
+                self._process.wait()
+
+    def _arguments(self) -> list[str]:
+        return ["tui.demo.process", str(self.db), str(self.station), str(self._speed)]
+
+    def _stdin(self) -> int:
+        return subprocess.PIPE

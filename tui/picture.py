@@ -1,0 +1,53 @@
+"""A test as it is to be shown, worked out away from the screen's thread."""
+
+import logging
+from dataclasses import dataclass, field
+
+from daq.errors import InputError
+from daq.export.scales import drawable
+from daq.kinds import find_kind
+from daq.kinds.figure import Figure
+from daq.kinds.layout import Layout
+from daq.kinds.record import Record, Result
+from daq.log import TestLog
+from daq.procedures.procedure import Procedure
+
+logger = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Picture:
+    """If the test cannot be reduced there is no result, and `problem` says why."""
+
+    title: str
+    layout: Layout
+    record: Record | None = None
+    result: Result | None = None
+    # Thinned, so that drawing is quick.
+    figures: list[Figure] = field(default_factory=list)
+    problem: str = ""
+
+    @property
+    def groups(self) -> list[str]:
+        return list(dict.fromkeys(figure.group for figure in self.figures if figure.group))
+
+    def figures_of(self, group: str | None) -> list[Figure]:
+        """A group's figures, then those of the whole test. None is the latest group."""
+        group = group if group in self.groups else next(reversed(self.groups), "")
+        own = [figure for figure in self.figures if figure.group and figure.group == group]
+        return own + [figure for figure in self.figures if not figure.group]
+
+
+def picture_of(log: TestLog, procedure: Procedure, record: Record | None = None) -> Picture:
+    kind = find_kind(procedure.kind)
+    try:
+        record = record or procedure.record(log)
+        result = {"id": log.id, **kind.reduce(record)}
+        figures = [drawable(figure) for figure in kind.figures(record, result)]
+    except InputError as error:
+        return Picture(kind.title, kind.layout, record, problem=str(error))
+    except Exception as error:
+        logger.exception("Test %d could not be reduced", log.id)
+        problem = f"The reduction failed ({error!r}). Logging goes on, and no reading is affected."
+        return Picture(kind.title, kind.layout, record, problem=problem)
+    return Picture(kind.title, kind.layout, record, result, figures)

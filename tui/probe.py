@@ -1,0 +1,46 @@
+"""Tries an instrument from the set-up screen, keeping the bytes that pass."""
+
+import threading
+from collections import deque
+from contextlib import closing
+
+from drivers.catalog import open_instrument
+from drivers.readings import Fault, LinkError, Outcome
+from drivers.settings import Connection, Point
+
+_EVERY_S = 0.5
+
+
+class Probe:
+    """Sends only the chosen driver's request for a reading: one make's "print" switches another off."""
+
+    def __init__(self, connection: Connection, point: Point) -> None:
+        self.traffic: deque[str] = deque(maxlen=40)
+        self.outcome: Outcome | None = None
+        self._connection, self._point = connection, point
+        self._stopping = threading.Event()
+        self._thread = threading.Thread(target=self._run, name="probe", daemon=True)
+        self._thread.start()
+
+    def stop(self) -> None:
+        self._stopping.set()
+
+    def close(self) -> None:
+        """Waits until the port is free."""
+        self.stop()
+        self._thread.join(10)
+
+    def _tap(self, direction: str, data: bytes) -> None:
+        shown = data[:60].hex(" ") if self._connection.driver == "modbus" else repr(data[:80])[2:-1]
+        self.traffic.append(f"{'→' if direction == 'sent' else '←'} {shown}")
+
+    def _run(self) -> None:
+        while not self._stopping.is_set():
+            try:
+                with closing(open_instrument(self._connection, self._tap)) as instrument:
+                    while not self._stopping.is_set():
+                        (self.outcome,) = instrument.read([self._point])
+                        self._stopping.wait(_EVERY_S)
+            except LinkError as error:
+                self.outcome = Fault("no_link", str(error))
+                self._stopping.wait(2 * _EVERY_S)

@@ -1,0 +1,148 @@
+"""What every screen has: a title, the alarms, and its keys in view."""
+
+import logging
+from collections.abc import Awaitable, Callable, Iterator
+from dataclasses import dataclass
+from inspect import isawaitable
+from typing import TYPE_CHECKING, Any, TypeVar, cast
+
+from rich.text import Text
+from textual import events
+from textual.app import ComposeResult
+from textual.screen import Screen
+
+from daq.desk import Desk
+from daq.errors import InputError
+from daq.recorder.live import Live
+from tui.text.plain import literal
+from tui.widgets.lines import Lines
+
+if TYPE_CHECKING:
+    from tui.app import SoilbenchApp
+
+logger = logging.getLogger(__name__)
+
+Answer = TypeVar("Answer")
+
+_KEY_NAMES = {"escape": "Esc", "enter": "Enter", "space": "Space", "ctrl+s": "^S", "delete": "Del"}
+
+
+@dataclass(frozen=True)
+class Key:
+    """Without a label it works but is not listed. Without `press` it is listed, and a widget handles it."""
+
+    key: str
+    label: str = ""
+    press: Callable[[], Any] | None = None
+    shown_as: str = ""
+
+
+class BaseScreen(Screen[Answer]):
+    DEFAULT_CSS = """
+    BaseScreen > #title { background: $panel; }
+    BaseScreen > #alarms { background: $error-darken-2; color: white; text-style: bold; display: none; }
+    BaseScreen > #keys { dock: bottom; background: $panel; }
+    """
+
+    @property
+    def station(self) -> "SoilbenchApp":
+        return cast("SoilbenchApp", self.app)
+
+    @property
+    def desk(self) -> Desk:
+        return self.station.desk
+
+    def compose(self) -> ComposeResult:
+        yield Lines(id="title")
+        yield Lines(id="alarms")
+        yield from self.body()
+        yield Lines(id="keys")
+
+    def body(self) -> ComposeResult:
+        raise NotImplementedError
+
+    def heading(self) -> Text:
+        raise NotImplementedError
+
+    def keys(self) -> Iterator[Key]:
+        yield Key("escape", "Back", self.dismiss_quietly)
+
+    def show_live(self, live: Live | None) -> None:
+        """Called several times a second. None means that no recorder is alive: show no value as current."""
+
+    def dismiss_quietly(self, answer: Answer | None = None) -> None:
+        if self.is_active:
+            self.dismiss(answer)
+
+    def lines(self, id: str) -> Lines:
+        return self.query_one(f"#{id}", Lines)
+
+    def on_screen_resume(self) -> None:
+        self.call_after_refresh(self.redraw)
+
+    def on_resize(self) -> None:
+        self.redraw()
+
+    def redraw(self) -> None:
+        if not self.query("#keys"):
+            return
+        self.show_live(self.station.live)
+        self.lines("title").show(self.heading())
+        alarms, banner = self.lines("alarms"), self.station.banner()
+        alarms.display = bool(banner)
+        alarms.show(literal(banner))
+        bar, rows = self.lines("keys"), self._key_rows()
+        bar.styles.height = len(rows)
+        bar.show(*rows)
+
+    def _key_rows(self) -> list[Text]:
+        rows = [Text()]
+        for key in self.keys():
+            if key.label:
+                name = key.shown_as or _KEY_NAMES.get(
+                    key.key, key.key.upper() if len(key.key) > 1 else key.key
+                )
+                item = Text.assemble((name, "bold yellow"), f" {key.label}  ")
+                if rows[-1].cell_len + item.cell_len - 2 > self.size.width:
+                    rows.append(Text())
+                rows[-1].append(item)
+        for row in rows:
+            row.rstrip()
+        return rows
+
+    def on_key(self, event: events.Key) -> None:
+        # Caps Lock is often on.
+        names = (event.key, event.character, (event.character or "").lower())
+        for key in self.keys():
+            if key.press and key.key in names:
+                event.stop()
+                event.prevent_default()
+                self.attempt(key.press)
+                return
+
+    def attempt(self, work: Callable[[], Any]) -> None:
+        """Run something that may wait or fail, without holding up the screen or ending the app."""
+
+        async def finish(waiting: Awaitable[Any]) -> None:
+            try:
+                await waiting
+            except Exception as error:
+                self.complain(error)
+
+        try:
+            # Started here and now, so that a key press is timed as it happens.
+            if isawaitable(started := work()):
+                self.run_worker(finish(started))
+        except Exception as error:
+            self.complain(error)
+
+    def complain(self, error: Exception) -> None:
+        self.app.bell()
+        self.station.tell(explain(error), "error")
+
+
+def explain(error: Exception) -> str:
+    if isinstance(error, InputError):
+        return str(error)
+    logger.error("A screen met an error", exc_info=error)
+    return f"soilbench met an error ({error!r}). Logging is not affected."

@@ -1,0 +1,221 @@
+"""The bench: a row for each rig, what is due next, and the chosen rig's curve."""
+
+import asyncio
+from collections.abc import Iterator
+from contextlib import suppress
+
+from rich.text import Text
+from textual.app import ComposeResult
+from textual.containers import Horizontal
+
+from daq.clock import uptime
+from daq.kinds import find_kind
+from daq.log import TestLog
+from daq.procedures.catalogue import procedure_of
+from daq.recorder.live import Live, LiveRig
+from daq.station.load import load_station
+from daq.store.database import StoreError
+from daq.stored import load_log
+from daq.times import duration_text
+from tui.picture import Picture, picture_of
+from tui.screens.base import BaseScreen, Key
+from tui.text.bench import action_text, countdown, link_text, rig_channels, rig_link, rig_value
+from tui.text.plain import SIMULATED, literal, marked
+from tui.widgets.grid import Cell, Column, Grid
+from tui.widgets.lines import Lines, Plot
+
+_PLOT_ROWS = 8
+_PREVIEW_EVERY_S = 1.0
+
+
+class BenchScreen(BaseScreen[None]):
+    DEFAULT_CSS = """
+    BenchScreen Horizontal { height: 1fr; }
+    BenchScreen #detail { background: $boost; }
+    BenchScreen #queue { width: 30%; min-width: 28; max-width: 50; height: 1fr; }
+    """
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.grid = Grid(
+            Column("Rig", 7, stretch=0),
+            Column("Sample", 8, stretch=1, widest=28),
+            Column("Stage", 13, stretch=1, widest=20),
+            Column("Elapsed", 8, right=True),
+            Column("Value", 9, right=True),
+            Column("Link", 5),
+            Column("Next", 18, stretch=8),
+        )
+        self._plots = [Plot(), Plot()]
+        self._rigs: list[LiveRig] = []
+        self._previewed: TestLog | None = None
+
+    def heading(self) -> Text:
+        live = self.station.live
+        running = sum(bool(rig["test"]) for rig in self._rigs)
+        words = f"soilbench · logging {running} of {len(self._rigs)} rigs" if live else "soilbench"
+        words += f" · clock ×{live['speed']:g}" if live and live["speed"] != 1 else ""
+        return Text(" ").join(
+            [SIMULATED, Text(words, "bold")] if live and live["simulated"] else [Text(words, "bold")]
+        )
+
+    def body(self) -> ComposeResult:
+        yield self.grid
+        yield Lines(id="detail")
+        yield Horizontal(*self._plots, Lines(id="queue"))
+
+    def on_mount(self) -> None:
+        self.attempt(self._preview)
+
+    @property
+    def _rig(self) -> LiveRig | None:
+        return self._rigs[self.grid.row] if self.grid.row < len(self._rigs) else None
+
+    def keys(self) -> Iterator[Key]:
+        app, rig = self.station, self._rig
+        if rig and (test := rig["test"]):
+            yield Key("enter", "Open", lambda: app.open_test(test["id"]))
+        elif rig and app.live:
+            yield Key("enter", "Start a test", lambda: self._start(rig["name"]))
+        if any(_due_in_s(rig) is not None for rig in self._rigs):
+            yield Key("d", "Next due", self._open_next_due)
+        yield Key("w", "Index test", app.start_worksheet)
+        yield Key("t", "Find tin", app.find_tin)
+        yield Key("b", "Stored", app.browse)
+        yield Key("s", "Set-up", app.set_up)
+        yield Key("q", "Quit", app.action_quit)
+
+    def on_grid_moved(self) -> None:
+        self.redraw()
+
+    def show_live(self, live: Live | None) -> None:
+        last = live or self.station.last_live
+        self._rigs = last["rigs"] if last else []
+        self.grid.columns = [
+            Column("Rig", min(14, max([3, *(len(r["name"]) for r in self._rigs)]))),
+            *self.grid.columns[1:],
+        ]
+        self.grid.show([self._row(live, rig) for rig in self._rigs])
+        room = self.size.height - 5 - len(self._rigs) >= _PLOT_ROWS - 1
+        self.grid.styles.height = len(self._rigs) + 1 if room else "1fr"
+        self.query_one(Horizontal).display = room
+        self._plots[1].display = self.size.width >= 150
+        self.lines("detail").show(self._detail(live))
+        if room:
+            self.lines("queue").show(Text("Due next", "bold"), *(self._queue() if live else ()))
+
+    def _row(self, live: Live | None, rig: LiveRig) -> list[Cell]:
+        test = rig["test"]
+        sample = marked(test["sample"] or f"test {test['id']}", test["simulated"]) if test else ""
+        if live is None:
+            return [
+                rig["name"],
+                sample,
+                test["stage"] if test else "",
+                "",
+                "–",
+                "",
+                Text("NOT LOGGING" * bool(test), "bold red"),
+            ]
+        value, link = rig_value(live, rig), link_text(rig_link(live, rig))
+        if test is None:
+            return [
+                rig["name"],
+                "",
+                Text(rig["kind"], "dim"),
+                "",
+                Text(value, "dim"),
+                link,
+                Text("free", "dim"),
+            ]
+        advice = self.station.advisor.advice.get(test["id"])
+        action = action_text(test["next_action"], test["due_in_s"], test["lead_s"])
+        if advice and advice.call and (test["due_in_s"] is None or test["due_in_s"] > 300):
+            action = Text.assemble(
+                (advice.call, "bold green"), "; " * bool(test["due_in_s"]), action if test["due_in_s"] else ""
+            )
+        return [
+            rig["name"],
+            sample,
+            test["stage"],
+            duration_text(test["stage_elapsed_s"]),
+            value,
+            link,
+            action,
+        ]
+
+    def _detail(self, live: Live | None) -> Text:
+        """What the chosen row has no room to say."""
+        if live is None or (rig := self._rig) is None:
+            return Text("No rigs yet. Press s to set one up." if live else "", "dim")
+        for role, channel in rig_channels(live, rig).items():
+            if channel and channel["detail"]:
+                return literal(f"{rig['channels'][role]}: {channel['detail']}", "red")
+        if (test := rig["test"]) is None:
+            return literal(f"{rig['name']} is free. Enter starts a test.", "dim")
+        advice = self.station.advisor.advice.get(test["id"])
+        return literal(f"Test {test['id']}: {advice.text if advice else test['next_action']}")
+
+    def _by_urgency(self) -> list[LiveRig]:
+        return sorted(
+            (rig for rig in self._rigs if _due_in_s(rig) is not None), key=lambda rig: _due_in_s(rig) or 0.0
+        )
+
+    def _queue(self) -> Iterator[Text]:
+        for rig in self._by_urgency():
+            if test := rig["test"]:
+                style = "bold yellow" if (test["due_in_s"] or 0.0) <= test["lead_s"] else ""
+                yield literal(f"{countdown(test['due_in_s'])} {rig['name']}", style or "bold")
+                yield literal(f"  {test['next_action']}", style)
+
+    async def _open_next_due(self) -> None:
+        rig = self._by_urgency()[0]
+        self.grid.move_to(self._rigs.index(rig))
+        if rig["test"]:
+            await self.station.open_test(rig["test"]["id"])
+
+    async def _start(self, rig: str) -> None:
+        from tui.screens.field_forms import start_form
+
+        station = await asyncio.to_thread(load_station, self.station.station_path)
+        # The form and the recorder must be going by the same station file.
+        await asyncio.to_thread(self.desk.ask, "reload")
+        if rig in station.rigs:
+            await asyncio.to_thread(find_kind, station.rigs[rig].kind)
+            if test_id := await self.app.push_screen_wait(start_form(self.desk, station, rig)):
+                await self.station.open_test(test_id)
+
+    async def _preview(self) -> None:
+        shown_id, due = None, 0.0
+        while True:
+            await asyncio.sleep(0.2)
+            test = self._rig["test"] if self._rig else None
+            test_id = test["id"] if test and self.query_one(Horizontal).display else None
+            if not self.is_active or (test_id == shown_id and uptime() < due):
+                continue
+            began = uptime()
+            if test_id != shown_id:
+                shown_id, self._previewed = test_id, None
+                self._draw(None)
+            with suppress(StoreError):
+                if test_id and (picture := await asyncio.to_thread(self._picture, test_id)):
+                    self._draw(picture)
+            due = uptime() + max(_PREVIEW_EVERY_S, min(5.0, 10 * (uptime() - began)))
+
+    def _picture(self, test_id: int) -> Picture | None:
+        """None if nothing has changed."""
+        before, self._previewed = self._previewed, load_log(self.desk.database, test_id, self._previewed)
+        return (
+            None
+            if self._previewed is before
+            else picture_of(self._previewed, procedure_of(self._previewed.events))
+        )
+
+    def _draw(self, picture: Picture | None) -> None:
+        figures = picture.figures_of(None) if picture else []
+        for index, plot in enumerate(self._plots):
+            plot.draw(figures[index] if index < len(figures) else None)
+
+
+def _due_in_s(rig: LiveRig) -> float | None:
+    return rig["test"]["due_in_s"] if rig["test"] else None

@@ -1,0 +1,190 @@
+"""A guided calibration: take points, fit them, look at the residuals, and store a dated version."""
+
+import asyncio
+import datetime
+from collections.abc import Iterator
+from statistics import median
+from typing import get_args
+
+import numpy as np
+from pydantic import ValidationError
+from rich.text import Text
+from textual.app import ComposeResult
+from textual.containers import Horizontal
+
+from daq.calibration import Calibration, Form, fit_calibration
+from daq.clock import uptime
+from daq.errors import InputError
+from daq.kinds.declaration import Entry
+from daq.kinds.figure import Axis, Figure, Series, segment
+from daq.recorder.live import Live
+from daq.station.edit import add_calibration
+from daq.station.load import explain
+from daq.station.model import Station
+from daq.units import is_unit
+from tui.screens.base import BaseScreen, Key
+from tui.screens.dialogs import Confirm
+from tui.screens.form import Filled, FormScreen
+from tui.text.plain import literal
+from tui.widgets.grid import Column, Grid
+from tui.widgets.lines import Lines, Plot
+
+_FORMS: tuple[Form, ...] = get_args(Form)
+_POLLS_A_POINT = 2
+
+
+class CalibrateScreen(BaseScreen[None]):
+    DEFAULT_CSS = """
+    CalibrateScreen #step { height: 2; background: $primary-darken-3; }
+    CalibrateScreen Horizontal { height: 1fr; }
+    CalibrateScreen Grid { width: 40; }
+    CalibrateScreen #fit { height: 2; background: $boost; }
+    """
+
+    def __init__(self, station: Station, channel: str) -> None:
+        super().__init__()
+        self._channel, self._raw_unit = channel, station.raw_unit(channel)
+        self._typed, self._unit = station.is_typed(channel), station.unit(channel)
+        self._points: list[tuple[float, float]] = []
+        self._form: Form = "line"
+        self._grid = Grid(*(Column(title, 12, right=True) for title in ("Reading", "True", "Residual")))
+        self._plot = Plot()
+
+    def heading(self) -> Text:
+        return literal(f"Calibrate {self._channel}: {self._raw_unit} to {self._unit}", "bold")
+
+    def body(self) -> ComposeResult:
+        yield Lines(id="step")
+        yield Horizontal(self._grid, self._plot)
+        yield Lines(id="fit")
+
+    def on_mount(self) -> None:
+        self._show_fit()
+
+    def keys(self) -> Iterator[Key]:
+        yield Key("space", "Take a point", self._take_point)
+        if self._points:
+            yield Key("delete", "Drop it", self._drop_point)
+            yield Key("f", f"Fit: {self._form}", self._next_form)
+            yield Key("ctrl+s", "Store", self._store)
+        yield Key("escape", "Back", self._leave)
+
+    def show_live(self, live: Live | None) -> None:
+        raw = self._raw(live)
+        reads = (
+            ""
+            if self._typed
+            else f"It reads {'nothing' if raw is None else f'{raw:.7g} {self._raw_unit}'} now. "
+        )
+        step = f"{reads}Apply a known value and press Space; go from zero to the top of the range."
+        self.lines("step").show_wrapped(lambda width: [literal(step)])
+
+    def _raw(self, live: Live | None) -> float | None:
+        channel = live["channels"].get(self._channel) if live else None
+        return channel["raw"] if channel else None
+
+    async def _fresh_raw(self) -> float | None:
+        """From polls made after the key press, so never from before the load was applied."""
+        polls: dict[float, float] = {}
+        pressed = uptime()
+        while not self._typed and len(polls) < _POLLS_A_POINT and uptime() < pressed + 4:
+            channel = self.station.live["channels"].get(self._channel) if self.station.live else None
+            if channel is None or channel["raw"] is None:
+                return None
+            if channel["polled_uptime_s"] > pressed:
+                polls[round(channel["polled_uptime_s"], 1)] = channel["raw"]
+            await asyncio.sleep(0.1)
+        return median(polls.values()) if polls else None
+
+    async def _take_point(self) -> None:
+        first = not self._points
+        entries = [
+            *([Entry("true unit", text=True, required=True, hint="such as N, kgf or mm")] if first else []),
+            Entry("true value", "" if first else self._unit, required=True),
+            Entry("reading", required=True, hint="what the instrument shows, or a certificate's figure"),
+        ]
+
+        async def submit(filled: Filled) -> None:
+            unit = str(filled.values.get("true unit", self._unit))
+            if not is_unit(unit):
+                raise InputError(f"{unit!r} is not a known unit. Use one such as N, kgf, mm, g or degC.")
+            self._unit = unit
+            self._points.append(
+                (float(filled.values["reading"] or 0), float(filled.values["true value"] or 0))
+            )
+
+        values = {"true unit": self._unit, "reading": await self._fresh_raw()}
+        await self.app.push_screen_wait(
+            FormScreen(f"Point {len(self._points) + 1}", entries, submit, values, "Add")
+        )
+        self._show_fit()
+        self._grid.move_to(len(self._points))
+
+    def _drop_point(self) -> None:
+        del self._points[self._grid.row]
+        self._show_fit()
+
+    def _next_form(self) -> None:
+        self._form = _FORMS[(_FORMS.index(self._form) + 1) % len(_FORMS)]
+        self._show_fit()
+
+    def _show_fit(self) -> None:
+        raw, true = np.array(self._points, dtype=float).reshape(-1, 2).T
+        try:
+            fit = fit_calibration(self._points, self._form, self._unit)
+        except InputError as error:
+            residuals, words, figure = [""] * len(raw), literal(str(error), "dim"), None
+        else:
+            errors = (fit.apply(raw) - true).round(10)
+            worst = float(np.abs(errors).max())
+            share_pct = 100 * worst / np.ptp(true)
+            summary = f"Largest residual {worst:.3g} {self._unit}, {share_pct:.2f} % of the range."
+            residuals = [f"{error:+.3g}" for error in errors]
+            words = literal(f"{summary} Fit: {fit.describe().values['rule']}", "yellow" * (share_pct > 1))
+            series = (
+                segment("", (raw.min(), 0), (raw.max(), 0), "guide"),
+                Series("Residuals", raw, errors, "points"),
+            )
+            figure = Figure(
+                "residuals",
+                "Residuals",
+                Axis("Reading", self._raw_unit),
+                Axis("Fit − true", self._unit),
+                series,
+            )
+        self._grid.show(
+            [[f"{x:.7g}", f"{y:.7g}", text] for x, y, text in zip(raw, true, residuals, strict=True)]
+        )
+        self._plot.draw(figure)
+        self.lines("fit").show_wrapped(lambda width: [words])
+        self.redraw()
+
+    async def _store(self) -> None:
+        fit = fit_calibration(self._points, self._form, self._unit)
+        today = datetime.date.today()
+        entries = (
+            Entry("certificate", text=True, hint="its number, or that of the reference used"),
+            Entry("date", text=True, required=True, default=str(today), hint="as 2026-01-31"),
+            Entry("due", text=True, default=str(today + datetime.timedelta(365)), hint="as 2027-01-31"),
+        )
+
+        async def submit(filled: Filled) -> None:
+            given = {name: value for name, value in filled.values.items() if value}
+            try:
+                calibration = Calibration.model_validate(fit.as_data() | given)
+            except ValidationError as error:
+                raise InputError(explain(error.errors()[0])) from None
+            await asyncio.to_thread(add_calibration, self.station.station_path, self._channel, calibration)
+            await self.station.station_changed()
+
+        question = "New tests will use this version. Tests already begun keep theirs, unless corrected (k)."
+        if await self.app.push_screen_wait(
+            FormScreen("Store the calibration", entries, submit, question=question)
+        ):
+            self.dismiss_quietly()
+
+    async def _leave(self) -> None:
+        if not self._points or await self.app.push_screen_wait(
+            Confirm("Leave without storing these points?")
+        ):
+            self.dismiss_quietly()

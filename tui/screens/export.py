@@ -1,0 +1,69 @@
+"""Exports from the screens."""
+
+from asyncio import to_thread
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, cast
+
+from rich.text import Text
+
+from daq.errors import InputError
+from daq.export.files import export, suggested_name
+from daq.export.options import FORMATS, ExportOptions
+from daq.files import write_whole
+from daq.kinds.declaration import Entry
+from daq.station.load import load_lab
+from daq.station.model import Lab
+from daq.store.carry import carried_bytes
+from daq.stored import stored_dossier
+from tui.screens.form import Filled, FormScreen
+
+if TYPE_CHECKING:
+    from tui.app import SoilbenchApp
+
+_CARRIED = "soilbench"
+
+
+async def export_form(app: "SoilbenchApp", test_ids: Sequence[int]) -> FormScreen:
+    lab = await to_thread(load_lab, app.station_path) if app.station_path.exists() else Lab()
+    formats = (*FORMATS, _CARRIED) if len(test_ids) == 1 else FORMATS
+    entries = (
+        Entry("format", choices=formats, required=True, hint="soilbench: to carry to another PC"),
+        Entry("folder", text=True, required=True, default=str(app.export_folder)),
+        Entry("file name", text=True, hint="blank for one made from the sample's name"),
+        Entry("language", choices=("en", "tr"), default=lab.language),
+        Entry("paper", choices=("a4", "letter"), default=lab.paper),
+        Entry("stress unit", choices=("kPa", "kgf/cm2"), default=lab.stress_unit),
+        Entry("AGS edition", choices=("4.1.1", "4.0.4"), default="4.1.1"),
+        Entry("replace a file", choices=("no", "yes"), default="no"),
+    )
+
+    def show_progress(done: int, total: int) -> None:
+        app.call_from_thread(form.say, Text(f"Exporting… {100 * done // total} %", "yellow"))
+
+    def write(values: dict[str, Any]) -> list[str]:
+        database, format, replace = app.desk.database, values["format"], values["replace a file"] == "yes"
+        dossiers = [stored_dossier(database, test_id) for test_id in test_ids]
+        name = values["file name"] or suggested_name(dossiers, format)
+        several_sheets = format == "csv" and len(dossiers) > 1
+        app.export_folder = Path(values["folder"]).expanduser()
+        path = app.export_folder / (
+            name if several_sheets or name.endswith(f".{format}") else f"{name}.{format}"
+        )
+        if path.is_file() and not replace:
+            raise InputError(f"{path} already exists. Give another name, or choose to replace it.")
+        if format == _CARRIED:
+            write_whole(path, carried_bytes(database, test_ids[0]), replace)
+            return [f"Wrote {path}"]
+        chosen = (values[name] for name in ("language", "paper", "stress unit", "AGS edition"))
+        options = ExportOptions(lab.name, lab.address, lab.logo, *chosen)
+        return [f"Wrote {path}", *export(dossiers, format, path, options, replace, show_progress).notes]
+
+    async def submit(filled: Filled) -> None:
+        form.say(Text("Exporting…", "yellow"))
+        for message in await to_thread(write, cast(dict[str, Any], filled.values)):
+            app.tell(message)
+
+    what = f"test {test_ids[0]}" if len(test_ids) == 1 else f"{len(test_ids)} tests"
+    form = FormScreen(f"Export {what}", entries, submit, verb="Export")
+    return form

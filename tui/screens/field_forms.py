@@ -1,0 +1,113 @@
+"""The forms that start a test and that change its fields."""
+
+from asyncio import to_thread
+from collections.abc import Awaitable, Callable, Mapping
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+from daq.desk import Desk
+from daq.kinds import find_kind
+from daq.kinds.declaration import SAMPLE_FIELDS, Entry
+from daq.kinds.record import Value
+from daq.procedures.catalogue import LIVE_PROCEDURES
+from daq.procedures.live import LiveProcedure
+from daq.procedures.procedure import Procedure
+from daq.station.model import Rig, Station
+from daq.stored import sample_offers
+from tui.screens.form import Filled, FormScreen, Values
+
+if TYPE_CHECKING:
+    from daq.samples import Offer
+
+# These are asked first; the rest of a sample's fields can wait until after the specimen's.
+_FIRST = ("project", "location", "sample", "depth", "operator")
+_CARRIED_OVER = ("project", "location", "operator")
+_last_typed: dict[str, Value] = {}
+
+
+def _entries(kind: str, live: type[LiveProcedure] | None, rig: Rig | None) -> list[Entry]:
+    hidden = live.hidden_on(rig) if live and rig else ()
+    needed = live.needed_fields if live else ()
+    first = [entry for name in _FIRST for entry in SAMPLE_FIELDS if entry.name == name]
+    own = [
+        replace(e, required=bool(live) and (e.required or e.name in needed)) for e in find_kind(kind).fields
+    ]
+    return [*first, *(e for e in own if e.name not in hidden), *(e for e in SAMPLE_FIELDS if e not in first)]
+
+
+def _offers(
+    desk: Desk, known: Mapping[str, Value], own_id: int | None = None
+) -> Callable[[Values], Awaitable[Mapping[str, "Offer"]]]:
+    async def find(sample: Values) -> Mapping[str, "Offer"]:
+        fields = {name: value for name, value in {**known, **sample}.items() if value is not None}
+        return await to_thread(sample_offers, desk.database, fields, own_id)
+
+    return find
+
+
+def _form_data(filled: Filled, plan: tuple[Entry, ...], suggested: Mapping[str, Value]) -> dict[str, Any]:
+    given = {name: value for name, value in filled.values.items() if value is not None}
+    _last_typed.update({name: given[name] for name in _CARRIED_OVER if name in given})
+    planned = {entry.name: given.pop(entry.name) for entry in plan}
+    return {"fields": {**suggested, **given}, "plan": planned, "origins": filled.origins}
+
+
+def start_form(desk: Desk, station: Station, rig_name: str) -> FormScreen:
+    """Gives the new test's number."""
+    rig = station.rigs[rig_name]
+    live = LIVE_PROCEDURES[rig.kind]
+    plan, suggested = live.plan_entries(station, rig), live.suggested_fields(rig)
+    entries = [entry for entry in _entries(rig.kind, live, rig) if entry.name not in live.final_fields]
+    after = max(index for index, entry in enumerate(entries) if entry.required or entry.name in _FIRST) + 1
+
+    async def start(filled: Filled) -> int:
+        live.read_plan({entry.name: filled.values[entry.name] for entry in plan})
+        return await to_thread(desk.start, rig_name, rig.kind, _form_data(filled, plan, suggested))
+
+    title = f"New {rig.kind} test on {rig_name}" + (" (SIMULATED)" if station.simulated else "")
+    ordered = [*entries[:after], *plan, *entries[after:]]
+    return FormScreen(title, ordered, start, _last_typed | suggested, "Start", find_offers=_offers(desk, {}))
+
+
+def worksheet_form(desk: Desk, kind: str, sample: Mapping[str, Value], simulated: bool) -> FormScreen:
+    """Gives the new test's number."""
+
+    async def start(filled: Filled) -> int:
+        marks = {"simulated": "yes"} if simulated else {}
+        return await to_thread(desk.start_worksheet, kind, _form_data(filled, (), marks))
+
+    entries, values = _entries(kind, None, None), _last_typed | dict(sample)
+    return FormScreen(f"New {kind} test", entries, start, values, "Start", find_offers=_offers(desk, {}))
+
+
+def fields_form(
+    desk: Desk, test_id: int, procedure: Procedure, act: Callable[[str, dict[str, Any]], Awaitable[Any]]
+) -> FormScreen:
+    """The fields that are known last come first."""
+    live = procedure if isinstance(procedure, LiveProcedure) else None
+    entries = _entries(procedure.kind, type(live) if live else None, live.rig if live else None)
+    final = [entry for name in procedure.final_fields for entry in entries if entry.name == name]
+    reason = Entry("reason", text=True, hint="needed to change a value once the test has ended")
+    ordered = [*final, *(entry for entry in entries if entry not in final), reason]
+    shown = {entry.name: procedure.fields.get(entry.name, entry.default) for entry in entries}
+
+    async def save(filled: Filled) -> None:
+        why = filled.values.pop("reason")
+        changed = {name: value for name, value in filled.values.items() if not _same(value, shown[name])}
+        if changed:
+            args = {"fields": changed, "origins": filled.origins, "reason": why}
+            await act(
+                "fields", args | ({"simulated": True} if filled.weighed and desk.is_simulated() else {})
+            )
+
+    offers = _offers(desk, procedure.fields, test_id)
+    return FormScreen(
+        f"Test {test_id}: masses and details", ordered, save, procedure.fields, find_offers=offers
+    )
+
+
+def _same(typed: Value | None, stored: Value | None) -> bool:
+    """A box shows ten figures; leaving it alone is no change."""
+    if isinstance(typed, float) and isinstance(stored, int | float):
+        return typed == float(f"{stored:.10g}")
+    return typed == stored

@@ -1,0 +1,131 @@
+"""The test screen, showing what was known at a moment in the past."""
+
+import asyncio
+from collections.abc import Iterator
+from functools import partial
+
+from rich.text import Text
+from textual.app import ComposeResult
+
+from daq.clock import uptime
+from daq.log import TestLog
+from daq.procedures.live import LiveProcedure
+from daq.procedures.procedure import Procedure
+from daq.replay import Replay
+from daq.stored import history
+from daq.times import duration_text
+from tui.picture import Picture, picture_of
+from tui.screens.base import BaseScreen, Key
+from tui.screens.dialogs import Pick
+from tui.text.bench import action_text, measure_text, state_line
+from tui.text.results import procedure_title
+from tui.widgets.grid import Column
+from tui.widgets.lines import Lines
+from tui.widgets.pages import Pages
+
+_FRAME_S = 0.1
+_SEEK_SHARE = 0.02
+
+
+class ReplayScreen(BaseScreen[None]):
+    DEFAULT_CSS = "ReplayScreen #prompt { background: $primary-darken-3; }"
+
+    def __init__(self, replay: Replay) -> None:
+        super().__init__()
+        self.replay, self.pages = replay, Pages()
+        self.shown_s: float | None = None
+
+    def heading(self) -> Text:
+        return Text.assemble(
+            (" REPLAY ", "bold reverse"), " ", procedure_title(self.replay.log.id, self.replay.whole)
+        )
+
+    def body(self) -> ComposeResult:
+        yield Lines(id="state")
+        yield Lines(id="prompt")
+        yield self.pages
+        yield Lines(id="position")
+
+    def on_mount(self) -> None:
+        self.attempt(self._play)
+
+    def keys(self) -> Iterator[Key]:
+        replay = self.replay
+        yield Key("space", "Pause" if replay.playing else "Play", self._play_or_pause)
+        yield Key("+", "Speed", partial(self._speed, 2), "+-")
+        yield Key("-", "", partial(self._speed, 0.5))
+        yield Key(".", "Seek", lambda: replay.seek(replay.position_s + _SEEK_SHARE * replay.length_s), ",.")
+        yield Key(
+            ",",
+            "",
+            lambda: replay.seek(min(replay.position_s, replay.length_s) - _SEEK_SHARE * replay.length_s),
+        )
+        yield Key("n", "Next/back stage", partial(self._stage, 1), "n/b")
+        yield Key("b", "", partial(self._stage, -1))
+        yield Key("j", "Jump to event", self._jump_to_event)
+        yield Key("home", "", lambda: replay.seek(0))
+        yield Key("end", "End", lambda: replay.seek(replay.length_s), "End")
+        yield from self.pages.keys()
+        yield from super().keys()
+
+    def _play_or_pause(self) -> None:
+        if self.replay.at_end:
+            self.replay.seek(0)
+        self.replay.playing = not self.replay.playing
+
+    def _speed(self, factor: float) -> None:
+        self.replay.speed = min(max(self.replay.speed * factor, 0.125), 1e7)
+
+    def _stage(self, step: int) -> None:
+        replay = self.replay
+        # While playing, "back" passes the stage that has only just begun.
+        now_s = replay.position_s - (replay.speed if replay.playing and step < 0 else 0)
+        beyond = [stage_s for stage_s in replay.stages_s() if (stage_s - now_s) * step > 0]
+        replay.seek(min(beyond, default=replay.length_s) if step > 0 else max(beyond, default=0))
+
+    async def _jump_to_event(self) -> None:
+        events = history(self.replay.whole)
+        rows = [[duration_text(event.elapsed_s), event.by, event.text] for event in events]
+        columns = Column("Elapsed", 10, right=True), Column("By", 10), Column("Event", 30, stretch=1)
+        if (chosen := await self.app.push_screen_wait(Pick("Jump to", columns, rows))) is not None:
+            self.replay.jump(events[chosen].elapsed_s)
+
+    async def _play(self) -> None:
+        last = uptime()
+        while True:
+            now = uptime()
+            if self.is_active and self.shown_s is not None:
+                self.replay.advance(now - last)
+            last = now
+            if (position_s := self.replay.position_s) != self.shown_s:
+                self._show(position_s, *await asyncio.to_thread(self._frame, position_s))
+            self.lines("position").show(self._position_bar())
+            await asyncio.sleep(_FRAME_S)
+
+    def _frame(self, position_s: float) -> tuple[TestLog, Procedure, Picture]:
+        log, procedure, record = self.replay.known_at(position_s)
+        return log, procedure, picture_of(log, procedure, record)
+
+    def _show(self, position_s: float, log: TestLog, procedure: Procedure, picture: Picture) -> None:
+        self.shown_s = position_s
+        self.pages.show(picture, history(procedure))
+        values, stage_s = {}, None
+        if isinstance(procedure, LiveProcedure) and procedure.status == "open":
+            stage_s = position_s - procedure.stage_start_s()
+            for role, source in procedure.sources.items():
+                if len(raw := procedure.raw_series(log, role)[1]):
+                    values[role] = Text(measure_text(source.value(float(raw[-1])), source.unit), "cyan")
+        self.lines("state").show(state_line(procedure.stage(), stage_s, values))
+        prompt = procedure.prompt(position_s)
+        self.lines("prompt").show(
+            action_text(prompt.text, None if prompt.due_s is None else prompt.due_s - position_s)
+        )
+
+    def _position_bar(self) -> Text:
+        replay = self.replay
+        position_s = min(replay.position_s, replay.length_s)
+        mode = "playing" if replay.playing else "the end" if replay.at_end else "paused"
+        words = f" {duration_text(position_s)} of {duration_text(replay.length_s)}  ×{replay.speed:g} {mode}"
+        room = max(0, self.size.width - len(words))
+        done = round(room * position_s / replay.length_s) if replay.length_s else room
+        return Text.assemble(("━" * done, "cyan"), ("━" * (room - done), "bright_black"), words)

@@ -1,0 +1,201 @@
+"""The engineer's review: move a line, and see the result change."""
+
+from asyncio import to_thread
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+
+from rich.text import Text
+from textual.app import ComposeResult
+from textual.containers import Horizontal, Vertical
+
+from daq.kinds import find_kind
+from daq.kinds.declaration import Entry, Handle
+from daq.kinds.figure import Figure
+from daq.kinds.record import Override
+from daq.procedures.procedure import REASON
+from tui.picture import Picture, picture_of
+from tui.screens.base import Key
+from tui.screens.form import Filled, FormScreen
+from tui.screens.watching import WatchingScreen
+from tui.text.plain import literal
+from tui.text.results import changes, group_line, headline
+from tui.widgets.grid import Column, Grid
+from tui.widgets.lines import Lines, Plot
+
+_NAME = Entry("name", text=True, required=True, hint="who stands behind this choice")
+
+
+class ReviewScreen(WatchingScreen):
+    DEFAULT_CSS = """
+    ReviewScreen Horizontal { height: 1fr; }
+    ReviewScreen Vertical { width: 36%; max-width: 60; }
+    ReviewScreen #chosen { height: 3; color: $text-muted; }
+    ReviewScreen #outcome { height: 4; background: $boost; }
+    """
+
+    def __init__(self, test_id: int, group: str | None = None) -> None:
+        super().__init__(test_id)
+        self._grid = Grid(Column("Choice", 12, stretch=3), Column("Now", 8, stretch=1, right=True))
+        self._grid.can_focus = False
+        self._plot = Plot()
+        self._group = group
+        self._figure_key: str | None = None
+        self._handles: list[Handle] = []
+        # The option being tried for the handle under the cursor, and the test as it would then be.
+        self._trying: int | None = None
+        self._trial: Picture | None = None
+        self._reducing = False
+
+    def heading(self) -> Text:
+        return Text("Review · ", "bold") + super().heading()
+
+    def body(self) -> ComposeResult:
+        yield Horizontal(Vertical(self._grid, Lines(id="chosen")), self._plot)
+        yield Lines(id="outcome")
+
+    def keys(self) -> Iterator[Key]:
+        yield Key("down", "Choice", partial(self._choose, 1), "↑↓")
+        yield Key("up", "", partial(self._choose, -1))
+        yield Key("right", "Move", partial(self._move, 1), "←→")
+        for key, step in (("left", -1), ("shift+right", 10), ("shift+left", -10)):
+            yield Key(key, "", partial(self._move, step))
+        yield Key("pagedown", "Figure", partial(self._turn, 1), "PgUp/Dn")
+        yield Key("pageup", "", partial(self._turn, -1))
+        if self._trying is not None:
+            yield Key("enter", "Keep", self._keep)
+            yield Key("escape", "Put back", partial(self._try, None))
+            return
+        if self.procedure and self.procedure.to_undo(["override"]):
+            yield Key("u", "Undo", lambda: self.undo(["override"]))
+        yield Key("escape", "Back", self.dismiss_quietly)
+
+    def picture_changed(self, picture: Picture) -> None:
+        self.attempt(lambda: self._find_handles(picture))
+
+    async def _find_handles(self, picture: Picture) -> None:
+        if self._trying is not None:
+            return
+        if picture.record and picture.result:
+            self._handles = await to_thread(
+                find_kind(picture.record.kind).review, picture.record, picture.result
+            )
+        if self._figure_key not in (figure_keys := self._figure_keys()):
+            wanted = [f.key for f in picture.figures if f.group == self._group and f.key in figure_keys]
+            self._figure_key = next(iter(wanted or figure_keys), None)
+        self._show()
+
+    def _figure_keys(self) -> list[str]:
+        handled = {handle.figure for handle in self._handles}
+        return [
+            figure.key for figure in (self.picture.figures if self.picture else ()) if figure.key in handled
+        ]
+
+    def _here(self) -> list[Handle]:
+        return [handle for handle in self._handles if handle.figure == self._figure_key and handle.options]
+
+    def _handle(self) -> Handle | None:
+        return here[min(self._grid.row, len(here) - 1)] if (here := self._here()) else None
+
+    def _turn(self, step: int) -> None:
+        if self._figure_key in (figure_keys := self._figure_keys()):
+            self._figure_key = figure_keys[(figure_keys.index(self._figure_key) + step) % len(figure_keys)]
+            self._grid.move_to(0)
+            self._try(None)
+
+    def _choose(self, step: int) -> None:
+        self._grid.action_move(step)
+        self._try(None)
+
+    def _move(self, step: int) -> None:
+        if handle := self._handle():
+            now = handle.current if self._trying is None else self._trying
+            self._try(max(0, min(now + step, len(handle.options) - 1)))
+
+    def _try(self, option: int | None) -> None:
+        self._trying = option
+        if option is None:
+            self._trial = None
+        elif not self._reducing:
+            self.attempt(self._reduce_trial)
+        self._show()
+
+    async def _reduce_trial(self) -> None:
+        """Keys may come faster than reductions; only the latest position is worked out."""
+        self._reducing, done = True, None
+        try:
+            while (wanted := self._override()) not in (None, done):
+                assert wanted and self.log_so_far and self.procedure and self.picture and self.picture.record
+                record = replace(self.picture.record, overrides=(*self.picture.record.overrides, wanted))
+                trial, done = await to_thread(picture_of, self.log_so_far, self.procedure, record), wanted
+                self._trial = trial if self._override() else None
+                self._show()
+        finally:
+            self._reducing = False
+
+    def _override(self) -> Override | None:
+        if self._trying is None or (handle := self._handle()) is None:
+            return None
+        return Override(handle.target, handle.options[self._trying].value, "", "")
+
+    async def _keep(self) -> None:
+        if (override := self._override()) is None or (handle := self._handle()) is None:
+            return
+
+        async def submit(filled: Filled) -> None:
+            self.station.reviewer = name = str(filled.values["name"])
+            self._trying = None
+            args = {"target": override.target, "value": override.value, "reason": filled.values["reason"]}
+            await self.act("override", args, by=name)
+
+        question = f"{handle.label}: {handle.options[self._trying or 0].label}"
+        form = FormScreen(
+            "Override", [_NAME, REASON], submit, {"name": self.station.reviewer}, "Keep", question
+        )
+        if await self.app.push_screen_wait(form):
+            self._try(None)
+
+    def _show(self) -> None:
+        picture, handle = self._trial or self.picture, self._handle()
+        if picture is None:
+            return
+        overridden = (
+            {override.target for override in self.picture.record.overrides}
+            if self.picture and self.picture.record
+            else set()
+        )
+        self._grid.show([self._row(each, each is handle, each.target in overridden) for each in self._here()])
+        figure = next((figure for figure in picture.figures if figure.key == self._figure_key), None)
+        option = handle.options[handle.current if self._trying is None else self._trying] if handle else None
+        self._plot.draw(figure, option.at if option else None)
+        chosen = (
+            f"{handle.label}: {option.label}" if handle and option else "This test has nothing to review."
+        )
+        self.lines("chosen").show_wrapped(lambda width: [literal(chosen)])
+        self.lines("outcome").show_wrapped(lambda width: self._outcome(picture, figure))
+        self.redraw()
+
+    def _row(self, handle: Handle, under_cursor: bool, overridden: bool) -> list[str | Text]:
+        if under_cursor and self._trying is not None:
+            return [handle.label, literal(handle.options[self._trying].label, "bold yellow")]
+        now = "" if handle.collects else handle.options[handle.current].label
+        return [literal(handle.label, "magenta" * overridden), literal(now, "magenta" * overridden)]
+
+    def _outcome(self, picture: Picture, figure: Figure | None) -> list[Text]:
+        if (result := picture.result) is None:
+            return [literal(picture.problem, "yellow")]
+        lines = [
+            (group_line(picture.layout, result, figure) if figure else None)
+            or headline(picture.layout, result)
+        ]
+        if changed := list(
+            changes(picture.layout, result, result["automatic"]) if "automatic" in result else ()
+        ):
+            lines.append(Text("; ").join(changed))
+        before = result.get("automatic", result)["warnings"]
+        return (
+            lines
+            + [literal(f"! {warning}", "yellow") for warning in result["warnings"] if warning not in before][
+                :1
+            ]
+        )

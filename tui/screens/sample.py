@@ -1,0 +1,108 @@
+"""One sample: its tests, its joined grading and its classification."""
+
+from asyncio import to_thread
+from collections.abc import Iterator, Mapping
+
+from rich.text import Text
+from textual.app import ComposeResult
+
+from daq.dossier import Dossier, sample_key
+from daq.export.scales import drawable
+from daq.kinds.declaration import SAMPLE_FIELDS
+from daq.kinds.record import Value
+from daq.stored import sample_dossiers
+from tui.picture import Picture
+from tui.screens.base import BaseScreen, Key
+from tui.screens.dialogs import Pick
+from tui.screens.export import export_form
+from tui.text.plain import literal, sample_name
+from tui.text.results import headline, title_line
+from tui.widgets.grid import Cell, Column
+from tui.widgets.lines import Lines
+from tui.widgets.pages import RESULTS, Pages
+
+_MOST_LISTED = 6
+
+
+class SampleScreen(BaseScreen[None]):
+    def __init__(self, fields: Mapping[str, Value]) -> None:
+        super().__init__()
+        own = ("specimen", "operator", "date")
+        self._fields = {
+            e.name: fields[e.name] for e in SAMPLE_FIELDS if e.name in fields and e.name not in own
+        }
+        self._tests: list[Dossier] = []
+        self.pages = Pages()
+        self.pages.page = RESULTS
+
+    def heading(self) -> Text:
+        if self.pages.picture and self.pages.picture.result:
+            return title_line("Sample", self.pages.picture.result)
+        project, location, sample = (
+            str(self._fields.get(name, "")) for name in ("project", "location", "sample")
+        )
+        return literal(f"Sample · {sample_name(project, location, sample, None)}", "bold")
+
+    def body(self) -> ComposeResult:
+        yield Lines(id="tests")
+        yield self.pages
+
+    def on_screen_resume(self) -> None:
+        self.attempt(self._load)
+
+    def keys(self) -> Iterator[Key]:
+        if self._tests:
+            yield Key("enter", "Open a test", self._open_test)
+            yield Key("e", "Export all", self._export)
+        yield Key("w", "Add a test", lambda: self.station.start_worksheet(self._fields))
+        yield from self.pages.keys()
+        yield from super().keys()
+
+    async def _load(self) -> None:
+        self._tests, picture = await to_thread(self._summarise)
+        listed = [Text(" ").join(map(_as_text, _row(test))) for test in self._tests[-_MOST_LISTED:]]
+        if earlier := len(self._tests) - len(listed):
+            listed.insert(0, Text(f"and {earlier} earlier tests", "dim"))
+        self.lines("tests").styles.height = max(1, len(listed))
+        self.lines("tests").show(*listed)
+        self.pages.show(picture)
+        self.redraw()
+
+    def _summarise(self) -> tuple[list[Dossier], Picture]:
+        from daq.samples import LAYOUT, summarise
+
+        if sample_key(self._fields) is None:
+            return [], Picture(
+                "Sample", LAYOUT, problem="This test names no sample. Give it one under Masses (m)."
+            )
+        tests = sample_dossiers(self.desk.database, self._fields)
+        summary = summarise(tests)
+        return tests, Picture(
+            "Sample", summary.layout, None, summary.result, list(map(drawable, summary.figures))
+        )
+
+    async def _open_test(self) -> None:
+        columns = (
+            Column("Test", 4, right=True),
+            Column("Kind", 16),
+            Column("Status", 9),
+            Column("Result", 20, 1),
+        )
+        chosen = await self.app.push_screen_wait(Pick("Open", columns, [_row(test) for test in self._tests]))
+        if chosen is not None:
+            await self.station.open_test(self._tests[chosen].id or 0)
+
+    async def _export(self) -> None:
+        await self.app.push_screen_wait(
+            await export_form(self.station, [test.id or 0 for test in self._tests])
+        )
+
+
+def _row(test: Dossier) -> list[Cell]:
+    marks = Text("SIM ", "yellow") if test.result["simulated"] else Text()
+    answers = marks + headline(test.kind.layout, test.result)
+    return [f"{test.id:4}", f"{test.record.kind:16}", f"{test.result['status']:9}", answers]
+
+
+def _as_text(cell: Cell) -> Text:
+    return literal(cell) if isinstance(cell, str) else cell

@@ -1,0 +1,117 @@
+"""Forms for the station file's laboratory and rigs."""
+
+import re
+from asyncio import to_thread
+from typing import TYPE_CHECKING, Any
+
+from daq.errors import InputError
+from daq.kinds.declaration import Entry
+from daq.kinds.record import Value
+from daq.procedures.catalogue import LIVE_PROCEDURES
+from daq.station.edit import save_sections
+from daq.station.model import Station
+from daq.units import convertible
+from tui.screens.dialogs import Pick
+from tui.screens.form import Filled, FormScreen
+from tui.widgets.grid import Column
+
+if TYPE_CHECKING:
+    from tui.app import SoilbenchApp
+
+_RIG_ENTRIES = {
+    "lever_ratio": Entry("lever ratio", "", 1, 100, required=True, hint="10 for a 10:1 arm"),
+    "ring_diameter_mm": Entry("ring diameter", "mm", 5, 1000),
+    "ring_height_mm": Entry("ring height", "mm", 1, 500),
+    "deflection": Entry("deflection", text=True, hint="of the empty rig, kPa then mm: 100 0.02; 800 0.07"),
+    "weights_kg": Entry("weights", text=True, hint="the sizes that the lab has, in kg: 0.5 1 2 5 10"),
+    "dial_direction": Entry(
+        "dial direction", choices=("increasing", "decreasing"), default="increasing", hint="with compression"
+    ),
+    "trigger_mm": Entry("trigger", "mm", 0.0001, 1, default=0.005, hint="3 gauge steps or more"),
+    "ring_deflection_mm_per_kN": Entry("ring deflection", "mm/kN", 1e-6, 100, hint="if the dial sees it"),
+}
+
+
+async def save(app: "SoilbenchApp", sections: dict[tuple[str, ...], dict[str, Any]]) -> None:
+    await to_thread(save_sections, app.station_path, sections)
+    await app.station_changed()
+
+
+def _channels_in(station: Station, unit: str) -> tuple[str, ...]:
+    return tuple(name for name in station.channels if unit and convertible(station.unit(name), unit))
+
+
+def lab_form(app: "SoilbenchApp", station: Station) -> FormScreen:
+    entries = (
+        Entry("name", text=True, hint="as it heads the reports"),
+        Entry("address", text=True),
+        Entry("logo", text=True, hint="a PNG, JPEG or SVG file"),
+        Entry("language", choices=("en", "tr"), hint="of reports"),
+        Entry("paper", choices=("a4", "letter")),
+        Entry("stress unit", choices=("kPa", "kgf/cm2"), hint="of reports"),
+        Entry("balance", choices=("", *_channels_in(station, "g")), hint="that masses are taken from"),
+    )
+    now = station.lab.model_dump(mode="json")
+
+    async def submit(filled: Filled) -> None:
+        await save(app, {("lab",): {name.replace(" ", "_"): value for name, value in filled.values.items()}})
+
+    return FormScreen("The laboratory", entries, submit, {key.replace("_", " "): now[key] for key in now})
+
+
+async def choose_rig_form(app: "SoilbenchApp", station: Station) -> None:
+    kinds = list(LIVE_PROCEDURES)
+    chosen = await app.push_screen_wait(
+        Pick("A rig for which test?", [Column("Test", 20)], [[k] for k in kinds])
+    )
+    if chosen is not None:
+        app.push_screen(rig_form(app, station, kinds[chosen], None))
+
+
+def rig_form(app: "SoilbenchApp", station: Station, kind: str, name: str | None) -> FormScreen:
+    procedure = LIVE_PROCEDURES[kind]
+    roles = {role: part for role, part in procedure.roles.items() if part.unit}
+    entries = (
+        [] if name else [Entry("name", text=True, required=True, default=f"rig-{len(station.rigs) + 1}")]
+    )
+    for role, part in roles.items():
+        if not (channels := _channels_in(station, part.unit)) and part.required:
+            raise InputError(
+                f"No channel gives {part.unit} for the {role}. Add its instrument, or calibrate one."
+            )
+        if channels:
+            choices = channels if part.required else ("", *channels)
+            entries.append(Entry(role, choices=choices, required=part.required, hint="a channel"))
+    entries += [_RIG_ENTRIES[key] for key in procedure.rig_keys]
+    values: dict[str, Value | None] = {}
+    if name:
+        rig = station.rigs[name]
+        values = {**rig.channels, **{_RIG_ENTRIES[key].name: getattr(rig, key) for key in procedure.rig_keys}}
+        values["weights"] = " ".join(f"{size:g}" for size in rig.weights_kg)
+        values["deflection"] = "; ".join(f"{stress:g} {mm:g}" for stress, mm in rig.deflection)
+
+    async def submit(filled: Filled) -> None:
+        given = filled.values
+        if not name and given["name"] in station.rigs:
+            raise InputError(f"There is a rig called {given['name']} already. Choose another name.")
+        keys: dict[str, Any] = {
+            "kind": kind,
+            "channels": {role: given[role] for role in roles if given.get(role)},
+        }
+        keys |= {key: given[_RIG_ENTRIES[key].name] for key in procedure.rig_keys}
+        if keys.get("weights_kg"):
+            keys["weights_kg"] = _numbers(keys["weights_kg"], "weights")
+        if keys.get("deflection"):
+            keys["deflection"] = [
+                _numbers(pair, "deflection") for pair in keys["deflection"].split(";") if pair.strip()
+            ]
+        await save(app, {("rigs", name or str(given["name"])): keys})
+
+    return FormScreen(f"{name or 'A new rig'}: {kind}", entries or [Entry("name", text=True)], submit, values)
+
+
+def _numbers(text: str, name: str) -> list[float]:
+    try:
+        return [float(word.rstrip(",").replace(",", ".")) for word in re.split(r"[\s:]+", text.strip())]
+    except ValueError:
+        raise InputError(f"The {name}: {text.strip()!r} should be numbers with spaces between.") from None

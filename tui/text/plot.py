@@ -1,0 +1,178 @@
+"""Draws a Figure in braille dots. It needs no Textual, so `soilbench reduce` draws as the screens do."""
+
+from itertools import pairwise
+
+import numpy as np
+from rich.text import Text
+
+from analysis.arrays import Floats
+from daq.export.scales import Scale, drawable, scales
+from daq.kinds.figure import Axis, Figure, Series, Style
+from tui.text.plain import literal, printable
+
+# In the order of drawing: a cell has one colour, that of the last thing drawn in it.
+_COLOURS: dict[Style, str] = {
+    "guide": "bright_black",
+    "curve": "green",
+    "construction": "yellow",
+    "readings": "cyan",
+    "points": "cyan",
+    "excluded": "red",
+    "gap": "bold magenta",
+    "label": "bright_black",
+    "result": "bold bright_white",
+}
+_MARKS: dict[Style, str] = {"points": "•", "excluded": "×", "gap": "¦", "result": "●", "label": ""}
+_MARKED_UP_TO = 30
+# A braille cell is 2 dots across and 4 down; each dot is one bit.
+_DOT_BITS = np.array([[0x01, 0x08], [0x02, 0x10], [0x04, 0x20], [0x40, 0x80]])
+_FRAME = "bright_black"
+
+
+class _Canvas:
+    """Positions are fractions of the frame, from the bottom left."""
+
+    def __init__(self, width: int, height: int) -> None:
+        self.width, self.height = width, height
+        self._dots = np.zeros((height, width), dtype=int)
+        self._letters: dict[tuple[int, int], str] = {}
+        self._styles = np.full((height, width), "", dtype=object)
+
+    def line(self, x: Floats, y: Floats, style: str) -> None:
+        x, y = _inside_frame(x, y)
+        across, down = x * (2 * self.width - 1), (1 - y) * (4 * self.height - 1)
+        steps = np.ceil(np.maximum(np.abs(across[1] - across[0]), np.abs(down[1] - down[0]))).astype(int) + 1
+        which = np.repeat(np.arange(len(steps)), steps)
+        along = (np.arange(len(which)) - (np.cumsum(steps) - steps)[which]) / np.maximum(steps - 1, 1)[which]
+        column, row = (
+            np.rint(v[0, which] + along * (v[1] - v[0])[which]).astype(int) for v in (across, down)
+        )
+        np.bitwise_or.at(self._dots, (row // 4, column // 2), _DOT_BITS[row % 4, column % 2])
+        self._styles[row // 4, column // 2] = style
+
+    def cell(self, x: float, y: float) -> tuple[int, int] | None:
+        if not (-1e-9 <= x <= 1 + 1e-9 and -1e-9 <= y <= 1 + 1e-9):
+            return None
+        return round((1 - y) * (4 * self.height - 1)) // 4, round(x * (2 * self.width - 1)) // 2
+
+    def write(self, row: int, column: int, text: str, style: str) -> None:
+        for offset, letter in enumerate(text[: self.width - column]):
+            self._letters[row, column + offset] = letter
+            self._styles[row, column + offset] = style
+
+    def label(self, row: int, column: int, text: str, style: str) -> None:
+        """Beside a point, where it hides least, and never over another label."""
+
+        def hidden(place: tuple[int, int]) -> int:
+            cells = [(place[0], place[1] + offset) for offset in range(len(text))]
+            return sum(100 * (cell in self._letters) + bool(self._dots[cell]) for cell in cells)
+
+        places = [
+            (row + down, start)
+            for down in (0, -1, 1, -2, 2)
+            for start in (column + 2, column - len(text) - 1)
+            if 0 <= row + down < self.height and 0 <= start <= self.width - len(text)
+        ]
+        if places and hidden(best := min(places, key=hidden)) < 100:
+            self.write(*best, text, style)
+
+    def row(self, row: int) -> Text:
+        letters = [chr(0x2800 + dots) if dots else " " for dots in self._dots[row].tolist()]
+        for (letter_row, column), letter in self._letters.items():
+            if letter_row == row:
+                letters[column] = letter
+        text, styles = Text("".join(letters)), self._styles[row]
+        edges = [0, *(np.flatnonzero(styles[1:] != styles[:-1]) + 1).tolist(), self.width]
+        for start, end in pairwise(edges):
+            text.stylize(styles[start], start, end)
+        return text
+
+
+def _inside_frame(x: Floats, y: Floats) -> tuple[Floats, Floats]:
+    """The starts and ends of a polyline's segments, cut at the frame (Liang and Barsky)."""
+    starts, ends = np.array([x[:-1], y[:-1]]), np.array([x[1:], y[1:]])
+    change = np.where(ends == starts, 1e-12, ends - starts)
+    at_low, at_high = (-1e-9 - starts) / change, (1 + 1e-9 - starts) / change
+    enters = np.minimum(at_low, at_high).max(axis=0).clip(min=0)
+    leaves = np.maximum(at_low, at_high).min(axis=0).clip(max=1)
+    seen = enters <= leaves
+    cut = np.array([starts + enters * change, starts + leaves * change])[:, :, seen].clip(0, 1)
+    return cut[:, 0], cut[:, 1]
+
+
+def plot(figure: Figure, width: int, height: int, cursor: tuple[float, float] | None = None) -> Text:
+    """Exactly fits `width` by `height`. Pass a figure through `drawable` first if it is drawn often."""
+    figure = drawable(figure)
+    heading = Text.assemble(literal(figure.title, "bold"), literal(f"  {_name(figure.y)}", _FRAME))
+    heading.truncate(width, overflow="ellipsis")
+    if not figure.series or width < 24 or height < 6:
+        return Text("\n").join([heading, Text("" if figure.series else "Nothing to draw yet", _FRAME)])
+    x_scale, y_scale = scales(figure)
+    rows = height - 3
+    y_ticks = _ticks(y_scale, max(2, rows // 2))
+    margin = max((len(label) for _, label in y_ticks), default=0)
+    canvas = _Canvas(width - margin - 1, rows)
+    _draw(canvas, figure, x_scale, y_scale)
+    if cursor and (cell := canvas.cell(_fraction(x_scale, cursor[0]), _fraction(y_scale, cursor[1]))):
+        canvas.write(*cell, "◆", "bold reverse bright_magenta")
+    labels = {cell[0]: label for along, label in y_ticks if (cell := canvas.cell(0, along))}
+    lines = [
+        Text.assemble(
+            (f"{labels.get(row, ''):>{margin}}{'┤' if row in labels else '│'}", _FRAME), canvas.row(row)
+        )
+        for row in range(rows)
+    ]
+    return Text("\n", no_wrap=True).join([heading, *lines, *_x_axis(canvas, x_scale, margin)])
+
+
+def _draw(canvas: _Canvas, figure: Figure, x_scale: Scale, y_scale: Scale) -> None:
+    order = list(_COLOURS)
+    labelled: list[tuple[tuple[int, int], Series]] = []
+    for series in sorted(figure.series, key=lambda series: order.index(series.style)):
+        x, y, colour = x_scale.fraction(series.x), y_scale.fraction(series.y), _COLOURS[series.style]
+        mark = _MARKS.get(series.style)
+        if mark is None:
+            canvas.line(x, y, colour)
+            mark = "•" if series.style == "readings" and len(x) <= _MARKED_UP_TO else ""
+        cells = (
+            [cell for xy in zip(x, y, strict=True) if (cell := canvas.cell(*xy))]
+            if mark or len(x) == 1
+            else []
+        )
+        for cell in cells:
+            canvas.write(*cell, mark, colour)
+        if cells and series.style in ("result", "label", "gap"):
+            labelled.append((cells[0], series))
+    for cell, series in reversed(labelled):
+        canvas.label(*cell, printable(series.label), _COLOURS[series.style])
+
+
+def _x_axis(canvas: _Canvas, scale: Scale, margin: int) -> list[Text]:
+    rule, numbers = ["─"] * canvas.width, [" "] * (margin + 1 + canvas.width)
+    free_from = 0
+    for along, label in sorted(_ticks(scale, max(2, canvas.width // 8))):
+        if cell := canvas.cell(along, 0):
+            rule[cell[1]] = "┬"
+            start = min(max(0, margin + 1 + cell[1] - len(label) // 2), len(numbers) - len(label))
+            if start >= free_from:
+                numbers[start : start + len(label)] = label
+                free_from = start + len(label) + 1
+    name = f" {_name(scale.axis)} "[: canvas.width]
+    rule[len(rule) - len(name) :] = name
+    return [Text(f"{'':{margin}}└{''.join(rule)}", _FRAME), Text("".join(numbers), _FRAME)]
+
+
+def _ticks(scale: Scale, most: int) -> list[tuple[float, str]]:
+    values = scale.ticks(most)[0]
+    labels = [np.format_float_positional(float(f"{value:.8g}") + 0.0, trim="-") for value in values.round(14)]
+    labels = [label if len(label) <= 9 else f"{float(label):.3g}" for label in labels]
+    return list(zip(scale.fraction(values).tolist(), labels, strict=True))
+
+
+def _fraction(scale: Scale, value: float) -> float:
+    return float(scale.fraction(np.array([value], dtype=float))[0])
+
+
+def _name(axis: Axis) -> str:
+    notes = ", ".join(filter(None, (axis.unit, "" if axis.scale == "linear" else f"{axis.scale} scale")))
+    return printable(f"{axis.label} ({notes})" if notes else axis.label)

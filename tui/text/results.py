@@ -1,0 +1,177 @@
+"""A result, set out as its Layout says."""
+
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, Any
+
+from rich.cells import cell_len
+from rich.text import Text
+
+from analysis.phrase import Phrase
+from daq.dossier import Happening
+from daq.kinds.figure import Figure
+from daq.kinds.layout import BLANK, Layout, Output, Table
+from daq.kinds.record import Result
+from daq.times import duration_text, local_text
+from tui.text.plain import SIMULATED, literal, printable, sample_name, typed_form
+
+if TYPE_CHECKING:
+    from daq.procedures.procedure import Procedure
+
+_MOST_ROWS = 300
+_GAP = 2
+
+
+def title_line(title: str, result: Result) -> Text:
+    project, location, sample = (result.get(key) or "" for key in ("project", "location", "sample"))
+    number = f"Test {result['id']}" if "id" in result else ""
+    parts = (number, title, sample_name(project, location, sample, result.get("depth_m")))
+    line = literal(" · ".join(filter(None, parts)), "bold")
+    if result.get("status", "finished") != "finished":
+        line.append(f" ({'unfinished' if result['status'] == 'open' else result['status']})", "yellow")
+    return Text(" ").join([SIMULATED, line]) if result.get("simulated") else line
+
+
+def procedure_title(test_id: int, procedure: "Procedure | None") -> Text:
+    """Before there is a result, or where there can be none."""
+    if procedure is None:
+        return Text(f"Test {test_id}", "bold")
+    rig = procedure.opening.get("rig_name")
+    return title_line(procedure.kind + (f" on {rig}" if rig else ""), procedure.header() | {"id": test_id})
+
+
+def _value(output: Output, result: Any, automatic: Any = None) -> Text:
+    """An overridden value keeps the automatic one beside it."""
+    shown = output.format(output.value(result))
+    text = literal(shown, "bold")
+    if output.unit and shown != BLANK:
+        text.append(f" {output.unit}", "not bold")
+    if automatic is not None and (was := output.format(output.value(automatic))) != shown:
+        text.append(printable(f" (automatic {was})"), "not bold magenta")
+    return text
+
+
+def _shown(outputs: Sequence[Output], result: Result) -> list[Output]:
+    return [output for output in outputs if not output.optional or output.value(result) is not None]
+
+
+def headline(layout: Layout, result: Result) -> Text:
+    """On one line, under the keys' own short names where they have them."""
+    parts = []
+    for output in _shown(layout.headline, result):
+        symbol = output.path.split("_")[0]
+        name = symbol if len(symbol) <= 3 and symbol not in ("max", "min", "dry", "non") else output.label
+        parts.append(Text.assemble(f"{name} ", _value(output, result, result.get("automatic"))))
+    return Text("  ").join(parts)
+
+
+def value_lines(outputs: Sequence[Output], result: Result, width: int) -> list[Text]:
+    """Names and values, in as many columns as fit."""
+    outputs = _shown(outputs, result)
+    room = max((cell_len(output.label) for output in outputs), default=0)
+    items = [
+        Text.assemble(f"{output.label:{room}} ", _value(output, result, result.get("automatic")))
+        for output in outputs
+    ]
+    widest = max((item.cell_len for item in items), default=1)
+    rows = -(-len(items) // max(1, (width + _GAP) // (widest + _GAP)))
+    for item in items[: (len(items) - 1) // max(rows, 1) * rows]:
+        item.pad_right(widest + _GAP - item.cell_len)
+    return [Text().join(items[row::rows]) for row in range(rows)]
+
+
+def table_lines(table: Table, result: Result, width: int) -> list[Text]:
+    rows = table.rows(result)
+    if not rows:
+        return []
+    columns = [
+        (
+            output,
+            [
+                output.label,
+                output.unit,
+                *(printable(output.format(output.value(row))) for row in rows[:_MOST_ROWS]),
+            ],
+        )
+        for output in table.filled_columns(result)
+    ]
+    widths = {output: max(map(cell_len, cells)) for output, cells in columns}
+    for output in [output for output in reversed(widths) if output.detail]:
+        if sum(widths.values()) + _GAP * (len(widths) - 1) > width:
+            del widths[output]
+    gap = " " * (_GAP if sum(widths.values()) + _GAP * (len(widths) - 1) <= width else 1)
+    padded = []
+    for output, cells in columns:
+        if output in widths:
+            worded = any(isinstance(output.value(row), str) for row in rows[:_MOST_ROWS])
+            padded.append(
+                [cell.ljust(widths[output]) if worded else cell.rjust(widths[output]) for cell in cells]
+            )
+    labels, units, *body = (gap.join(cells).rstrip() for cells in zip(*padded, strict=True))
+    lines = [
+        Text(table.title, "bold underline"),
+        Text(labels, "bold"),
+        *([Text(units, "dim")] if units else []),
+    ]
+    more = (
+        [Text(f"and {len(rows) - _MOST_ROWS} more rows, in the exports", "dim")]
+        if len(rows) > _MOST_ROWS
+        else []
+    )
+    return [*lines, *map(Text, body), *more]
+
+
+def changes(layout: Layout, result: Result, automatic: Result) -> Iterator[Text]:
+    """Each value that differs from the automatic one, with that beside it."""
+
+    def differing(outputs: Sequence[Output], now: Any, was: Any, suffix: str = "") -> Iterator[Text]:
+        for output in outputs:
+            if output.format(output.value(now)) != output.format(output.value(was)):
+                yield Text.assemble(printable(f"{output.label}{suffix} "), _value(output, now, was))
+
+    yield from differing(layout.headline, result, automatic)
+    for table in layout.tables:
+        for number, pair in enumerate(zip(table.rows(result), table.rows(automatic), strict=False), 1):
+            yield from differing(table.columns, *pair, suffix=f" [{number}]")
+    yield from differing(layout.details, result, automatic)
+
+
+def override_line(override: dict[str, Any]) -> Text:
+    return literal(
+        f"{override['target']}: {typed_form(override['value'])} ({override['by']}: {override['reason']})"
+    )
+
+
+def result_lines(layout: Layout, result: Result, width: int) -> list[Text]:
+    blocks = [
+        value_lines(layout.headline, result, width),
+        [literal(f"! {warning}", "yellow") for warning in result["warnings"]],
+        [literal(f"? {missing}", "cyan") for missing in result.get("missing") or ()],
+        *(table_lines(table, result, width) for table in layout.tables),
+        value_lines(layout.details, result, width),
+    ]
+    if result.get("overrides"):
+        overrides = map(override_line, result["overrides"])
+        blocks.append(
+            [Text("Overrides", "bold underline"), *overrides, *changes(layout, result, result["automatic"])]
+        )
+    return [line for block in blocks if block for line in (*block, Text())][:-1]
+
+
+def history_line(event: Happening) -> Text:
+    when = f"{local_text(event.utc_s)} {duration_text(event.elapsed_s):>9} "
+    return Text.assemble((when, "dim"), literal(event.text), literal(f"  {event.by}", "dim"))
+
+
+def group_line(layout: Layout, result: Result, figure: Figure) -> Text | None:
+    """The row of results that a figure stands for: the one whose number is in its title."""
+    number = figure.title.values.get("number") if isinstance(figure.title, Phrase) else None
+    for table in layout.tables[:1]:
+        for row in table.rows(result):
+            if number is not None and table.columns[0].value(row) == number:
+                outputs = [
+                    output for output in _shown(table.columns[1:], row) if "." in output.path or output.detail
+                ]
+                return Text("  ").join(
+                    Text.assemble(f"{output.label} ", _value(output, row)) for output in outputs[:5]
+                )
+    return None

@@ -1,0 +1,67 @@
+"""What `soilbench status` says. Its JSON keys are public; those of the live file are not."""
+
+from typing import Any
+
+from daq.recorder.live import Live, LiveRig, is_alive
+from daq.times import duration_text, iso_utc
+from tui.text.bench import countdown, rig_channels, rig_link
+from tui.text.plain import printable
+
+_TEST_KEYS = ("id", "sample", "simulated", "stage", "elapsed_s", "stage_elapsed_s", "next_action", "due_in_s")
+
+
+def status_of(live: Live | None) -> dict[str, Any]:
+    """A recorder that is not running gives no values, however recent."""
+    running = is_alive(live)
+    return {
+        "recorder": "running" if running else "dead" if live and not live["stopped"] else "stopped",
+        "pid": live["pid"] if live and running else None,
+        "last_heard_utc": iso_utc(live["utc_s"]) if live else None,
+        "rigs": [_rig(live, rig) for rig in live["rigs"]] if live and running else [],
+        "alarms": [
+            {
+                "text": alarm["text"],
+                "raised_utc": iso_utc(alarm["raised_utc_s"]),
+                "active": alarm["active"],
+                "acknowledged": alarm["acknowledged"],
+            }
+            for alarm in (live["alarms"] if live else ())
+        ],
+    }
+
+
+def _rig(live: Live, rig: LiveRig) -> dict[str, Any]:
+    channel, test = next(iter(rig_channels(live, rig).values()), None), rig["test"]
+    return {
+        "name": rig["name"],
+        "kind": rig["kind"],
+        "link": rig_link(live, rig),
+        "value": channel["value"] if channel else None,
+        "unit": channel["unit"] if channel else None,
+        "test": {key: value for key, value in test.items() if key in _TEST_KEYS} if test else None,
+    }
+
+
+def status_lines(state: dict[str, Any]) -> list[str]:
+    opening = {
+        "running": f"The recorder is running, as process {state['pid']}.",
+        "stopped": "No recorder is running. Start one with `soilbench` or `soilbench record`.",
+        "dead": f"The recorder has been DEAD since {state['last_heard_utc']}. Run `soilbench` to restart it.",
+    }
+    lines = [opening[state["recorder"]]]
+    room = max((len(rig["name"]) for rig in state["rigs"]), default=0)
+    for rig in state["rigs"]:
+        value = "" if rig["value"] is None else f"{rig['value']:.6g} {rig['unit']}"
+        parts = [rig["name"].ljust(room), f"{rig['link']:7}", f"{value:>12}"]
+        if test := rig["test"]:
+            parts += [f"test {test['id']}{' SIMULATED' * test['simulated']}", test["sample"], test["stage"]]
+            parts += [
+                duration_text(test["stage_elapsed_s"]),
+                test["next_action"],
+                countdown(test["due_in_s"]),
+            ]
+        lines.append("  ".join(filter(None, parts)).rstrip())
+    for alarm in state["alarms"]:
+        note = " (acknowledged)" if alarm["acknowledged"] else "" if alarm["active"] else " (over)"
+        lines.append(f"ALARM {alarm['text']}{note}")
+    return [printable(line) for line in lines]
