@@ -7,9 +7,9 @@ import numpy as np
 
 from analysis.arrays import Floats
 
-# The penalty on bending, over the cube of the mean spacing. Evenly spaced points are then met to about
-# 0.003 Mg/m3, while two close points that disagree are averaged and cannot swing the curve.
-_STIFFNESS = 0.01
+# How loosely a point holds the curve, with water content in mean spacings. A point on its own is all but met,
+# while two close points that disagree are averaged, and cannot swing the curve.
+_SLACK_ALONE, _SLACK_CROWDED = 0.004, 0.04
 
 
 @dataclass(frozen=True)
@@ -23,7 +23,7 @@ class CompactionCurve:
 
 
 def compaction_curve(water_pct: Floats, dry_density_Mg_m3: Floats) -> CompactionCurve | None:
-    """A natural cubic smoothing spline, which minimises sum (y - f)^2 + lambda integral f''^2.
+    """A natural cubic smoothing spline, which minimises sum (y - f)^2 / slack + integral f''^2.
 
     None without three different water contents.
     """
@@ -34,9 +34,9 @@ def compaction_curve(water_pct: Floats, dry_density_Mg_m3: Floats) -> Compaction
     knots = (water_pct - water_pct.min()) / spacing_pct
     # The spline is a straight line plus a sum of |x - knot|^3 / 12, whose weights hold no straight line.
     straight = np.vander(knots, 2)
-    system = np.block(
-        [[_bends(knots, knots) + _STIFFNESS * np.eye(len(knots)), straight], [straight.T, np.zeros((2, 2))]]
-    )
+    nearest = np.sort(np.abs(knots[:, np.newaxis] - knots), axis=1)[:, 1]
+    slack = _SLACK_ALONE + _SLACK_CROWDED * np.maximum(1 - nearest, 0.0) ** 2
+    system = np.block([[_bends(knots, knots) + np.diag(slack), straight], [straight.T, np.zeros((2, 2))]])
     weights = np.linalg.solve(system, np.append(dry_density_Mg_m3, [0.0, 0.0]))
     along = np.linspace(0, knots.max(), 1001)
     curve_Mg_m3 = np.hstack([_bends(along, knots), np.vander(along, 2)]) @ weights

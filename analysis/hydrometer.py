@@ -46,7 +46,7 @@ class Hydrometer:
     def in_full(self, readings: Floats) -> Floats:
         """Readings of a density scale that were written in thousandths, 30 for 1.030, written out."""
         known = readings[~np.isnan(readings)]
-        short = self.reads_density and len(known) > 0 and 1.1 < np.median(known) <= 40
+        short = self.reads_density and len(known) > 0 and (known > 2).mean() > 0.5
         return 1 + readings / 1000 if short else readings
 
     def correction(self, written: Floats) -> Floats:
@@ -66,6 +66,7 @@ STANDARD = {"152H": Hydrometer(False, 16.295, 0.164), "151H": Hydrometer(True, 1
 
 
 def measured_hydrometer(
+    reads_density: bool,
     marks: tuple[float, float],
     distances_cm: tuple[float, float],
     bulb_length_cm: float,
@@ -73,7 +74,8 @@ def measured_hydrometer(
     cylinder_area_cm2: float,
 ) -> Hydrometer:
     """L = L1 + (L2 - Vb / A) / 2, with L1, from a mark to the bulb, linear between two marks."""
-    reads_density = all(0.9 < mark < 1.1 for mark in marks)
+    if reads_density and marks[1] > 2:
+        marks = 1 + marks[0] / 1000, 1 + marks[1] / 1000
     cm_per_unit = (distances_cm[0] - distances_cm[1]) / (marks[1] - marks[0])
     stem_cm = distances_cm[0] + cm_per_unit * (marks[0] - reads_density)
     bulb_cm = (bulb_length_cm - bulb_volume_cm3 / cylinder_area_cm2) / 2

@@ -9,7 +9,7 @@ import numpy as np
 from analysis.arrays import Floats
 from analysis.lines import first_crossing, fit_line
 from analysis.phases import circle_area_mm2
-from analysis.smoothing import noise, running_mean, running_median
+from analysis.smoothing import mean_keeping_peak, noise, running_median
 
 PEAK, STRAIN_LIMIT, END_OF_RECORD, CHOSEN = "peak", "strain limit", "end of record", "chosen in review"
 RATE_RANGE_PCT_MIN = (0.5, 2.0)
@@ -53,7 +53,7 @@ def is_logged(time_min: Floats) -> bool:
 def stress_strain(strain_pct: Floats, load_N: Floats, diameter_mm: float, logged: bool) -> Curve:
     """The curve. Logged stress loses its spikes, and is averaged until its noise is 0.1 % of its peak.
 
-    The average spans at most 0.3 % of strain, so that a brittle peak keeps its height.
+    The average spans at most 0.3 % of strain, and less where that would flatten a brittle peak.
     """
     raw = corrected_stress_kPa(strain_pct, load_N, diameter_mm)
     if not logged or len(raw) < 3:
@@ -62,16 +62,18 @@ def stress_strain(strain_pct: Floats, load_N: Floats, diameter_mm: float, logged
     per_pct = len(raw) / max(float(np.ptp(strain_pct)), 0.01)
     median = running_median(raw, int(np.clip(0.025 * per_pct, 2, 15)))
     top = max(float(median.max()), sigma, 1e-9)
-    despiked = np.where(np.abs(raw - median) > max(4 * sigma, 0.005 * top), median, raw)
+    # In a sparse log a sharp peak stands above the median too, by about two steps of the curve.
+    step = running_median(np.abs(np.diff(raw, prepend=raw[0])), 5)
+    despiked = np.where(np.abs(raw - median) > np.maximum(3 * step, max(4 * sigma, 0.005 * top)), median, raw)
     reach = int(min((sigma / (0.001 * top)) ** 2 / 2, 0.15 * per_pct, len(raw) / 4))
-    return Curve(strain_pct, running_mean(despiked, reach), raw, sigma)
+    return Curve(strain_pct, mean_keeping_peak(despiked, sigma, reach), raw, sigma)
 
 
 def find_failure(curve: Curve, strain_limit_pct: float) -> Failure:
     """The greatest stress up to the strain limit, where the stress is interpolated."""
     beyond = np.flatnonzero(curve.strain_pct >= strain_limit_pct - 1e-9)
     stress = curve.stress_kPa[: beyond[0]] if len(beyond) else curve.stress_kPa
-    if not len(stress) or curve.stress_kPa.max() <= 0:
+    if not len(stress) or curve.stress_kPa.max() <= 0 or curve.strain_pct[curve.stress_kPa.argmax()] <= 0:
         return Failure(math.nan, math.nan, None)
     top = int(stress.argmax())
     # A fall that noise could explain is no peak.

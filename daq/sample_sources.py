@@ -32,7 +32,7 @@ class Sources:
             if len(able) > 1:
                 self._repeats.append(
                     Phrase(
-                        "{count} tests give the {input}. The newest counts, finished before open: {origin}.",
+                        "{count} tests give the {input}. The newest finished one counts: {origin}.",
                         count=len(able),
                         input=Phrase(name),
                         origin=_origin(able[-1]),
@@ -51,7 +51,7 @@ class Sources:
         ]
 
     def warnings(self) -> list[Phrase]:
-        """The choices among repeats, and each source's own warnings, which bear on all that is built on it."""
+        """The choices among repeats, and each source's warnings, which bear on all that is built on it."""
         tests = {id(test): test for test in self.used.values()}.values()
         return self._repeats + [
             Phrase("From {origin}: {warning}", origin=_origin(test), warning=warning)

@@ -94,6 +94,7 @@ def summarise(tests: Sequence[Dossier]) -> Summary:
     specific_gravity = sources.number("specific gravity", "specific_gravity", "specific gravity")
     bulk_density = sources.number("bulk density", "bulk_density_Mg_m3", "bulk density", "unconfined")
     phases, doubts = phase_relations(bulk_density, water_pct, specific_gravity)
+    doubts += _doubt_water_content(sources, water_pct)
     soil = _soil(curve.finer_than(_COBBLES_MM), limits)
     texture = grading.fractions(curve, grading.SCALES["usda"])
     clay_pct = curve.passing(grading.CLAY_MM)
@@ -121,6 +122,21 @@ def summarise(tests: Sequence[Dossier]) -> Summary:
     }
     result = plain(result)
     return Summary(result, LAYOUT, _figures(result))
+
+
+def _doubt_water_content(sources: Sources, water_pct: float) -> list[Phrase]:
+    weighed = sources.used.get("bulk density")
+    own_pct = weighed.result["water_content_pct"] if weighed else None
+    if own_pct is None or not abs(own_pct - water_pct) > max(2.0, 0.1 * water_pct):
+        return []
+    return [
+        Phrase(
+            "The phase relations take a water content of {used:.1f} %, but the density specimen had "
+            "{own:.1f} %. Check that both stand for the sample.",
+            used=water_pct,
+            own=own_pct,
+        )
+    ]
 
 
 def _joined_points(sources: Sources) -> tuple[list[Result], list[Phrase]]:

@@ -162,6 +162,7 @@ KIND = Kind(
         _correction("zero correction", "sıfır düzeltmesi", "or: Rc = R + Ct - this"),
         _correction("composite correction", "bileşik düzeltme", "or: Rc = R - this"),
         Entry("blank readings", text=True, aliases=("şahit okumaları",), hint="or by C, as 18: 6.0; 24: 4.5"),
+        Entry("scale", choices=("g/L", "density"), aliases=("ölçek",), hint="measured: what the stem shows"),
         _geometry("upper mark", "", "üst çizgi", "a reading near the top of the stem"),
         _geometry("upper mark distance", "cm", "üst çizgi mesafesi", "from that mark to the bulb"),
         _geometry("lower mark", "", "alt çizgi", "a reading near the bulb"),
@@ -182,7 +183,7 @@ KIND = Kind(
     ),
     compute=compute,
     layout=Layout(
-        headline=(Output("clay_pct", "Clay", "%", 1), Output("silt_pct", "Silt", "%", 1)),
+        headline=(Output("clay_pct", "Clay", "%", 1), Output("silt_pct", "Silt", "%", 1, optional=True)),
         details=(
             Output("dry_mass_g", "Dry mass", "g", 2),
             Output("correction", "Correction", optional=True),
@@ -194,10 +195,12 @@ KIND = Kind(
                 (
                     entries.ROW,
                     Output("time_min", "Time", "min", 2),
-                    Output("reading", "Reading", figures=5, optional=True),
+                    Output("reading_g_L", "Reading", "", 1, optional=True),
+                    Output("reading_g_cm3", "Reading", "", 4, optional=True),
                     Output("sinker_mass_g", "Sinker mass", "g", 3, optional=True),
                     Output("temperature_C", "Temperature", "C", 1, detail=True),
-                    Output("corrected_reading", "Corrected", figures=5, optional=True, detail=True),
+                    Output("corrected_g_L", "Corrected", "", 2, optional=True, detail=True),
+                    Output("corrected_g_cm3", "Corrected", "", 4, optional=True, detail=True),
                     Output("effective_depth_cm", "Depth", "cm", 1, optional=True, detail=True),
                     grading_chart.DIAMETER,
                     Output("passing_specimen_pct", "Of specimen", "%", 1),

@@ -39,16 +39,20 @@ def by_hydrometer(record: Record, dry_mass_g: float) -> Settling:
     on_scale = np.where((reading >= low) & (reading <= high), 1.0, np.nan)
     depth_cm = instrument.effective_depth_cm(reading, meniscus) * on_scale
     rows = np.flatnonzero(~np.isnan(reading))
+    unit = "g_cm3" if instrument.reads_density else "g_L"
     points = {
         "time_min": time_min,
-        "reading": reading,
+        f"reading_{unit}": reading,
         "temperature_C": temperature_C,
-        "corrected_reading": corrected * on_scale,
+        f"corrected_{unit}": corrected * on_scale,
         "effective_depth_cm": depth_cm,
         "diameter_mm": hydrometer.stokes_diameter_mm(depth_cm, time_min, temperature_C, specific_gravity),
         "passing_specimen_pct": instrument.percent_finer(corrected * on_scale, dry_mass_g, specific_gravity),
     }
     warnings = _doubt_corrections(record, convention, temperature_C[rows]) if len(rows) else []
+    if not instrument.reads_density and len(rows) > 1 and (np.abs(reading[rows] - 1.02) < 0.02).all():
+        text = Phrase("These look like readings of a density scale. Check the type of hydrometer.")
+        warnings.append(text.at(None, "hydrometer"))
     for row in map(int, np.flatnonzero(~np.isnan(reading) & ~excluded_rows(record))):
         if np.isnan(on_scale[row]):
             text = Phrase(
@@ -131,7 +135,9 @@ def _instrument(record: Record) -> Hydrometer:
             "Check the marks and their distances."
         )
     bulb = record.need("bulb length"), record.need("bulb volume"), record.need("cylinder area")
-    return hydrometer.measured_hydrometer(marks, distances_cm, *bulb)
+    if not record.has("scale") and not 0.9 < marks[1] < 1.1:
+        raise InputError("A measured hydrometer needs the field 'scale': give g/L or density.")
+    return hydrometer.measured_hydrometer(record.text("scale") != "g/L", marks, distances_cm, *bulb)
 
 
 def _convention(record: Record) -> str | None:

@@ -34,7 +34,8 @@ HEADLINE = (
 DETAILS = (
     Output("hydraulic_gradient", "Hydraulic gradient", figures=2),
     Output("temperature_C", "Temperature", "C", 1, optional=True),
-    *entries.PHASE_OUTPUTS,
+    Output("dry_density_Mg_m3", "Dry density", "Mg/m3", 2, optional=True),
+    Output("void_ratio", "Void ratio", "", 3, optional=True),
 )
 
 

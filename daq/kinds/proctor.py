@@ -93,13 +93,15 @@ def draw(record: Record, result: Result) -> list[Figure]:
 def _saturation_lines(specific_gravity: float, x: Axis, y: Axis) -> list[Series]:
     assert x.limits and y.limits
     water_pct, lines = np.linspace(*x.limits, 120), []
-    for saturation_pct in (80, 90, 100):
+    # Each label has its own place along its line, since the lines run close together.
+    for saturation_pct, along in ((80, 0.95), (90, 0.8), (100, 0.0)):
         dry = dry_density_at_saturation(water_pct, specific_gravity, saturation_pct)
         shown = np.flatnonzero((dry >= y.limits[0]) & (dry <= y.limits[1] - 0.02))
         label = Phrase("S = {saturation} %", saturation=saturation_pct)
         if len(shown):
             lines.append(Series(label, water_pct[shown], dry[shown], "guide"))
-            lines.append(point(label, water_pct[shown[0]], dry[shown[0]], "label"))
+            place = shown[int(along * len(shown))]
+            lines.append(point(label, water_pct[place], dry[place], "label"))
     return lines
 
 

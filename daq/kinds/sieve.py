@@ -9,6 +9,7 @@ from analysis.arrays import Floats, Indices
 from analysis.grading import Grading
 from analysis.phrase import Phrase
 from analysis.sieving import US_SIEVES_MM, percent_passing
+from daq.errors import InputError
 from daq.kinds import cells, entries, grading_chart
 from daq.kinds.declaration import Entry, Kind
 from daq.kinds.entries import lacking, number
@@ -73,6 +74,9 @@ def compute(record: Record) -> Result:
 
 def _sizes_mm(record: Record) -> Floats:
     """The pan has size 0."""
+    typed = {f"No. {size:g}" for size in record.numbers("size") if size > 0}
+    if len(typed) > 2 and typed <= US_SIEVES_MM.keys() and "No. 200" in typed:
+        raise InputError("The sizes look like sieve numbers. Write them as 'No. 200' and so on, or in mm.")
     named = [{**US_SIEVES_MM, "pan": 0.0}.get(word, math.nan) for word in record.words("size")]
     return entries.first_known(record.numbers("size"), np.array(named, dtype=float))
 
@@ -169,7 +173,7 @@ KIND = Kind(
         entries.mass("subsample mass", "alt numune kütlesi", least_g=0.01, hint="the dry mass of that part"),
     ),
     columns=(
-        Entry("size", "mm", 0, 500, words=("pan", *US_SIEVES_MM), aliases=("elek açıklığı", "elek", "sieve")),
+        Entry("size", "mm", 0, 500, words=("pan", *US_SIEVES_MM), aliases=("elek açıklığı", "sieve size")),
         entries.mass(
             "retained", "kalan", "elekte kalan", hint="the soil alone; blank if the sieve is not used"
         ),

@@ -22,7 +22,7 @@ def compute(record: Record) -> Result:
     test = compression(record)
     curve, qu_kPa = test.curve, test.failure.stress_kPa
     time_min = record.numbers("time")[test.rows]
-    to_failure = ~(curve.strain_pct > test.failure.strain_pct)
+    to_failure = (curve.strain_pct > 0.01) & (curve.strain_pct <= test.failure.strain_pct)
     rate = unconfined.strain_rate_pct_min(time_min[to_failure], curve.strain_pct[to_failure])
     recent_rate = unconfined.recent_strain_rate_pct_min(time_min, curve.strain_pct)
     specimen, warnings = _specimen(record)
@@ -101,9 +101,7 @@ def _doubt_result(record: Record, test: Compression, rate_pct_min: float) -> lis
     if entries.under_way(record):
         return warnings
     if failure.criterion is None:
-        warnings.append(
-            Phrase("There is no strength: it needs rows with a dial reading and a load above zero.")
-        )
+        warnings.append(Phrase("There is no strength: it needs rows with both travel and load above zero."))
     if failure.criterion == unconfined.END_OF_RECORD:
         warnings.append(
             Phrase(

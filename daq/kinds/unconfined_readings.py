@@ -72,7 +72,8 @@ def _shortening_mm(record: Record, load_N: Floats) -> Floats:
     if len(read) and record.units.get("dial") == "div":
         travel_mm = travel_mm * record.need("dial factor")
     # A first reading at no load is the dial's zero, and the dial may run either way from it.
-    if len(read) and load_N[read[0]] == 0:
+    # A log that begins just short of contact has been zeroed already.
+    if len(read) and load_N[read[0]] == 0 and not -1 < travel_mm[read[0]] < 0:
         travel_mm = travel_mm - travel_mm[read[0]]
         if np.median(travel_mm[read]) < 0:
             travel_mm = 0.0 - travel_mm
