@@ -1,0 +1,96 @@
+import math
+
+import pytest
+from pytest import approx
+
+from analysis.atterberg import indices
+from tests.daq.kinds.records import example, flagged, reduce, result, warns
+
+
+def limits(trials, threads=(20,), measure="blows", **fields):
+    columns = {
+        "limit": ["LL"] * len(trials) + ["PL"] * len(threads),
+        measure: [*trials, *[None] * len(threads)],
+        "water_content": [*trials.values(), *threads],
+    }
+    return result("atterberg", fields, **columns)
+
+
+def test_kaya():
+    reduced = reduce(example("atterberg"))
+    assert (reduced["liquid_limit_pct"], reduced["plastic_limit_pct"]) == approx((35.28, 17.79), abs=0.01)
+    assert (reduced["chart_symbol"], reduced["non_plastic"], reduced["warnings"]) == ("CL", False, [])
+
+
+def test_the_flow_line():
+    reduced = limits({blows: 40 - 12 * math.log10(blows / 25) for blows in (15, 22, 35)})
+    assert (reduced["liquid_limit_pct"], reduced["flow_index"], reduced["plasticity_index"]) == approx(
+        (40, 12, 20)
+    )
+
+
+@pytest.mark.parametrize(
+    ("trials", "limit"),
+    [({20: 40}, 38.93), ({30: 40}, 40.89), ({24: 40, 26: 40.2}, 40.1), ({19: 40}, None), ({31: 40}, None)],
+)
+def test_one_point(trials, limit):
+    reduced = limits(trials)
+    assert reduced["liquid_limit_pct"] == approx(limit, abs=0.01) and reduced["one_point"]
+    assert flagged(reduced) == ([] if limit else [(1, "blows")])
+
+
+@pytest.mark.parametrize(
+    ("trials", "limit"), [({15: 40, 18: 43, 24: 49}, 45), ({20: 44}, 44), ({17: 44}, None)]
+)
+def test_fall_cone(trials, limit):
+    reduced = limits(trials, measure="penetration")
+    assert reduced["liquid_limit_pct"] == approx(limit) and reduced["apparatus"] == "fall cone"
+
+
+@pytest.mark.parametrize(
+    ("trials", "measure"), [({15: 38, 24: 40, 35: 42}, "blows"), ({24: 38, 19: 40, 15: 42}, "penetration")]
+)
+def test_a_line_that_slopes_the_wrong_way_gives_no_limit(trials, measure):
+    reduced = limits(trials, measure=measure)
+    assert (reduced["liquid_limit_pct"], reduced["non_plastic"], flagged(reduced)) == (
+        None,
+        None,
+        [(3, measure)],
+    )
+    assert limits(trials, (45,), measure)["non_plastic"]
+
+
+@pytest.mark.parametrize(
+    ("threads", "fields"), [((40,), {}), ((41,), {}), (("NP",), {}), ((), {"non-plastic": "yes"})]
+)
+def test_non_plastic(threads, fields):
+    reduced = limits({25: 40}, threads, **fields)
+    assert (reduced["non_plastic"], reduced["plasticity_index"], reduced["chart_symbol"]) == (
+        True,
+        None,
+        "ML",
+    )
+    assert not warns(reduced, "still to be")
+
+
+@pytest.mark.parametrize(
+    ("trials", "threads", "words"),
+    [
+        ({25: 40}, (10,), "Row 2: the limits lie above the U-line"),
+        ({25: 40}, (20, 24), "Row 3: the replicates"),
+        ({25: 40}, (), "no plastic limit"),
+        ({}, (20,), "no complete trial"),
+        ({28: 40, 33: 39, 40: 38}, (20,), "one side"),
+        ({18: 42, 33: 39}, (20,), "two trials"),
+        ({15: 44, 20: 42, 26: 45, 35: 38}, (20,), "Row 3: this trial lies"),
+    ],
+)
+def test_doubts(trials, threads, words):
+    assert warns(limits(trials, threads), words)
+
+
+@pytest.mark.parametrize(
+    ("index", "band"), [(29.9, "inactive"), (30, "normal"), (50, "normal"), (50.1, "active")]
+)
+def test_activity(index, band):
+    assert indices(30, 70, index, 40).activity_class == band

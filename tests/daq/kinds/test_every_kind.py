@@ -1,0 +1,103 @@
+"""Rules that every kind keeps, however little or however wrong its table is."""
+
+import json
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from daq.errors import InputError
+from daq.kinds import KIND_NAMES, find_kind
+from tests.daq.kinds.records import example, record
+
+KINDS = [name for name in KIND_NAMES if name not in ("oedometer", "log")]
+pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
+
+
+def show(made):
+    """Does all that a screen or a report does with a record, and returns the result."""
+    kind = find_kind(made.kind)
+    reduced = kind.reduce(made)
+    json.dumps(reduced, allow_nan=False)
+    assert all(hasattr(warning, "template") for warning in reduced["warnings"])
+    names = {entry.name for entry in (*kind.all_fields, *kind.columns)}
+    assert all(cell["name"] in names for cell in reduced["flagged_cells"])
+    figures = kind.figures(made, reduced)
+    assert all(len(series.x) == len(series.y) for figure in figures for series in figure.series)
+    for handle in kind.review(made, reduced):
+        assert handle.figure in [figure.key for figure in figures] and handle.current < len(handle.options)
+    return reduced
+
+
+@pytest.mark.parametrize("name", KINDS)
+def test_the_example_is_sound_and_fills_its_layout(name):
+    reduced, layout = show(example(name)), find_kind(name).layout
+    assert reduced["flagged_cells"] == [] and layout.headline[0].value(reduced) is not None
+    assert all(output.path in reduced for output in (*layout.headline, *layout.details))
+    for table in layout.tables:
+        assert all(column.optional or column.path in table.rows(reduced)[0] for column in table.columns)
+
+
+@pytest.mark.parametrize("name", KINDS)
+def test_entries_have_a_turkish_name_and_masses_can_be_weighed(name):
+    kind = find_kind(name)
+    entries = (*kind.fields, *kind.columns)
+    assert all(entry.aliases and entry.weighed == (entry.unit == "g") for entry in entries)
+    assert len({entry.name for entry in entries}) == len(entries)
+
+
+@pytest.mark.parametrize("name", KINDS)
+def test_a_new_test_has_no_answer_yet(name):
+    kind = find_kind(name)
+    needed = {entry.name: example(name).fields[entry.name] for entry in kind.fields if entry.required}
+    columns = {key: [row.get(key) for row in kind.first_rows] for row in kind.first_rows for key in row}
+    assert not kind.layout.headline[0].value(show(record(name, needed | columns, status="open")))
+
+
+@pytest.mark.parametrize("name", KINDS)
+def test_a_table_filled_in_cell_by_cell(name):
+    whole = example(name).first_rows(6)
+    cells = [(row, key) for row in range(whole.rows) for key in whole.columns]
+    columns = {
+        key: np.full_like(column, None if column.dtype == object else np.nan)
+        for key, column in whole.columns.items()
+    }
+    for row, key in cells:
+        columns[key][row] = whole.columns[key][row]
+        reduced = show(replace(whole, columns=columns, fields=whole.fields | {"status": "open"}))
+    assert reduced | {"warnings": [], "status": ""} == show(whole) | {"warnings": [], "status": ""}
+
+
+def any_value(entry):
+    if entry.text:
+        return st.sampled_from(["7", "18: 6; 24: 4"])
+    if entry.choices:
+        return st.sampled_from(entry.choices)
+    numbers = [
+        value
+        for value in (-3, 0, 0.075, 1, 1.02, 2, 2.7, 15, 20, 25, 60, 100, 2000)
+        if entry.low <= value <= entry.high
+    ]
+    return st.sampled_from([*numbers, *entry.words[:2]])
+
+
+@pytest.mark.parametrize("name", KINDS)
+@settings(derandomize=True, deadline=None, max_examples=25)
+@given(data=st.data())
+def test_any_values_in_range_give_a_result_or_a_refusal(name, data):
+    kind, rows = find_kind(name), data.draw(st.integers(0, 5))
+    values = {"status": data.draw(st.sampled_from(["open", "finished"]))}
+    for entry in kind.fields:
+        if entry.required or data.draw(st.integers(0, 3)) > (
+            2 if entry.name.endswith(("correction", "readings")) else 0
+        ):
+            values[entry.name] = data.draw(any_value(entry))
+    for entry in kind.columns:
+        cell = st.one_of(any_value(entry), any_value(entry), st.none())
+        values[entry.name] = data.draw(st.lists(cell, min_size=rows, max_size=rows))
+    try:
+        assert show(record(name, values))["test"] == name
+    except InputError as error:
+        assert str(error).endswith(".")

@@ -1,0 +1,72 @@
+import pytest
+from pytest import approx
+
+from daq.errors import InputError
+from tests.daq.kinds.records import example, flagged, reduce, result, warns
+
+STACK = {"size": [2, 0.425, 0.075, "pan"], "retained": [0, 100, 90, 10]}
+SPLIT = {"size": [19, "No. 4", 0.425, 0.075], "retained": [1000, 3000, 100, 60], "dry_mass": 10000}
+
+
+def passing(reduced):
+    return [point["passing_pct"] for point in reduced["points"]]
+
+
+def test_kaya():
+    reduced = reduce(example("sieve"))
+    assert passing(reduced) == approx([99.15, 97.91, 94.44, 87.07, 72, 55.47, 46.8, 33.33], abs=0.01)
+    assert reduced["D10_mm"] is None and warns(reduced, "hydrometer")
+
+
+def test_sieve_numbers_in_any_order_and_unused_sieves():
+    reduced = result(
+        "sieve", size=["pan", "No. 200", "No. 10", 0.25, "No. 40"], retained=[10, 90, 0, None, 100]
+    )
+    assert [point["diameter_mm"] for point in reduced["points"]] == [2, 0.425, 0.075]
+    assert passing(reduced) == approx([100, 50, 5])
+
+
+def test_bare_sieve_numbers_are_not_taken_for_mm():
+    with pytest.raises(InputError, match="sieve numbers"):
+        result("sieve", size=[4, 40, 200, "pan"], retained=STACK["retained"])
+
+
+@pytest.mark.parametrize(("dry_g", "cells"), [(202, []), (203, [(4, "retained")]), (195, [(4, "retained")])])
+def test_mass_loss(dry_g, cells):
+    reduced = result("sieve", **STACK, dry_mass=dry_g)
+    assert flagged(reduced) == cells and reduced["mass_loss_pct"] == approx(100 * (dry_g - 200) / dry_g)
+
+
+def test_what_is_washed_out_counts_as_fines():
+    reduced = result("sieve", **STACK, dry_mass=250, washed_dry_mass=200.5)
+    assert (reduced["fines_pct"], reduced["mass_loss_pct"]) == approx((24, 0.2)) and flagged(reduced) == []
+
+
+@pytest.mark.parametrize(
+    ("values", "cell"),
+    [
+        ({"dry_mass": 150}, (3, "retained")),
+        ({"washed": "yes"}, (None, "dry mass")),
+        ({"retained": [0, 100, 90, None]}, (None, "dry mass")),
+    ],
+)
+def test_no_percentages_without_a_sound_total(values, cell):
+    reduced = result("sieve", **(STACK | values))
+    assert passing(reduced) == [None] * 3 and cell in flagged(reduced)
+
+
+def test_a_split_sample():
+    assert passing(result("sieve", **SPLIT, split_sieve=4.75, subsample_mass=200)) == approx([90, 60, 30, 12])
+
+
+@pytest.mark.parametrize(
+    ("split_mm", "part_g", "name"), [(2, 200, "split sieve"), (4.75, 7000, "subsample mass")]
+)
+def test_a_split_that_cannot_be(split_mm, part_g, name):
+    reduced = result("sieve", **SPLIT, split_sieve=split_mm, subsample_mass=part_g)
+    assert passing(reduced) == [approx(90), approx(60), None, None] and flagged(reduced) == [(None, name)]
+
+
+def test_a_sieve_listed_twice():
+    reduced = result("sieve", size=[2, 2, 0.075, "pan"], retained=[10, 10, 75, 5])
+    assert passing(reduced) == approx([80, 5]) and flagged(reduced) == [(2, "size")]

@@ -1,0 +1,110 @@
+import json
+from dataclasses import replace
+
+import pytest
+from pytest import approx
+
+from daq.dossier import sheet_dossier
+from daq.samples import offers, summarise
+from tests.daq.kinds.records import example, record, warns
+
+
+def stored(*records):
+    return [replace(sheet_dossier(made), id=number) for number, made in enumerate(records, 1)]
+
+
+def water(percent, **fields):
+    return record("water content", tin=[0], wet=[100 + percent], dry=[100], **fields)
+
+
+def hydrometer(**fields):
+    made = example("hydrometer")
+    kept = {name: value for name, value in made.fields.items() if name != "passing split sieve"}
+    return replace(made, fields=kept | {name.replace("_", " "): value for name, value in fields.items()})
+
+
+def test_a_whole_sample():
+    kinds = ("sieve", "hydrometer", "atterberg", "specific gravity", "bulk density")
+    summary = summarise(stored(*map(example, kinds), water(25)))
+    found = json.loads(json.dumps(summary.result, allow_nan=False))
+    assert found["uscs"] == {"symbol": "SC", "name": "Clayey sand"}
+    assert (found["aashto"]["group"], found["ts1500"], found["usda"]) == ("A-2-6", "SC", "loamy sand")
+    assert (found["missing"], found["warnings"], found["simulated"]) == ([], [], False)
+    assert found["D10_mm"] == approx(0.0112, rel=0.01) and found["void_ratio"] == approx(0.744, abs=0.001)
+    assert (found["liquidity_index"], found["consistency_index"]) == approx((0.412, 0.588), abs=0.001)
+    assert found["activity"] == approx(found["plasticity_index"] / found["clay_pct"])
+    for key in ("diameter_mm", "passing_pct"):
+        values = [point[key] for point in found["points"]]
+        assert values == sorted(values, reverse=True)
+    assert {source["input"]: source["id"] for source in found["sources"]}["water content"] == 6
+    assert [figure.key for figure in summary.figures] == ["grading", "plasticity"]
+    assert all(output.path in found for output in summary.layout.details)
+
+
+@pytest.mark.parametrize(
+    ("kinds", "needed"),
+    [
+        ((), "sieve analysis"),
+        (("sieve",), "Atterberg"),
+        (("atterberg",), "sieve analysis"),
+        (("sieve", "atterberg"), "hydrometer"),
+    ],
+)
+def test_the_missing_test_is_named(kinds, needed):
+    assert needed in summarise(stored(*map(example, kinds))).result["missing"][0]
+
+
+def test_the_newest_finished_repeat_counts():
+    tests = stored(
+        water(10), water(20, simulated="yes"), water(30, status="abandoned"), water(40, status="open")
+    )
+    found = summarise(tests[::-1]).result
+    assert (
+        found["water_content_pct"] == approx(20)
+        and found["simulated"]
+        and warns(found, "test 2, water content")
+    )
+    assert not summarise([tests[0], tests[2]]).result["warnings"]
+
+
+def test_offers_carry_their_origin():
+    tests = stored(
+        example("proctor"), example("specific gravity"), water(20, status="open"), example("relative density")
+    )
+    assert {name: (round(offer.value, 2), offer.origin) for name, offer in offers(tests).items()} == {
+        "maximum dry density": (1.87, "test 1, proctor"),
+        "specific gravity": (2.69, "test 2, specific gravity"),
+        "water content": (20, "test 3, water content (still open)"),
+    }
+    assert offers(stored(record("water content"), water(20, status="abandoned"))) == {}
+
+
+def test_the_sieves_scale_a_hydrometer_test_that_names_its_split_sieve():
+    found = summarise(stored(example("sieve"), hydrometer(split_sieve=0.075))).result
+    assert found["clay_pct"] == approx(2.63, abs=0.01) and found["warnings"] == []
+
+
+def test_curves_that_do_not_meet_are_not_joined():
+    found = summarise(stored(example("sieve"), hydrometer())).result
+    assert found["clay_pct"] is None and warns(found, "left out")
+    differing = summarise(stored(example("sieve"), hydrometer(split_sieve=0.075, passing_split_sieve=25.0)))
+    assert warns(differing.result, "25.0 % passing its split sieve")
+
+
+def test_cobbles_are_set_aside_for_classification():
+    sieve = record("sieve", size=[150, 75, 4.75, 0.075, "pan"], retained=[0, 20, 0, 36, 44])
+    found = summarise(stored(sieve, example("atterberg"))).result
+    assert found["uscs"]["name"] == "Sandy lean clay" and found["fractions"][0]["cobbles_pct"] == approx(20)
+
+
+def test_doubts_about_the_sources_are_passed_on():
+    uneven = record("water content", tin=[0, 0], wet=[110, 114], dry=[100, 100])
+    found = summarise(stored(uneven, example("bulk density"))).result
+    assert warns(found, "From test 1, water content: Row 2") and warns(found, "density specimen had 24.9")
+
+
+def test_a_remoulded_specimen_does_not_stand_for_the_ground():
+    made = example("unconfined")
+    assert summarise(stored(made)).result["bulk_density_Mg_m3"] == approx(1.66, abs=0.01)
+    remoulded = replace(made, fields=made.fields | {"condition": "remoulded"})
+    assert summarise(stored(remoulded)).result["bulk_density_Mg_m3"] is None
