@@ -33,8 +33,10 @@ class Contents:
     figures: list[Figure]
     method: str = ""
     specimen: list[Item] = field(default_factory=list)
-    # Overrides, gaps, instruments and events; for a sample, its tests.
+    # Overrides, gaps and instruments; for a sample, its tests.
     records: list[Grid] = field(default_factory=list)
+    # Long tables, which come last.
+    appendices: list[Grid] = field(default_factory=list)
     # For a group of figures, the row of results that they give.
     group_rows: dict[str, Grid] = field(default_factory=dict)
 
@@ -73,7 +75,8 @@ def contents_of_test(dossier: Dossier, wording: Wording) -> Contents:
         figures=[presenter.figure(figure) for figure in figures],
         method=wording.say(kind.method),
         specimen=specimen,
-        records=[grid for grid in (*records, _events(dossier, wording)) if grid.rows],
+        records=[grid for grid in records if grid.rows],
+        appendices=[_events(dossier, wording)] if dossier.history else [],
         group_rows=_group_rows(figures, results.tables),
     )
 
@@ -90,7 +93,9 @@ def contents_of_sample(dossiers: Sequence[Dossier], wording: Wording) -> Content
         marks=_marks(dossiers, wording),
         sample=presenter.fields(dossiers[0].record, shared),
         results=presenter.results(summary.layout, summary.result),
-        warnings=[wording.sentence(warning) for warning in summary.result.get("warnings", [])],
+        warnings=[
+            wording.sentence(text) for text in (*summary.result["warnings"], *summary.result["missing"])
+        ],
         figures=[presenter.figure(figure) for figure in summary.figures],
         records=[_tests(dossiers, presenter)],
     )

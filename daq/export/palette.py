@@ -6,7 +6,7 @@ from typing import Literal
 from daq.kinds.figure import Figure, Style
 
 NAVY, RED, GREY = "1B3A5C", "B3261E", "5B6775"
-_TEAL, _AMBER, _PURPLE = "0F7B7B", "B86E00", "6D4C9F"
+_TEAL, _AMBER, _PURPLE, _PALE = "0F7B7B", "B86E00", "6D4C9F", "B4C2D2"
 # More marks than this run together.
 _CROWD = 70
 
@@ -36,7 +36,7 @@ _PENS: dict[Style, tuple[Pen, ...]] = {
         Pen(_PURPLE, mark="circle", hollow=True),
         Pen(_AMBER, mark="square"),
     ),
-    "curve": (Pen("3D7AB8", 1.1), Pen(_TEAL, 1.1, "dash"), Pen(_PURPLE, 1.1, "dashDot")),
+    "curve": (Pen("2868AB", 1.0), Pen(_TEAL, 1.1, "dash"), Pen(_PURPLE, 1.1, "dashDot")),
     "construction": (
         Pen(RED, 0.7),
         Pen(_AMBER, 0.8, "dash"),
@@ -65,6 +65,7 @@ def pens(figure: Figure) -> list[Pen]:
         if len(series.x) > _CROWD and series.style in ("readings", "points"):
             pen = replace(pen, mark=None if pen.width else "dot", hollow=False)
         if smoothed and series.style == "readings":
-            pen = replace(pen, width=0.45)
+            # The curve would hide a plain line of readings.
+            pen = replace(pen, width=0.45) if pen.mark else Pen(_PALE, 2.6)
         chosen.append(pen)
     return chosen

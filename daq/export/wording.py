@@ -83,9 +83,6 @@ class Wording:
             return output
         return replace(output, decimals=output.decimals + self._stand_in(output.unit)[2])
 
-    def heading(self, label: str, unit: str) -> str:
-        return f"{self.say(label)} ({self.unit(unit)})" if unit else self.say(label)
-
     def capital(self, text: str) -> str:
         first = "İ" if self.language == "tr" and text.startswith("i") else text[:1].upper()
         return first + text[1:]

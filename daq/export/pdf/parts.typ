@@ -101,7 +101,7 @@
     symbols(item.label), with-unit(item, with-automatic(item.cell, [ ])),
   ))
   let half = calc.ceil(items.len() / 2)
-  block(above: 16pt, breakable: half > 5, {
+  block(above: 16pt, breakable: half > 8, {
     section(title)
     grid(columns: (1fr, 1fr), column-gutter: 22pt, ..range(items.len()).map(index => {
       fact(items.at(calc.div-euclid(index, 2) + half * calc.rem(index, 2)))
@@ -181,11 +181,10 @@
         ))
       }
     }
-  } else if count > 0 {
+  } else {
     let size = if count > 10 { 8pt } else { 9pt }
     context ruled(data, data.rows, widths(data, size, room), size)
   }
-  if "note" in data { block(above: 6pt, caption(data.note)) }
 })
 
 #let signatures(words) = grid(

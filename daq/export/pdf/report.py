@@ -4,6 +4,7 @@ import json
 import re
 import tempfile
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date
 from importlib.resources import files
 from pathlib import Path
@@ -14,7 +15,6 @@ import typst
 from analysis.phrase import Phrase
 from daq.dossier import Dossier
 from daq.errors import InputError
-from daq.export.cells import Grid
 from daq.export.contents import (
     Contents,
     by_sample,
@@ -43,10 +43,7 @@ def report_bytes(dossiers: Sequence[Dossier], options: ExportOptions, progress: 
     for tests, share in progress.part(0, 0.6).over(by_sample(dossiers)):
         if len(tests) > 1:
             parts.append(_part(contents_of_sample(tests, wording), options, wording))
-        for dossier, _ in share.over(tests):
-            parts.append(
-                _part(contents_of_test(dossier, wording), options, wording) | _readings(dossier, wording)
-            )
+        parts += [_test_part(dossier, options, wording) for dossier, _ in share.over(tests)]
     document = {
         "lab": {"name": options.lab_name, "address": options.lab_address, "logo": options.logo is not None},
         "language": options.language,
@@ -92,18 +89,19 @@ def _part(contents: Contents, options: ExportOptions, wording: Wording) -> dict[
         "groups": [
             {"row": contents.group_rows.get(key), "figures": drawings} for key, drawings in groups.items()
         ],
-        "readings": None,
     }
 
 
-def _readings(dossier: Dossier, wording: Wording) -> dict[str, Any]:
-    count = dossier.record.rows
-    if count <= _MOST_ROWS:
-        return {"readings": vars(typed_table(dossier, wording)) if count else None}
-    note = Phrase(
-        "The {count} rows of readings are too many to print. The workbook has them all.", count=count
-    )
-    return {"readings": vars(Grid(wording.say(Phrase("Readings")), [], [])) | {"note": wording.say(note)}}
+def _test_part(dossier: Dossier, options: ExportOptions, wording: Wording) -> dict[str, Any]:
+    contents, count = contents_of_test(dossier, wording), dossier.record.rows
+    if count > _MOST_ROWS:
+        note = Phrase(
+            "The {count} rows of readings are too many to print. The workbook has them all.", count=count
+        )
+        contents = replace(contents, method=f"{contents.method} {wording.say(note)}")
+    elif count:
+        contents = replace(contents, appendices=[*contents.appendices, typed_table(dossier, wording)])
+    return _part(contents, options, wording)
 
 
 def _typeset(document: str, logo: Path | None) -> bytes:

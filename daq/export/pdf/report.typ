@@ -60,7 +60,7 @@
     heading(level: 1, part.title)
     for (word, meaning) in part.marks { callout(red)[#text(fill: red, weight: "bold", size: 11pt, word) #h(6pt) #meaning] }
     if part.sample != () { sample(part.sample) }
-    if headline != () { cards(headline, words) }
+    if headline.any(item => item.cell.text != "–" or item.cell.automatic != none) { cards(headline, words) }
     if part.warnings != () {
       callout(amber, {
         block(below: 6pt, sticky: true, text(fill: amber, weight: "bold", words.warnings))
@@ -81,7 +81,7 @@
       if group.row != none { tabulated(group.row, room) }
       for plot in group.figures { plotted(plot) }
     }
-    if part.readings != none { tabulated(part.readings, room) }
+    for data in part.appendices { tabulated(data, room) }
   },
 )
 

@@ -1,5 +1,6 @@
 """A worksheet written row by row, in which text is only ever text."""
 
+import math
 import re
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -42,7 +43,7 @@ class Sheet:
         self.worksheet.page_setup.fitToHeight = 0
 
     def add(self, cells: Iterable[Any] = ()) -> None:
-        """Numbers, times, None, and cells made by the methods below. Never a bare string."""
+        """Numbers, None, and cells made by the methods below. Never a bare string."""
         self.worksheet.append(list(cells))
         self.rows += 1
 
@@ -77,6 +78,16 @@ class Sheet:
         decimals = len(digits.partition(".")[2])
         cell.number_format = f"0.{'0' * decimals}".rstrip(".") + ("E+00" if exponent else "")
         return cell
+
+    def typed(self, value: float | str | None) -> Any:
+        if isinstance(value, str):
+            return self.text(value)
+        return value if value is not None and math.isfinite(value) else None
+
+    def date_style(self) -> int:
+        cell = WriteOnlyCell(self.worksheet)
+        cell.number_format = "yyyy-mm-dd hh:mm:ss.000"
+        return cell.style_id
 
     def close(self) -> None:
         """Each open worksheet holds a temporary file, and a project has hundreds of them."""

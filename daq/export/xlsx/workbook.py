@@ -1,10 +1,8 @@
 """Tests as one workbook: results as numbers, the table, the raw readings, and charts."""
 
-import io
 import itertools
-import math
 import textwrap
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -12,19 +10,22 @@ from numpy.typing import NDArray
 from openpyxl import Workbook
 
 from analysis.phrase import Phrase
-from daq.dossier import Dossier, Trace
+from daq.dossier import Dossier
 from daq.export.cells import Grid, Item, Presenter
 from daq.export.contents import Contents, by_sample, contents_of_sample, contents_of_test, software
 from daq.export.options import ExportOptions
 from daq.export.progress import Progress
 from daq.export.scales import drawable
 from daq.export.wording import Wording
+from daq.export.xlsx.bulk import Bulk, saved_with
 from daq.export.xlsx.charts import add_charts
 from daq.export.xlsx.sheet import ALERT, SECTION, TITLE, Sheet
 
 # Excel's limit, less the headings. Longer tables go on in a further worksheet.
 MOST_ROWS = 1_048_575
 _LINE_LETTERS = 120
+# Excel keeps a time as days from the end of 1899.
+_DAY_OF_1970 = 25_569
 
 
 def workbook_bytes(dossiers: Sequence[Dossier], options: ExportOptions, progress: Progress) -> bytes:
@@ -32,17 +33,15 @@ def workbook_bytes(dossiers: Sequence[Dossier], options: ExportOptions, progress
     book = _Book(options)
     samples, numbers = by_sample(dossiers), itertools.count(1)
     index = book.begin_index() if len(dossiers) > 1 else None
-    for tests, share in progress.part(0, 0.9).over(samples):
+    for tests, share in progress.part(0, 0.3).over(samples):
         if len(tests) > 1:
             book.add_contents(contents_of_sample(tests, book.wording), f"{next(numbers)} ", index)
-        for dossier, part in share.over(tests):
+        for dossier, _ in share.over(tests):
             prefix = f"{next(numbers)} " if index else ""
             book.add_contents(contents_of_test(dossier, book.wording), prefix, index)
-            book.add_table(dossier, prefix, part.part(0, 0.4))
-            book.add_traces(dossier, prefix, part.part(0.4, 1))
-    file = io.BytesIO()
-    book.workbook.save(file)
-    return file.getvalue()
+            book.add_table(dossier, prefix)
+            book.add_traces(dossier, prefix)
+    return saved_with(book.workbook, book.bulks, progress.part(0.3, 1))
 
 
 class _Book:
@@ -50,6 +49,7 @@ class _Book:
         self.options, self.wording = options, Wording(options.language, options.stress_unit)
         self.workbook = Workbook(write_only=True)
         self.workbook.properties.creator = software()
+        self.bulks: list[Bulk] = []
         self._say = self.wording.say
 
     def begin_index(self) -> Sheet:
@@ -84,7 +84,7 @@ class _Book:
             charts.close()
             data.close()
 
-    def add_table(self, dossier: Dossier, prefix: str, progress: Progress) -> None:
+    def add_table(self, dossier: Dossier, prefix: str) -> None:
         record, presenter = dossier.record, Presenter(self.wording)
         headings, columns = [], []
         for entry in dossier.kind.all_columns:
@@ -92,34 +92,35 @@ class _Book:
                 unit = record.units.get(entry.name, entry.unit)
                 headings.append(_heading(presenter.label(entry), self.wording.unit(unit)))
                 columns.append(column if column.dtype == object else column * self.wording.factor(unit))
-        rows = (
-            row
-            for part in progress.slices(record.rows)
-            for row in zip(*(_values(column[part]) for column in columns), strict=True)
-        )
-        self._write_long(prefix + self._say(Phrase("Table")), headings, rows)
+        self._write_long(prefix + self._say(Phrase("Table")), headings, columns)
 
-    def add_traces(self, dossier: Dossier, prefix: str, progress: Progress) -> None:
+    def add_traces(self, dossier: Dossier, prefix: str) -> None:
         """What the instruments gave, a worksheet for each channel. A sheet has nothing beyond its table."""
         logged = [trace for trace in dossier.traces() if np.isfinite(trace.utc_s).any()]
-        for (number, trace), share in progress.over(list(enumerate(logged, 1))):
-            unit, raw_unit = trace.unit, trace.raw_unit
+        for number, trace in enumerate(logged, 1):
             headings = [
                 self._say(Phrase("Time (UTC)")),
-                self.wording.heading(Phrase("Elapsed"), "s"),
-                _heading(trace.channel, unit),
-                _heading(self._say(Phrase("Raw")), raw_unit),
+                _heading(self._say(Phrase("Elapsed")), "s"),
+                _heading(trace.channel, trace.unit),
+                _heading(self._say(Phrase("Raw")), trace.raw_unit),
             ]
+            columns = [_DAY_OF_1970 + trace.utc_s / 86_400, trace.elapsed_s, trace.values, trace.raw]
             title = prefix + self._say(Phrase("Readings {number}", number=number))
-            self._write_long(title, headings, _trace_rows(trace, share))
+            self._write_long(title, headings, columns, dated=True)
 
-    def _write_long(self, title: str, headings: list[str], rows: Iterator[Sequence[Any]]) -> None:
-        for number, first in enumerate(rows, 1):
+    def _write_long(
+        self, title: str, headings: list[str], columns: Sequence[NDArray[Any]], dated: bool = False
+    ) -> None:
+        for number, start in enumerate(range(0, len(columns[0]) if columns else 0, MOST_ROWS), 1):
             name = title if number == 1 else f"{title} ({number})"
-            sheet = Sheet(self.workbook, name, [20] * len(headings), frozen=True)
+            sheet = Sheet(self.workbook, name, [24] * len(headings), frozen=True)
             sheet.add_headings(headings)
-            for row in itertools.chain([first], itertools.islice(rows, MOST_ROWS - 1)):
-                sheet.add([sheet.text(value) if isinstance(value, str) else value for value in row])
+            parts = [column[start : start + MOST_ROWS] for column in columns]
+            if any(part.dtype == object for part in parts):
+                for row in zip(*(part.tolist() for part in parts), strict=True):
+                    sheet.add(map(sheet.typed, row))
+            else:
+                self.bulks.append(Bulk(sheet, parts, sheet.date_style() if dated else 0))
             sheet.close()
 
     def _write_results(self, sheet: Sheet, contents: Contents) -> None:
@@ -134,7 +135,7 @@ class _Book:
         for table in contents.results.tables:
             self._write_grid(sheet, table)
         self._write_prose(sheet, Phrase("Method"), [contents.method] if contents.method else [])
-        for grid in contents.records:
+        for grid in (*contents.records, *contents.appendices):
             self._write_grid(sheet, grid)
 
     def _write_items(self, sheet: Sheet, title: str, items: Sequence[Item]) -> None:
@@ -174,14 +175,3 @@ def _begin_section(sheet: Sheet, title: str) -> None:
 
 def _heading(label: str, unit: str) -> str:
     return f"{label} ({unit})" if unit else label
-
-
-def _values(column: NDArray[Any]) -> list[Any]:
-    return [None if isinstance(v, float) and not math.isfinite(v) else v for v in column.tolist()]
-
-
-def _trace_rows(trace: Trace, progress: Progress) -> Iterator[Sequence[Any]]:
-    for part in progress.slices(len(trace.values)):
-        moments: Iterable[Any] = np.round(trace.utc_s[part] * 1000).astype("datetime64[ms]").tolist()
-        numbers = (_values(column[part]) for column in (trace.elapsed_s, trace.values, trace.raw))
-        yield from zip(moments, *numbers, strict=True)
