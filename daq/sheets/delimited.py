@@ -37,6 +37,8 @@ def csv_grid(data: bytes, encoding: str | None = None) -> Grid:
 
 def _decode(data: bytes, stated: str | None) -> str:
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), stated or _unmarked_utf16(data))
+    if not encoding and len(re.findall(rb"[\x00-\x08\x0e-\x19]", data[:1000])) > 20:
+        raise InputError("This is not a CSV or XLSX file. Save the sheet in one of those formats.")
     try:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
@@ -51,8 +53,6 @@ def _decode(data: bytes, stated: str | None) -> str:
         raise InputError(
             f"There is no encoding called {quoted(stated or '')}. Try utf-8 or cp1254."
         ) from None
-    if len(re.findall(r"[\x00-\x08\x0e-\x19]", text[:1000])) > 20:
-        raise InputError("This is not a CSV or XLSX file. Save the sheet in one of those formats.")
     return text
 
 

@@ -13,7 +13,7 @@ from daq.sheets.names import is_slip, key, words
 from daq.sheets.text import is_blank, quoted
 from daq.units import convert, convertible, is_unit
 
-_BRACKETED = re.compile(r"(.*?)\s*(?:\(([^()]*)\)|\[([^\[\]]*)\])[\s:=]*", re.DOTALL)
+_BRACKETED = re.compile(r"(.*?)\s*(?:\(([^()]*)\)|\[([^\[\]]*)\])[\s:=*]*", re.DOTALL)
 # As in "water content, w".
 _SYMBOL = re.compile(r", ?[^\W\d_]0?$")
 _WIDE_BRACKETS = str.maketrans("（）［］", "()[]")

@@ -7,7 +7,7 @@ from daq.errors import InputError
 from daq.files import write_whole
 from daq.kinds.declaration import SAMPLE_FIELDS, Entry, Kind
 from daq.sheets.text import value_cell
-from daq.sheets.writer import csv_bytes, csv_text
+from daq.sheets.writer import csv_bytes, csv_text, field_cell
 
 _BLANK_ROWS = 30
 
@@ -43,7 +43,7 @@ def _hint(entry: Entry) -> str:
         "required" if entry.required else "",
         " or ".join(entry.choices),
         entry.hint,
-        "" if entry.default is None else f"{value_cell(entry.default)} if left blank",
+        "" if entry.default is None else f"{field_cell(entry, entry.default)} if left blank",
         "or a column of this name" if entry.varies else "",
     )
     return f"# {' | '.join(filter(None, parts))}" if any(parts) else ""

@@ -8,7 +8,7 @@ from itertools import chain, zip_longest
 
 from daq.kinds import find_kind
 from daq.kinds.declaration import Entry
-from daq.kinds.record import Record
+from daq.kinds.record import Record, Value
 from daq.sheets.history import history_rows
 from daq.sheets.text import value_cell
 
@@ -16,7 +16,7 @@ from daq.sheets.text import value_cell
 def sheet_bytes(record: Record) -> bytes:
     kind = find_kind(record.kind)
     fields = [
-        [_heading(record, entry), value_cell(record.fields[entry.name])]
+        [_heading(record, entry), field_cell(entry, record.fields[entry.name])]
         for entry in kind.all_fields
         if entry.name in record.fields
     ]
@@ -30,6 +30,10 @@ def sheet_bytes(record: Record) -> bytes:
     readings = (row if any(row) else ("-", *row[1:]) for row in zip_longest(*columns, fillvalue=""))
     text = csv_text(chain([["test", kind.name]], fields, history_rows(record), headings, readings))
     return csv_bytes(text)
+
+
+def field_cell(entry: Entry, value: Value) -> str:
+    return str(value) if entry.choices else value_cell(value)
 
 
 def csv_text(rows: Iterable[Sequence[str]], line_end: str = "\r\n") -> str:
