@@ -14,6 +14,8 @@ from daq.kinds.figure import Axis, Figure
 from daq.kinds.layout import BLANK, Layout, Output, Table, round_text
 from daq.kinds.record import Record, Result, Value
 
+_MOST_DECIMALS = 9
+
 
 @dataclass(frozen=True)
 class Cell:
@@ -79,7 +81,7 @@ class Presenter:
         numbers = [
             value * factor for value in values if isinstance(value, int | float) and math.isfinite(value)
         ]
-        decimals = _decimals_needed(numbers, 6 if factor == 1 else 4)
+        decimals = _decimals_needed(numbers)
 
         def cell(value: Value | None) -> Cell:
             if isinstance(value, str):
@@ -152,9 +154,11 @@ class Presenter:
         return Cell(self.words(output.format(value)))
 
 
-def _decimals_needed(numbers: Sequence[float], figures: int) -> int:
-    """Enough to show each number as it was typed, or to `figures` if it came from a conversion or a gauge."""
-    shown = (np.format_float_positional(n, figures, fractional=False, trim="-") for n in set(numbers))
-    needed = max((len(text.partition(".")[2]) for text in shown), default=0)
-    greatest = max(map(abs, numbers), default=0)
-    return min(needed, max(0, figures + 1 - math.ceil(math.log10(greatest)))) if greatest else 0
+def _decimals_needed(numbers: Sequence[float]) -> int:
+    """Enough to show each number as it was typed, or to four figures if it came out of a conversion."""
+
+    def written(number: float, figures: int) -> str:
+        return np.format_float_positional(number, figures, fractional=False, trim="-")
+
+    texts = [written(n, 7 if written(n, 7) == written(n, 12) else 4) for n in set(numbers)]
+    return min(_MOST_DECIMALS, max((len(text.partition(".")[2]) for text in texts), default=0))

@@ -15,7 +15,7 @@ from daq.kinds.figure import Figure
 from daq.kinds.layout import BLANK
 from daq.kinds.record import Value
 
-_SAMPLE_KEYS = ("project", "location", "sample", "depth", "sample id")
+_SAMPLE_KEYS = ("project", "location", "sample", "depth")
 
 
 @dataclass(frozen=True)
@@ -50,8 +50,9 @@ def by_sample(dossiers: Sequence[Dossier]) -> list[list[Dossier]]:
     samples: dict[object, list[Dossier]] = {}
     for index, dossier in enumerate(dossiers):
         fields = dossier.record.fields
-        named = "sample" in fields or "sample id" in fields or ("location" in fields and "depth" in fields)
-        samples.setdefault(tuple(map(fields.get, _SAMPLE_KEYS)) if named else index, []).append(dossier)
+        samples.setdefault(tuple(map(fields.get, _SAMPLE_KEYS)) if "sample" in fields else index, []).append(
+            dossier
+        )
     return list(samples.values())
 
 

@@ -96,10 +96,13 @@ def export(
         if format == "soilbench":
             _carry(database, sources, output, force)
             return
-        dossiers = [
-            sheets.open_sheet(s, reading) if isinstance(s, Path) else _stored(database(), s) for s in sources
-        ]
         with _progress_bar() as progress:
+            dossiers = [
+                sheets.open_sheet(source, reading)
+                if isinstance(source, Path)
+                else _stored(database(), source)
+                for source in sources
+            ]
             exported = files.export(dossiers, format, output, options, force, progress)
     for note in exported.notes:
         print(f"soilbench: {note}", file=sys.stderr)
@@ -173,5 +176,5 @@ def _progress_bar() -> Iterator[Callable[[int, int], None] | None]:
     from rich.progress import Progress
 
     with Progress(console=Console(stderr=True), transient=True) as bar:
-        task = bar.add_task("Exporting")
+        task = bar.add_task("Exporting", total=None)
         yield lambda done, total: bar.update(task, completed=done, total=total)

@@ -54,8 +54,8 @@ _GROUPS = {
     ),
     "LUCT": _test(
         "LUCT",
-        "LUCT_TYPE PA, LUCT_DIA 2DP mm, LUCT_SLEN 2DP mm, LUCT_IWC X %, LUCT_BDEN 2DP Mg/m3, LUCT_DDEN 2DP Mg/m3, "
-        "LUCT_RATE 2SF %/min, LUCT_UCS 0DP kPa, LUCT_STRA 1DP %, LUCT_MODE PA",
+        "LUCT_TYPE PA, LUCT_DIA 2DP mm, LUCT_SLEN 2DP mm, LUCT_IWC X %, LUCT_BDEN 2DP Mg/m3, "
+        "LUCT_DDEN 2DP Mg/m3, LUCT_RATE 2SF %/min, LUCT_UCS 0DP kPa, LUCT_STRA 1DP %, LUCT_MODE PA",
     ),
     "PTST": _test(
         "PTST",

@@ -49,12 +49,15 @@ def ags_bytes(
 def _specimens(sample: list[Dossier]) -> list[list[Dossier]]:
     """Each test alone, except that a sample's one sieve test and one hydrometer test join, if they can."""
     pair = [t for t in sample if t.record.kind in GRADINGS and t.result["status"] != "abandoned"]
-    if sorted(test.record.kind for test in pair) != sorted(GRADINGS):
-        pair = []
-    elif {point["source"] for point in summarise(pair).result["points"]} != set(GRADINGS):
+    joins = (
+        {test.record.kind for test in pair} == set(GRADINGS)
+        and len(pair) == 2
+        and sample_keys(pair[0]) == sample_keys(pair[1])
+        and {point["source"] for point in summarise(pair).result["points"]} == set(GRADINGS)
+    )
+    if not joins:
         return [[test] for test in sample]
-    alone = [[test] for test in sample if not any(test is joined for joined in pair)]
-    return [*alone, pair] if pair else alone
+    return [*([test] for test in sample if not any(test is joined for joined in pair)), pair]
 
 
 def _opening_groups(sampled: Sequence[Dossier], in_situ: Sequence[Dossier], options: ExportOptions) -> Groups:

@@ -60,9 +60,9 @@ class Sheet:
         self.add(cells)
 
     def text(self, text: str, wrapped: bool = False) -> Any:
-        cell = WriteOnlyCell(self.worksheet, legible(text))
+        cell = WriteOnlyCell(self.worksheet, legible(text) or None)
         # openpyxl takes "=1+1" for a formula and "#N/A" for an error. So would Excel, on editing the cell.
-        cell.data_type = "s"
+        cell.data_type = "s" if text else "n"
         if text.startswith(("=", "+", "-", "@")):
             cell.quotePrefix = True
         if wrapped:

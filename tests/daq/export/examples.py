@@ -9,12 +9,15 @@ import numpy as np
 from daq.dossier import Happening, InstrumentUse, Trace, sheet_dossier
 from daq.export.files import export
 from daq.export.options import ExportOptions
+from daq.kinds import KIND_NAMES
 from daq.kinds.record import Gap, Override, Record
 from daq.sheets.reader import read_sheet
 
 ROOT = Path(__file__).parents[3]
 EXAMPLES = ROOT / "docs" / "examples"
-NAMES = sorted(path.stem for path in EXAMPLES.glob("*.csv"))
+NAMES = sorted(
+    p.stem for p in EXAMPLES.glob("*.csv") if p.stem.removesuffix("-timed").replace("-", " ") in KIND_NAMES
+)
 AWKWARD_NAMES = ("=1+1", '#import "x"', "[red]", "../x", "$x_1$ *b* <a> @r \\", "#N/A")
 KEYS = {"project": "P1", "location": "BH1", "sample": "S1", "depth": 4.5, "sample type": "U"}
 

@@ -31,9 +31,8 @@ WORDS_OF_CALL = {
 
 @cache
 def source_nodes():
-    paths = [
-        path for package in ("analysis", "daq", "drivers", "tui") for path in (ROOT / package).rglob("*.py")
-    ]
+    """The screens are left out: nothing of theirs reaches a report."""
+    paths = [path for package in ("analysis", "daq", "drivers") for path in (ROOT / package).rglob("*.py")]
     return [node for path in paths for node in ast.walk(ast.parse(path.read_text(encoding="utf-8")))]
 
 

@@ -1,0 +1,173 @@
+import csv
+from dataclasses import replace
+from functools import cache
+from importlib.resources import files
+
+import pytest
+from click.testing import CliRunner
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from python_ags4 import ags4_cli
+
+from daq.errors import InputError
+from daq.export.ags.dictionary import GROUP_ORDER, headings
+from daq.export.ags.syntax import ascii_text, value_text
+from daq.export.files import export
+from daq.export.options import ExportOptions
+from tests.daq.export.examples import (
+    AWKWARD_NAMES,
+    NAMES,
+    example,
+    logged,
+    logged_grading,
+    overridden,
+    written,
+)
+
+EDITIONS = ("4.1.1", "4.0.4")
+
+
+@cache
+def parsed(text):
+    groups = {}
+    for label, *cells in filter(None, csv.reader(text.splitlines())):
+        if label == "GROUP":
+            rows = groups[cells[0]] = []
+        elif label == "HEADING":
+            names = cells
+        elif label == "DATA":
+            rows.append(dict(zip(names, cells, strict=True)))
+    return groups
+
+
+def groups_of(folder, dossiers, **options):
+    return parsed(written(folder, dossiers, "ags", **options).read_text(encoding="ascii"))
+
+
+def notes_of(folder, dossiers):
+    return " ".join(export(dossiers, "ags", folder / "noted.ags", ExportOptions()).notes)
+
+
+@pytest.mark.parametrize("edition", EDITIONS)
+def test_the_checker_passes_every_kind_with_awkward_text(tmp_path, edition):
+    text = {
+        "location": 'Şişli "A", kuyu',
+        "description": 'Yağlı, "ıslak"\nkil; İÇÖÜ 砂',
+        "sample_type": "U+ÖZ",
+    }
+    dossiers = [
+        *(example(name, **text) for name in NAMES),
+        *(example("water-content", sample=name, sample_type=None) for name in AWKWARD_NAMES),
+        overridden(example("unconfined", condition="remoulded", failure_mode="plastic"), "failure point"),
+        example("atterberg", non_plastic="yes", sample="S2", sample_id="X-2"),
+        logged_grading(),
+    ]
+    groups = groups_of(tmp_path, dossiers, ags_edition=edition, lab_name='Çığ "Lab"')
+    checked = CliRunner().invoke(ags4_cli.main, ["check", str(tmp_path / "out.ags")])
+    assert checked.exit_code == 0, checked.output
+    assert set(GROUP_ORDER) - set(groups) == ({"TRIG", "TRIT"} if edition == "4.1.1" else {"LUCT"})
+    assert groups["TRAN"][0]["TRAN_AGS"] == edition
+    assert groups["LOCA"][0]["LOCA_ID"] == 'Sisli "A", kuyu'
+    assert {row["SAMP_REF"] for row in groups["SAMP"]} >= set(AWKWARD_NAMES)
+    assert sum(row["GRAT_TYPE"] == "BY" for row in groups["GRAT"]) > 20
+
+
+@pytest.mark.parametrize("edition", EDITIONS)
+def test_types_and_units_are_the_standard_dictionarys(edition):
+    """The checker takes them from the file itself, so it would not notice."""
+    path = files("python_ags4") / f"Standard_dictionary_v{edition.replace('.', '_')}.ags"
+    rows = parsed(path.read_text(encoding="latin-1"))["DICT"]
+    standard = {(row["DICT_GRP"], row["DICT_HDNG"]): (row["DICT_DTYP"], row["DICT_UNIT"]) for row in rows}
+    unused = {"TRIG", "TRIT"} if edition == "4.1.1" else {"LUCT"}
+    ours = {(g, h.name): (h.type, h.unit) for g in set(GROUP_ORDER) - unused for h in headings(g, edition)}
+    assert ours == {key: standard.get(key) for key in ours}
+
+
+def test_results_are_under_their_headings(tmp_path):
+    oedometer, unconfined = example("oedometer-timed"), example("unconfined")
+    groups = groups_of(tmp_path, [oedometer, unconfined, example("atterberg")], ags_edition="4.0.4")
+    for row, increment in zip(groups["CONS"], oedometer.result["increments"], strict=True):
+        assert float(row["CONS_INCF"]) == increment["stress_kPa"]
+        assert float(row["CONS_INCE"]) == pytest.approx(increment["void_ratio"], abs=0.005)
+        assert float(row["CONS_CVRT"]) == pytest.approx(increment["taylor"]["cv_m2_yr"], abs=0.05)
+        assert float(row["CONS_CVLG"]) == pytest.approx(increment["casagrande"]["cv_m2_yr"], abs=0.05)
+    assert (groups["CONG"][0]["TEST_STAT"], groups["TRAN"][0]["TRAN_STAT"]) == ("Simulated", "Draft")
+    assert [groups["TRIT"][0][name] for name in ("TRIT_CELL", "TRIT_DEVF", "TRIT_CU")] == ["0", "38", "19"]
+    assert [groups["LLPL"][0][name] for name in ("LLPL_LL", "LLPL_PL", "LLPL_PI")] == ["35", "18", "17"]
+
+
+def test_a_samples_sieve_and_hydrometer_make_one_grading_split_at_the_ags_sizes(tmp_path):
+    groups = groups_of(tmp_path, [example("sieve"), example("hydrometer")])
+    (grading,) = groups["GRAG"]
+    assert {row["GRAT_TYPE"] for row in groups["GRAT"]} == {"DS", "HY"}
+    # 41.7 g of 750 g stays on the sieves down to 2 mm.
+    assert grading["GRAG_GRAV"] == "5.6"
+    assert sum(float(grading[f"GRAG_{p}"]) for p in ("GRAV", "SAND", "SILT", "CLAY")) == pytest.approx(
+        100, abs=0.2
+    )
+
+
+def test_sizes_that_round_alike_are_given_once(tmp_path):
+    sieve = example("sieve")
+    first, *rest = sieve.result["points"]
+    points = [first, first | {"diameter_mm": first["diameter_mm"] - 1e-4}, *rest]
+    groups = groups_of(tmp_path, [replace(sieve, result=sieve.result | {"points": points})])
+    assert len(groups["GRAT"]) == len(points) - 1
+
+
+@pytest.mark.parametrize(
+    ("dossiers", "message"),
+    [
+        (
+            lambda: [example("sieve", location=None, depth=None)],
+            r"has no location \(LOCA_ID\), depth \(SAMP_TOP\)",
+        ),
+        (
+            lambda: [replace(example("sieve", project=None), id=4)],
+            r"test 4 \(sieve\) has no project \(PROJ_ID\)",
+        ),
+        (lambda: [example("sieve"), example("sieve", project="P2")], "one project"),
+        (lambda: [example("sieve", sample="Ş1"), example("sieve")], "would both be 'S1'"),
+        (lambda: [example("sieve", sample_id="A"), example("sieve", sample_id="A", depth=9.0)], "SAMP_ID"),
+        (lambda: [logged()], "no group for a log test"),
+    ],
+)
+def test_keys_that_are_missing_or_would_mix_samples_up_are_refused(tmp_path, dossiers, message):
+    with pytest.raises(InputError, match=message):
+        written(tmp_path, dossiers(), "ags")
+    assert not list(tmp_path.iterdir())
+
+
+def test_the_user_is_told_what_was_left_out_blank_or_changed(tmp_path):
+    test = example("water-content", sample_type=None, location="Çukur", depth=0.0)
+    notes = notes_of(tmp_path, [test, test, logged()])
+    for words in (
+        "no group for test 7 (log)",
+        "no sample type (SAMP_TYPE)",
+        "'Çukur' as 'Cukur'",
+        "reference '2'",
+    ):
+        assert words in notes
+
+
+@pytest.mark.parametrize(
+    ("value", "type", "text"),
+    [
+        (0.0012, "3SF", "0.00120"),
+        (1234.0, "2SF", "1200"),
+        (9.96, "2SF", "10"),
+        (3e-5, "2SF", "0.000030"),
+        (2.5, "0DP", "3"),
+        (-0.001, "2DP", "0.00"),
+        (9.96e-8, "1SCI", "1.0E-07"),
+    ],
+)
+def test_numbers_match_their_type(value, type, text):
+    assert value_text(value, type) == text
+
+
+@settings(derandomize=True, deadline=None)
+@given(st.text())
+def test_any_text_becomes_one_line_of_ascii(text):
+    assert ascii_text(text).isascii()
+    assert ascii_text(text).isprintable()
