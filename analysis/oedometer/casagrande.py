@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from analysis.arrays import Floats
 from analysis.oedometer.time_curve import NARROWEST, Span, TimeCurve, TimeLine
 
 # In time factors: the earlier times of the 1:4 pairs, and others that one might take.
@@ -50,21 +51,23 @@ class Casagrande:
 
 
 def draw_lines(curve: TimeCurve, chosen: Spans) -> Lines:
-    """The tangent is the steepest stretch of one doubling of time; the secondary line is the last log cycle."""
-    start, end = curve.between(*_INFLECTION, ratio=_TANGENT_RATIO)
-    starts = np.geomspace(start, max(end / _TANGENT_RATIO, start), 25)
-    steepest = float(starts[(curve.sign * (curve.at(starts * _TANGENT_RATIO) - curve.at(starts))).argmax()])
+    """The automatic ranges, but for the ends that were chosen."""
     return Lines(
         chosen.pairs.or_else(curve.between(*_PAIRS, ratio=1), ratio=1),
-        curve.line(chosen.tangent.or_else((steepest, steepest * _TANGENT_RATIO)), "log"),
-        curve.line(chosen.secondary.or_else(_last_part(curve, 10)), "log"),
+        curve.line(chosen.tangent.or_else(_steepest_part(curve)), "log"),
+        curve.line(chosen.secondary.or_else(_secondary_part(curve)), "log"),
     )
+
+
+def final_slope(curve: TimeCurve) -> float:
+    """The movement in the last log cycle, or in as much of it as follows the primary."""
+    return curve.line(_last_part(curve, 10), "log").slope
 
 
 def construct_casagrande(curve: TimeCurve, lines: Lines) -> Casagrande | None:
     """d0 = 2 d(t) - d(4 t), averaged over early times; d100 is where the tangent meets the secondary line.
 
-    t50 is the time of their mean. None if the lines do not meet after the tangent's start, within the readings.
+    t50 is the time of their mean. None if the lines do not meet within the readings.
     """
     d0 = _d0(curve, lines.pairs_min)
     corner = _corner(curve, lines.tangent, lines.secondary)
@@ -75,6 +78,7 @@ def construct_casagrande(curve: TimeCurve, lines: Lines) -> Casagrande | None:
     if t50_min is None or (d100 - d0) * curve.sign <= 0:
         return None
     zeros = [d0, *(_d0(curve, curve.between(*pairs, ratio=1)) for pairs in _OTHER_PAIRS)]
+    zeros.append(curve.line(curve.between(*_PAIRS), "root").intercept)
     tangents = [lines.tangent, curve.line((lines.tangent.from_min / 1.5, lines.tangent.to_min * 1.5), "log")]
     secondaries = [lines.secondary, *(curve.line(_last_part(curve, ratio), "log") for ratio in (3, 100))]
     corners = [_corner(curve, *pair) for pair in itertools.product(tangents, secondaries)]
@@ -88,6 +92,28 @@ def construct_casagrande(curve: TimeCurve, lines: Lines) -> Casagrande | None:
     return Casagrande(
         d0, (d0 + d100) / 2, d100, t50_min, t100_min, reach, lines.pairs_min, lines.tangent, lines.secondary
     )
+
+
+def _slopes(curve: TimeCurve, first_min: float, last_min: float, ratio: float) -> tuple[Floats, Floats]:
+    """The starts of chords that span a ratio of times, and the movement along each."""
+    starts = first_min * max(last_min / ratio / first_min, 1) ** np.linspace(0, 1, 25)
+    return starts, curve.sign * (curve.at(starts * ratio) - curve.at(starts))
+
+
+def _steepest_part(curve: TimeCurve) -> tuple[float, float]:
+    starts, slopes = _slopes(curve, *curve.between(*_INFLECTION, ratio=_TANGENT_RATIO), _TANGENT_RATIO)
+    start = float(starts[slopes.argmax()])
+    return start, start * _TANGENT_RATIO
+
+
+def _secondary_part(curve: TimeCurve) -> tuple[float, float]:
+    """The last log cycle, unless creep has gathered pace by then: a line from there would undercut d100."""
+    first_min = max(_SECONDARY_FROM * curve.time_scale_min, curve.first_min)
+    starts, slopes = _slopes(curve, first_min, curve.last_min, 10)
+    if 10 * first_min >= curve.last_min or slopes.min() > 0.85 * slopes[-1] - 2 * curve.noise:
+        return _last_part(curve, 10)
+    start = float(starts[slopes.argmin()])
+    return start, 10 * start
 
 
 def _last_part(curve: TimeCurve, ratio: float) -> tuple[float, float]:

@@ -33,7 +33,7 @@ class VirginLine:
 
 
 def branches(stress_kPa: Floats) -> list[Branch]:
-    """ "loading" is virgin: above every earlier stress."""
+    """Each increment's branch. Only a stress above every earlier one is virgin, and called "loading"."""
     named: list[Branch] = []
     greatest = last = 0.0
     for stress in stress_kPa:
@@ -87,8 +87,8 @@ def _steepest_stretch(logs: Floats, compression: Floats) -> tuple[int, int]:
 def rebound_slopes(stress_kPa: Floats, compression: Floats) -> tuple[float, float]:
     """The slopes of swelling and of recompression, NaN where there is none. Zero stress is passed over.
 
-    Swelling is the chord of the unloading from the highest stress. Recompression is the axis of the first loop:
-    from its lowest stress to midway between its two sides, at the highest stress that both reach.
+    Swelling is the chord of the unloading from the highest stress. Recompression is the axis of the first
+    loop: from its lowest stress to midway between its two sides, at the highest stress that both reach.
     """
     loaded = stress_kPa > 0
     named = branches(stress_kPa[loaded])

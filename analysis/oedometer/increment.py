@@ -1,12 +1,19 @@
 """The time curve of one increment, from its readings to the constructions, or to the reason for declining."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
 import numpy as np
 
-from analysis.oedometer.casagrande import Casagrande, Lines, Spans, construct_casagrande, draw_lines
+from analysis.oedometer.casagrande import (
+    Casagrande,
+    Lines,
+    Spans,
+    construct_casagrande,
+    draw_lines,
+    final_slope,
+)
 from analysis.oedometer.readings import Points, time_bin
 from analysis.oedometer.screening import Knock, Screened, screen
 from analysis.oedometer.taylor import Taylor, construct_taylor, taylor_span
@@ -30,6 +37,9 @@ LEAST_SIGNAL = 12
 _LATEST_START, _LATEST_PAIR, _SECONDARY_SHOWS, _CREEP_ALONE = 0.25, 0.13, 2.2, 5.0
 # The tangent of an S-shaped curve is at least this much steeper than its secondary line.
 _S_SHAPE = 1.33
+# A root-time start leaves 0.87 log cycles' worth of movement before the first reading. With more than this
+# and no S-shape after it, what was read is all creep.
+_EARLY_CYCLES = 1.5
 
 
 @dataclass(frozen=True)
@@ -86,16 +96,17 @@ def analyse_increment(points: Points, start: float | None, choices: Choices) -> 
         declined = dict.fromkeys(("casagrande", "taylor", "terzaghi"), TOO_FEW)
         return Consolidation(points, excluded, points.only(np.zeros_like(unwanted)), declined)
 
-    screened = screen(wanted, choices.repair)
+    before = math.nan if start is None else start
+    screened = _mind_the_start(screen(wanted, choices.repair), before)
     curve = draw_curve(screened)
     automatic = draw_lines(curve, Spans())
     lines = draw_lines(curve, choices.casagrande) if choices.casagrande.chosen else automatic
-    obstacle = _obstacle(screened, curve, automatic, math.nan if start is None else start)
+    obstacle = _obstacle(screened, curve, automatic, before)
     log_obstacle = obstacle or _log_time_obstacle(curve, automatic)
 
     taylor = construct_taylor(curve, choices.taylor) if choices.taylor.chosen or not obstacle else None
     casagrande = construct_casagrande(curve, lines) if choices.casagrande.chosen or not log_obstacle else None
-    unfinished = NOT_REACHED if curve.last_min < _SECONDARY_SHOWS * curve.time_scale_min else LINES_MISS
+    unfinished = LINES_MISS if curve.lasts(_SECONDARY_SHOWS) else NOT_REACHED
     declined = {}
     if casagrande is None:
         declined["casagrande"] = LINES_MISS if choices.casagrande.chosen else log_obstacle or LINES_MISS
@@ -103,7 +114,9 @@ def analyse_increment(points: Points, start: float | None, choices: Choices) -> 
         declined["taylor"] = LINES_MISS if choices.taylor.chosen else obstacle or unfinished
     if fit_obstacle := obstacle or (NO_S_SHAPE if log_obstacle is NO_S_SHAPE else None):
         declined["terzaghi"] = fit_obstacle
-    creep_shows = obstacle is not LOST_IN_NOISE and curve.last_min >= _CREEP_ALONE * curve.time_scale_min
+    creep = lines.secondary.slope if choices.casagrande.secondary.chosen else None
+    if creep is None and obstacle is not LOST_IN_NOISE and curve.lasts(_CREEP_ALONE):
+        creep = final_slope(curve)
     return Consolidation(
         points=points,
         excluded=excluded,
@@ -116,10 +129,17 @@ def analyse_increment(points: Points, start: float | None, choices: Choices) -> 
         taylor=taylor,
         casagrande=casagrande,
         terzaghi=None if fit_obstacle else _third_opinion(screened),
-        secondary_per_cycle=lines.secondary.slope
-        if creep_shows or choices.casagrande.secondary.chosen
-        else None,
+        secondary_per_cycle=creep,
     )
+
+
+def _mind_the_start(screened: Screened, start: float) -> Screened:
+    """Peat can fit as all creep. If little moved before the first reading, the primary must come after it."""
+    points, fit = screened.points, screened.fit
+    first_min, creep = float(points.time_min[0]), abs(fit.primary * fit.creep_ratio)
+    if first_min > fit.time_scale_min and abs(points.movement[0] - start) < _EARLY_CYCLES * creep:
+        return replace(screened, fit=fit_terzaghi(points, least_min=first_min / _LATEST_PAIR))
+    return screened
 
 
 def _obstacle(screened: Screened, curve: TimeCurve, lines: Lines, start: float) -> Phrase | None:
@@ -128,20 +148,21 @@ def _obstacle(screened: Screened, curve: TimeCurve, lines: Lines, start: float) 
     before_first = curve.sign * (curve.movement[0] - start)
     if abs(fit.at(curve.last_min) - fit.at(curve.first_min)) < least:
         return OVER_EARLY if abs(before_first) > 4 * least else LOST_IN_NOISE
-    if curve.last_min < T90 * fit.time_scale_min:
+    if not curve.lasts(T90):
         return NOT_REACHED
+    creeping = curve.lasts(_CREEP_ALONE) and not _s_shaped(curve, lines)
+    if creeping and not before_first < _EARLY_CYCLES * abs(lines.tangent.slope):
+        return OVER_EARLY
     if curve.first_min > _LATEST_START * fit.time_scale_min:
         return OVER_EARLY
-    # A root-time start leaves 0.87 log cycles' worth of movement before the first reading. With much more
-    # than that and no S-shape after it, what was read is all creep.
-    creeping = curve.last_min >= _CREEP_ALONE * fit.time_scale_min and not _s_shaped(curve, lines)
-    if creeping and not before_first < 1.5 * abs(lines.tangent.slope):
+    # A ripple on the creep that follows a sudden settlement.
+    if abs(fit.primary) < 3 * least and abs(fit.primary) < before_first / 4:
         return OVER_EARLY
     return LOST_IN_NOISE if abs(fit.primary) < least else None
 
 
 def _log_time_obstacle(curve: TimeCurve, lines: Lines) -> Phrase | None:
-    if curve.last_min < _SECONDARY_SHOWS * curve.time_scale_min:
+    if not curve.lasts(_SECONDARY_SHOWS):
         return NO_SECONDARY
     if not _s_shaped(curve, lines):
         return NO_S_SHAPE
@@ -149,7 +170,8 @@ def _log_time_obstacle(curve: TimeCurve, lines: Lines) -> Phrase | None:
 
 
 def _s_shaped(curve: TimeCurve, lines: Lines) -> bool:
-    return curve.sign * (lines.tangent.slope - _S_SHAPE * lines.secondary.slope) > 0
+    """The scatter allows for the tangent being the steepest of many short chords."""
+    return curve.sign * (lines.tangent.slope - _S_SHAPE * lines.secondary.slope) > 6 * curve.noise
 
 
 def _third_opinion(screened: Screened) -> Terzaghi:
@@ -158,7 +180,10 @@ def _third_opinion(screened: Screened) -> Terzaghi:
     scale_min = fit.time_scale_min
     scales = [
         scale_min,
-        *(fit_terzaghi(screened.points, onset, scale_min).time_scale_min for onset in (1 / 3, 3)),
+        *(
+            fit_terzaghi(screened.points, creep_onset=onset, near_min=scale_min).time_scale_min
+            for onset in (1 / 3, 3)
+        ),
     ]
     margin = 1 + min(max(2 * fit.scale_error, 0.02), 1)
     return Terzaghi(

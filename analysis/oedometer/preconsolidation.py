@@ -15,8 +15,8 @@ FEWEST_VIRGIN_POINTS = 4
 # Casagrande's angles depend on the plot's scales. They are fixed so that the virgin line falls 3 in 2, which
 # gives the same pc from void ratio, strain or settlement, however many loads there were.
 VIRGIN_GRADIENT = 1.5
-# Points closer than this in log cycles are too close to show curvature.
-_SHORTEST_ARM = 0.02
+# Points closer than this in log cycles, or more numerous, show their scatter rather than the curvature.
+_SHORTEST_ARM, _MOST_POINTS = 0.02, 20
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ class Bend:
 
 
 def smooth_curve(stress_kPa: Floats, compression: Floats) -> Callable[..., Floats]:
-    """Compression against log10 stress: the monotone cubic (PCHIP), which cannot overshoot at a sharp bend."""
+    """Compression against log10 stress: the monotone cubic (PCHIP), which never overshoots at a bend."""
     from scipy.interpolate import PchipInterpolator
 
     return PchipInterpolator(np.log10(stress_kPa), compression)
@@ -61,9 +61,9 @@ def casagrande_pc(
 
 def _greatest_curvature(x: Floats, y: Floats, limit: float) -> float | None:
     """The turn at each point over the length it serves; a parabola places the peak between points."""
-    apart = [0]
+    apart, arm = [0], _SHORTEST_ARM if len(x) <= _MOST_POINTS else (x[-1] - x[0]) / _MOST_POINTS
     for index in range(1, len(x)):
-        if x[index] - x[apart[-1]] >= max(_SHORTEST_ARM, (x[-1] - x[0]) / 25 * (len(x) > 20)):
+        if x[index] - x[apart[-1]] >= arm:
             apart.append(index)
     x, y = x[apart], y[apart]
     candidates = min(int(np.searchsorted(x, limit)), len(x) - 1)
@@ -111,9 +111,14 @@ def oikawa_pc(stress_kPa: Floats, thickness: Floats, virgin: VirginLine, bend_kP
 
 
 def _two_lines(stress_kPa: Floats, x: Floats, y: Floats, virgin: VirginLine, bend_kPa: float) -> float:
-    """One line is through the points before the bend, at least two; the other is through the virgin line's."""
+    """One line is through the points before the bend; the other is through the first doubling of stress on
+    the virgin line, because a long stretch is not straight on these axes. Each has two points at least.
+    """
     before = max(int(np.searchsorted(stress_kPa, bend_kPa)), 2)
-    after = (stress_kPa >= virgin.from_kPa) & (stress_kPa <= virgin.to_kPa)
+    first, beyond = np.searchsorted(
+        stress_kPa, [virgin.from_kPa, min(2 * virgin.from_kPa, virgin.to_kPa) * SAME_STRESS]
+    )
+    after = slice(first, max(beyond, first + 2))
     return _meeting(fit_line(x[:before], y[:before]), fit_line(x[after], y[after]))
 
 
@@ -132,7 +137,8 @@ def doubt_pc(stress_kPa: Floats, compression: Floats, virgin: VirginLine, pc_kPa
     logs = np.log10(stress_kPa)
     steepness = np.diff(compression) / np.diff(logs) / virgin.line.slope
     doubts = []
-    if stress_kPa[-1] < 2.5 * pc_kPa or (virgin.from_kPa >= stress_kPa[-2] and steepness[-2] < 0.75):
+    steepening = virgin.from_kPa >= stress_kPa[-2] and steepness[-2] < 0.75
+    if steepening or (virgin.to_kPa == stress_kPa[-1] and virgin.to_kPa < 2.5 * pc_kPa):
         doubts.append(
             Phrase(
                 "The curve is too short to be sure of its virgin line, so Cc and pc may be too low. "
@@ -144,8 +150,8 @@ def doubt_pc(stress_kPa: Floats, compression: Floats, virgin: VirginLine, pc_kPa
     if bend_cycles > 1 or (before.any() and steepness[before].min() > 0.5):
         doubts.append(
             Phrase(
-                "The curve is too rounded to fix pc well; the sample may be disturbed. "
-                "Check the point of greatest curvature in review."
+                "The curve is too rounded to fix pc well: the sample may be disturbed, or the first loads "
+                "too high. Check the point of greatest curvature in review."
             )
         )
     return doubts

@@ -11,13 +11,15 @@ BINS_PER_CYCLE = 30
 # Keeps bin edges off round times, where a change of unit could tip a reading across.
 _EDGE_OFFSET = 0.37
 _SAMPLES_PER_BIN = 32
+_STEP_SAMPLE = 20_000
+_TINY = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
 class Points:
     """One point for each bin of log time that has readings. A lone reading is its own point.
 
-    `gauge_step` is 0 unless the gauge is coarse enough to repeat itself.
+    `gauge_step` is 0 if the readings do not show it.
     """
 
     time_min: Floats
@@ -89,6 +91,13 @@ def condense(time_min: Floats, movement: Floats) -> Points:
 
 
 def _gauge_step(movement: Floats) -> float:
-    changes = np.abs(np.diff(movement))
-    moved = changes > 1e-9
-    return float(changes[moved].min()) if moved.any() and not moved.all() else 0.0
+    """The step that every change is a multiple of; else the least change, if the gauge repeats itself."""
+    changes = np.abs(np.diff(movement[-_STEP_SAMPLE:]))
+    moves = changes[changes > _TINY]
+    if not len(moves):
+        return 0.0
+    spacings = np.diff(np.sort(moves), prepend=0)
+    step = float(spacings[spacings > _TINY].min())
+    if step > 1000 * _TINY and np.abs(moves / step - np.round(moves / step)).max() < 0.01:
+        return step
+    return float(moves.min()) if len(moves) < len(changes) else 0.0

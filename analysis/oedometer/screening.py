@@ -6,12 +6,14 @@ import numpy as np
 
 from analysis.arrays import Floats
 from analysis.oedometer.readings import Points
-from analysis.oedometer.terzaghi import FEWEST_POINTS, TerzaghiFit, fit_terzaghi
+from analysis.oedometer.terzaghi import FEWEST_POINTS, TerzaghiFit, degree, fit_terzaghi
 
 _MOST_REPAIRS = 6
-# A jump is a fault only if it passes all three: in standard deviations, in gauge steps, and as a share of the
-# movement, which grows with the interval in log cycles.
+# A jump is a fault only if it passes all three: in standard deviations, in gauge steps, and as a share of
+# the movement, which grows with the interval in log cycles.
 _DEVIATIONS, _GAUGE_STEPS, _SHARE, _SHARE_PER_CYCLE = 5.0, 3.5, 0.015, 0.14
+# Among this many points, one fault that explains all but this share of the misfit is also believed.
+_SPARSE, _UNEXPLAINED = range(12, 40), 0.1
 
 
 @dataclass(frozen=True)
@@ -25,7 +27,7 @@ class Knock:
 
 @dataclass(frozen=True)
 class Screened:
-    """The points that are left, corrected for knocks, with their fit and their scatter about a smooth curve."""
+    """The points that are left, corrected for knocks, with their fit and their scatter."""
 
     points: Points
     fit: TerzaghiFit
@@ -33,74 +35,108 @@ class Screened:
     knocks: tuple[Knock, ...]
 
 
-def screen(points: Points, repair: bool = True) -> Screened:
-    """Take out the worst jump in the residuals of Terzaghi's curve, fit again, and so on.
+@dataclass(frozen=True)
+class _Fault:
+    """A stray point or, with a `shift`, a knock just before it."""
 
-    Real soil strays from that curve smoothly, so only a fault makes a jump. A jump that the next one undoes
-    is a stray point, which is dropped; one that stays is a knock.
+    point: int
+    shift: float | None = None
+
+
+def screen(points: Points, repair: bool = True) -> Screened:
+    """Take the worst fault out of the residuals of Terzaghi's curve, fit again, and so on.
+
+    Real soil strays from that curve smoothly, so only a fault makes the residuals jump. A jump that the next
+    one undoes is a stray point, which is dropped; one that stays is a knock.
     """
-    knocks: list[Knock] = []
+    shifts: dict[tuple[float, float], float] = {}
     for repairs in range(_MOST_REPAIRS + 1):
         fit = fit_terzaghi(points)
         jumps = _jumps(points, fit)
         scatter = 1.4826 * float(np.median(np.abs(jumps)))
-        severity = np.abs(jumps) / _limits(points, scatter)
-        worst = int(severity.argmax())
-        if not repair or severity[worst] <= 1 or repairs == _MOST_REPAIRS or len(points) <= FEWEST_POINTS + 1:
+        if not repair or repairs == _MOST_REPAIRS or len(points) <= FEWEST_POINTS + 1:
             break
-        stray = _stray_point(jumps, severity, worst)
-        later = np.arange(len(points)) > worst
-        if stray is None:
-            shift = float(jumps[worst])
-            knocks.append(Knock(float(points.last_min[worst]), float(points.first_min[worst + 1]), shift))
-            points = replace(points, movement=points.movement - shift * later)
-        else:
-            points = points.only(np.arange(len(points)) != stray)
-    noise = max(scatter / 2**0.5, points.gauge_step / 12**0.5, 1e-9)
-    return Screened(points, fit, noise, _merged(knocks))
+        fault = _fault_hidden_by_fit(points, fit) or _worst_jump(jumps, _limits(points, scatter))
+        if fault is None:
+            break
+        indices = np.arange(len(points))
+        if fault.shift is None:
+            points = points.only(indices != fault.point)
+            continue
+        # A large knock distorts the fit, so it may be taken out in several goes.
+        interval = (float(points.last_min[fault.point - 1]), float(points.first_min[fault.point]))
+        shifts[interval] = shifts.get(interval, 0.0) + fault.shift
+        points = replace(points, movement=points.movement - fault.shift * (indices >= fault.point))
+    # A median of so few as twelve can be far too small by chance; a mean of all but the largest seldom is.
+    typical = np.sort(np.abs(jumps))[: -1 - len(jumps) // 20].mean()
+    # A repair may only have taken out the scatter's own largest jump.
+    noise = max(float(typical) * (1 + 10 * repairs / len(points)), points.gauge_step / 2, 1e-9)
+    return Screened(points, fit, noise, tuple(Knock(*when, shift) for when, shift in sorted(shifts.items())))
 
 
 def _jumps(points: Points, fit: TerzaghiFit) -> Floats:
     """How far the residual moves from each point to the next, beyond the trend on either side."""
     widths = np.diff(np.log10(points.time_min))
     slopes = np.diff(points.movement - fit.at(points.time_min)) / widths
-    padded = np.pad(slopes, 2, mode="reflect")
+    padded = np.concatenate([slopes[2:0:-1], slopes, slopes[-2:-4:-1]])
     around = np.sort([padded[:-4], padded[1:-3], padded[3:-1], padded[4:]], axis=0)
     jumps: Floats = (slopes - around[1:3].mean(axis=0)) * widths
     return jumps
 
 
+def _extent(points: Points) -> float:
+    low, high = np.sort(points.movement)[[1, -2]]
+    return float(high - low)
+
+
 def _limits(points: Points, scatter: float) -> Floats:
     """The greatest innocent jump. Much can happen in a long interval, and at either end of the record."""
-    low, high = np.sort(points.movement)[[1, -2]]
-    widths = np.diff(np.log10(points.time_min))
+    widths, changes = np.diff(np.log10(points.time_min)), np.diff(points.movement)
     noise = max(_DEVIATIONS * scatter, _GAUGE_STEPS * points.gauge_step, 1e-9)
-    limits: Floats = np.maximum(noise, (_SHARE + _SHARE_PER_CYCLE * widths) * (high - low))
+    limits: Floats = np.maximum(noise, (_SHARE + _SHARE_PER_CYCLE * widths) * _extent(points))
     limits *= np.maximum(widths / 0.3, 1)
-    onward = np.diff(points.movement) * np.sign(np.median(np.diff(points.movement)) or 1) > 0
-    limits[[0, -1]] *= np.where(onward[[0, -1]], 3, 1)
+    onward = changes[[0, -1]] * (points.movement[-2] - points.movement[1]) > 0
+    limits[[0, -1]] *= np.where(onward, 3, 1)
     return limits
 
 
-def _stray_point(jumps: Floats, severity: Floats, worst: int) -> int | None:
-    """The point to blame for the worst jump, or None if the shift lasts."""
-    beside = [index for index in (worst - 1, worst + 1) if 0 <= index < len(jumps)]
-    undoing = min(beside, key=lambda index: jumps[index] / jumps[worst])
-    if jumps[undoing] / jumps[worst] < -0.5:
-        return max(worst, undoing)
+def _worst_jump(jumps: Floats, limits: Floats) -> _Fault | None:
+    severity = np.abs(jumps) / limits
+    worst = int(severity.argmax())
+    if severity[worst] <= 1:
+        return None
+    beside = {
+        index: jumps[index] / jumps[worst] for index in (worst - 1, worst + 1) if 0 <= index < len(jumps)
+    }
+    undoing = min(beside, key=beside.__getitem__)
+    if beside[undoing] < -0.5:
+        return _Fault(max(worst, undoing))
     if len(beside) == 1:
-        return 0 if worst == 0 else len(jumps)
-    # A bin that straddles a knock lies partway across it.
-    return next(
-        (max(worst, index) for index in beside if severity[index] > 1 and jumps[index] / jumps[worst] > 0.15),
-        None,
-    )
+        return _Fault(0 if worst == 0 else len(jumps))
+    for index, ratio in beside.items():
+        if severity[index] > 1 and ratio > 0.15:  # a point that lies partway across a knock
+            return _Fault(max(worst, index))
+    return _Fault(worst + 1, float(jumps[worst]))
 
 
-def _merged(knocks: list[Knock]) -> tuple[Knock, ...]:
-    """A large knock distorts the fit, so it may be taken out in several goes."""
-    shifts: dict[tuple[float, float], float] = {}
-    for knock in knocks:
-        interval = (knock.after_min, knock.before_min)
-        shifts[interval] = shifts.get(interval, 0.0) + knock.shift
-    return tuple(Knock(*interval, shift) for interval, shift in sorted(shifts.items()))
+def _fault_hidden_by_fit(points: Points, fit: TerzaghiFit) -> _Fault | None:
+    """With few readings the fit bends toward a fault and blunts its jump. So try each possible stray and
+    knock as one more term of the fit, linearised about its time scale.
+    """
+    count = len(points)
+    if count not in _SPARSE:
+        return None
+    factor = points.time_min / fit.time_scale_min
+    terms = [np.ones(count), np.log10(1 + factor), *degree(np.outer([0.7, 1, 1.4], factor))]
+    basis = np.linalg.qr(np.transpose(terms))[0]
+    # Neither end can be judged, since nothing lies beyond it.
+    trials = np.concatenate([np.eye(count)[1:-1], np.triu(np.ones((count, count)))[2:-1]])
+    trials -= trials @ basis @ basis.T
+    residuals = points.movement - basis @ (basis.T @ points.movement)
+    sizes = trials @ residuals / np.maximum((trials * trials).sum(axis=1), 1e-3)
+    explained = sizes * (trials @ residuals)
+    best = int(explained.argmax())
+    least = max(3 * _SHARE * _extent(points), _GAUGE_STEPS * points.gauge_step, 1e-9)
+    if explained[best] < (1 - _UNEXPLAINED) * (residuals @ residuals) or abs(sizes[best]) < least:
+        return None
+    return _Fault(best + 1) if best < count - 2 else _Fault(best - count + 4, float(sizes[best]))

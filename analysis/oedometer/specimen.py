@@ -1,4 +1,4 @@
-"""The phase relations of an oedometer specimen, at the start and the end. A value that is not known is NaN."""
+"""The phase relations of an oedometer specimen, at the start and the end. An unknown value is NaN."""
 
 import math
 from dataclasses import dataclass
@@ -70,7 +70,7 @@ def describe_specimen(measured: Measured, final_strain: float) -> tuple[Specimen
     if dry_g / volume_cm3 >= gravity:
         warnings.append(
             Phrase(
-                "The dry soil would not fit in the ring. Check the dry mass, the size and the specific gravity."
+                "The dry soil would not fit in the ring. Check its mass, the size and the specific gravity."
             )
         )
     from_end = (final_pct / 100 * gravity + final_strain) / (1 - final_strain)
@@ -81,9 +81,8 @@ def describe_specimen(measured: Measured, final_strain: float) -> tuple[Specimen
     # With e0 taken from the end, the final saturation is an assumption and no result.
     assumed = math.isnan(first_known(measured.e0, from_start))
     bulk_density = first_known(measured.wet_mass_g / volume_cm3, dry_density * (1 + initial_pct / 100))
-    initial_pct = first_known(
-        initial_pct, 100 * (bulk_density / dry_density - 1) if bulk_density >= dry_density else math.nan
-    )
+    if math.isnan(initial_pct) and bulk_density >= dry_density:
+        initial_pct = 100 * (bulk_density / dry_density - 1)
     specimen = Specimen(
         height_mm=measured.height_mm,
         diameter_mm=measured.diameter_mm,

@@ -1,6 +1,7 @@
 """Taylor's root-time construction (Taylor, Fundamentals of Soil Mechanics, 1948)."""
 
 import itertools
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,6 +12,8 @@ STRETCH = 1.15
 # The line runs from 15 to 55 % consolidation. The others, in time factors, are lines one might also draw.
 _FROM, _TO = 0.018, 0.24
 _OTHER_FROM, _OTHER_TO = (0.003, 0.05), (0.13, 0.33)
+# On Terzaghi's curve, a shift of the line by 1 % of the primary movement moves t90 by this many per cent.
+_LEVERAGE = 4.2
 
 
 @dataclass(frozen=True)
@@ -40,15 +43,16 @@ def construct_taylor(curve: TimeCurve, chosen: Span) -> Taylor | None:
     d0, d90 = line.intercept, float(curve.at(t90_min))
     primary = (d90 - d0) / 0.9
     spans = [curve.between(*ends) for ends in itertools.product(_OTHER_FROM, _OTHER_TO)]
-    others = [line, *(curve.line(span, "root") for span in spans)]
-    pencil = curve.pencil(primary)
-    times = [_t90(curve, other, shift) for other in others for shift in (-pencil, pencil)]
-    found = [t90_min, *(time for time in times if time is not None)]
-    return Taylor(d0, d0 + primary / 2, d90, d0 + primary, t90_min, (min(found), max(found)), line)
+    others = [_t90(curve, curve.line(span, "root")) for span in spans]
+    times = [t90_min, *(time for time in others if time is not None)]
+    margin = math.exp(min(_LEVERAGE * curve.pencil(primary) / abs(primary), 2))
+    return Taylor(
+        d0, d0 + primary / 2, d90, d0 + primary, t90_min, (min(times) / margin, max(times) * margin), line
+    )
 
 
-def _t90(curve: TimeCurve, line: TimeLine, shift: float = 0.0) -> float | None:
+def _t90(curve: TimeCurve, line: TimeLine) -> float | None:
     if not line.slope * curve.sign > 0:
         return None
-    stretched = line.intercept + shift + line.slope / STRETCH * np.sqrt(curve.time_min)
+    stretched = line.intercept + line.slope / STRETCH * np.sqrt(curve.time_min)
     return curve.time_of_passing(stretched, upward=False, after_min=line.to_min)

@@ -53,6 +53,7 @@ class TimeCurve:
     sign: float
     time_scale_min: float
     noise: float
+    creep_per_cycle: float
 
     @property
     def first_min(self) -> float:
@@ -61,6 +62,9 @@ class TimeCurve:
     @property
     def last_min(self) -> float:
         return float(self.time_min[-1])
+
+    def lasts(self, time_factor: float) -> bool:
+        return self.last_min >= time_factor * self.time_scale_min
 
     def at(self, time_min: ArrayLike) -> Floats:
         return np.asarray(np.interp(np.log(time_min), np.log(self.time_min), self.movement))
@@ -93,8 +97,11 @@ class TimeCurve:
         return float(self.time_min[index] * (self.time_min[index + 1] / self.time_min[index]) ** share)
 
     def pencil(self, primary: float) -> float:
-        """How far a line could be shifted and still look right: 1 % of the primary movement, and the scatter."""
-        return math.hypot(0.01 * primary, 1.5 * self.noise)
+        """How far a line could be shifted and still be defended.
+
+        It allows for 1 % of the primary movement, for the scatter, and for creep hidden in the primary.
+        """
+        return math.hypot(0.01 * primary, 1.5 * self.noise, 0.12 * self.creep_per_cycle)
 
 
 def draw_curve(screened: Screened) -> TimeCurve:
@@ -111,4 +118,5 @@ def draw_curve(screened: Screened) -> TimeCurve:
     count = int((logs[-1] - logs[0]) * _SAMPLES_PER_CYCLE + 2.37)
     time_min = np.geomspace(points.time_min[0], points.time_min[-1], count)
     movement = fit.at(time_min) + np.interp(np.log10(time_min), logs, residuals)
-    return TimeCurve(time_min, movement, math.copysign(1, fit.primary), fit.time_scale_min, screened.noise)
+    sign, creep = math.copysign(1, fit.primary), fit.primary * fit.creep_ratio
+    return TimeCurve(time_min, movement, sign, fit.time_scale_min, screened.noise, creep)

@@ -42,7 +42,7 @@ def fit_curve(
     loading = np.array([branch == "loading" for branch in branches(stress_kPa)], dtype=bool)
 
     def at(stress: float) -> Mask:
-        return loading & (stress_kPa > stress / SAME_STRESS) & (stress_kPa < stress * SAME_STRESS)
+        return np.asarray(loading & np.isclose(stress_kPa, stress, rtol=SAME_STRESS - 1))
 
     excluded = np.zeros_like(loading)
     for stress in overrides.numbers(choices.EXCLUDED_LOAD, lambda stress: bool(at(stress).any())):
@@ -114,7 +114,8 @@ def _doubt_line(line: VirginLine | None, movement: Floats) -> list[Phrase]:
 def _doubt_pc(curve: Curve, line: VirginLine, running: bool) -> list[Phrase]:
     if curve.bend is None:
         no_bend = Phrase(
-            "The curve has no bend before its virgin line, so there is no pc. It may lie outside the loads applied."
+            "The curve has no bend before its virgin line, so there is no pc. "
+            "It may lie outside the loads applied."
         )
         return [] if running else [no_bend]
     doubts = pc.doubt_pc(curve.stress_kPa[curve.virgin], curve.movement[curve.virgin], line, curve.pc_kPa)

@@ -89,6 +89,7 @@ LAYOUT = Layout(
                 Output("casagrande.cv_m2_yr", "cv log t", "m2/yr", figures=2, optional=True),
                 Output("taylor.cv_m2_yr", "cv root t", "m2/yr", figures=2, optional=True),
                 Output("cv_m2_yr", "cv", "m2/yr", figures=2, optional=True),
+                Output("cv_method", "Method", optional=True, detail=True),
                 Output("cv_range_m2_yr", "cv range", "m2/yr", figures=2, optional=True, detail=True),
                 Output("c_alpha", "C-alpha (e)", figures=2, optional=True, detail=True),
                 Output("k_m_s", "k", "m/s", figures=2, optional=True, detail=True),

@@ -97,19 +97,19 @@ def _coefficients(result: Result) -> list[Figure]:
         return [Series(label, known[:, 0], known[:, 1])] if len(known) > 1 else []
 
     cv = (*series("Casagrande", "cv_m2_yr", "casagrande"), *series("Taylor", "cv_m2_yr", "taylor"))
-    figures = (
-        Figure("cv", "Coefficient of consolidation", _STRESS_AXIS, _from_zero("cv", "m2/yr", cv), cv),
+    mv = tuple(series("mv", "mv_m2_MN"))
+    # An axis fitted to the values would make a steady coefficient look wild, so it starts at zero.
+    return [
         Figure(
-            "mv",
-            "Coefficient of volume compressibility",
+            key,
+            title,
             _STRESS_AXIS,
-            _from_zero("mv", "m2/MN", mv := tuple(series("mv", "mv_m2_MN"))),
-            mv,
-        ),
-    )
-    return [figure for figure in figures if figure.series]
-
-
-def _from_zero(label: str, unit: str, series: tuple[Series, ...]) -> Axis:
-    """An axis fitted to the values would make a steady coefficient look wild."""
-    return Axis(label, unit, limits=(0, 1.15 * max((float(each.y.max()) for each in series), default=1)))
+            Axis(key, unit, limits=(0, 1.15 * max(float(each.y.max()) for each in lines))),
+            lines,
+        )
+        for key, title, unit, lines in (
+            ("cv", "Coefficient of consolidation", "m2/yr", cv),
+            ("mv", "Coefficient of volume compressibility", "m2/MN", mv),
+        )
+        if lines
+    ]

@@ -87,7 +87,7 @@ def _analyse(increment: Increment, overrides: choices.Overrides) -> tuple[Choice
 
 
 def _end(increment: Increment, found: Consolidation) -> float:
-    """The last reading that was not set aside. A spike in the last moments of a log gives way to its neighbours."""
+    """The last reading that was not set aside; in a dense log, the median of the last five."""
     kept = np.flatnonzero(
         ~(found.strays.holds(increment.time_min) | found.excluded.holds(increment.time_min))
     )

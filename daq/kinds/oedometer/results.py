@@ -1,13 +1,11 @@
 """The result of an oedometer test, under the keys that scripts rely on."""
 
 import math
-from dataclasses import asdict
 
 from analysis.oedometer.casagrande import Casagrande
 from analysis.oedometer.coefficients import cv_m2_yr, factor_to_20_C, permeability_m_s
 from analysis.oedometer.forecast import forecast_primary
 from analysis.oedometer.increment import Terzaghi
-from analysis.oedometer.readings import Points
 from analysis.oedometer.taylor import Taylor
 from analysis.oedometer.terzaghi import T50, T90
 from daq.kinds.oedometer.choices import PC_METHODS
@@ -24,7 +22,7 @@ def compute(record: Record) -> Result:
     corrected_from_C = known(record, "temperature") if record.text("correct to 20 C") == "yes" else math.nan
     correction = 1.0 if math.isnan(corrected_from_C) else factor_to_20_C(corrected_from_C)
     return {
-        **asdict(test.specimen),
+        **vars(test.specimen),
         **_indices(test),
         **_preconsolidation(test, known(record, "in-situ stress")),
         "drainage": record.text("drainage"),
@@ -47,7 +45,7 @@ def _indices(test: Reduction) -> Result:
         **{name: slope * scale.voids_per_unit for name, slope in slopes.items()},
         **{f"{name}_strain": slope / scale.height for name, slope in slopes.items()},
         "virgin_line": curve.line
-        and {"from_kPa": curve.line.from_kPa, "to_kPa": curve.line.to_kPa, **asdict(curve.line.line)},
+        and {"from_kPa": curve.line.from_kPa, "to_kPa": curve.line.to_kPa, **vars(curve.line.line)},
     }
 
 
@@ -108,7 +106,7 @@ def _increment(record: Record, test: Reduction, stage: Stage, correction: float)
         **_shares(stage, reported.get("d0", math.nan), reported.get("d100", math.nan)),
         **constructions,
         "declined": dict(found.declined) if readings.timed else {},
-        "set_aside": [*_set_aside(found.strays, "stray"), *_set_aside(found.excluded, "excluded")],
+        "set_aside": _set_aside(stage),
         "knocks": found.knocks,
         "forecast": None if stage.complete else forecast_primary(readings.time_min, readings.movement),
     }
@@ -126,7 +124,7 @@ def _construction(
         factor, times_min = T50, (drawn.t50_min, *drawn.t50_range_min)
     cv, high, low = (correction * cv_m2_yr(factor, path_mm, time_min) for time_min in times_min)
     return {
-        **asdict(drawn),
+        **vars(drawn),
         "drainage_path_mm": path_mm,
         "cv_m2_yr": cv,
         "cv_range_m2_yr": None if math.isnan(cv) else (low, high),
@@ -144,8 +142,11 @@ def _shares(stage: Stage, d0: float, d100: float) -> Result:
     }
 
 
-def _set_aside(points: Points, reason: str) -> list[Result]:
-    return [
-        {"from_min": first, "to_min": last, "readings": count, "reason": reason}
-        for first, last, count in zip(points.first_min, points.last_min, points.readings, strict=True)
-    ]
+def _set_aside(stage: Stage) -> list[Result]:
+    found = stage.consolidation
+    stretches = [(0.0, 0.0, 1, "stray")] if stage.readings.stray_zero else []
+    for points, reason in ((found.strays, "stray"), (found.excluded, "excluded")):
+        stretches += [
+            (*each, reason) for each in zip(points.first_min, points.last_min, points.readings, strict=True)
+        ]
+    return [dict(zip(("from_min", "to_min", "readings", "reason"), each, strict=True)) for each in stretches]

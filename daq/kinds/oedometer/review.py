@@ -1,5 +1,6 @@
 """What the engineer may change in review."""
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 
 import numpy as np
@@ -70,7 +71,7 @@ def _stage_handles(stage: Stage) -> list[Handle]:
     readings = _options(points.time_min, unknocked(stage, points.time_min, points.movement), "min")
     excluding = choices.target(number, choices.EXCLUDED_READING)
     offered = [
-        *_line_handles(stage),
+        *_line_handles(stage, readings),
         Handle(excluding, "Exclude a reading", log_figure, readings, 0, collects=True),
     ]
     if len(found.strays) or found.knocks or not stage.choices.repair:
@@ -83,7 +84,7 @@ def _stage_handles(stage: Stage) -> list[Handle]:
     return offered
 
 
-def _line_handles(stage: Stage) -> list[Handle]:
+def _line_handles(stage: Stage, readings: list[Option]) -> list[Handle]:
     """Each end may go to any reading. They are offered even where the automatic construction declined."""
     number, found = stage.readings.number, stage.consolidation
     curve, lines = found.curve, found.lines
@@ -95,30 +96,34 @@ def _line_handles(stage: Stage) -> list[Handle]:
         (lines.tangent.from_min, lines.tangent.to_min),
         (lines.secondary.from_min, lines.secondary.to_min),
     )
-    times_min = np.clip(found.points.time_min, curve.first_min, curve.last_min)
+    times_min = [float(option.value) for option in readings]
     offered = []
     for (line, (figure, *labels)), span in zip(_LINES.items(), spans, strict=True):
         for end, label, now_min in zip(("from", "to"), labels, span, strict=True):
-            places_min = np.append(times_min, now_min)
-            options = _options(places_min, curve.at(places_min), "min")
-            offered.append(
-                _nearest(
-                    choices.target(number, line, end), label, choices.target(number, figure), options, now_min
-                )
+            # The present place is an option too, though it may lie between readings.
+            now = _option(now_min, float(curve.at(now_min)), "min")
+            before, after = (
+                bisect_left(times_min, float(now.value)),
+                bisect_right(times_min, float(now.value)),
             )
+            options = [*readings[:before], now, *readings[after:]]
+            target = choices.target(number, line, end)
+            offered.append(Handle(target, label, choices.target(number, figure), options, before))
     return offered
 
 
+def _option(x: float, y: float, unit: str) -> Option:
+    value = float(f"{x:.5g}")
+    return Option(value, Phrase("{value:g} {unit}", value=float(f"{x:.4g}"), unit=unit), (value, y))
+
+
 def _options(x: Floats, y: Floats, unit: str) -> list[Option]:
-    """In order, to four figures, thinned if there are too many. The last one given is always kept."""
+    """In order, and thinned if there are too many. The last one given is always kept."""
     kept = np.linspace(0, len(x) - 1, min(len(x), _MOST_OPTIONS)).round().astype(int)
-    places = {
-        float(f"{value:.4g}"): level for value, level in zip(x[kept].tolist(), y[kept].tolist(), strict=True)
-    }
-    return [
-        Option(value, Phrase("{value:g} {unit}", value=value, unit=unit), (value, level))
-        for value, level in sorted(places.items())
-    ]
+    options = (
+        _option(*place, unit) for place in sorted(zip(x[kept].tolist(), y[kept].tolist(), strict=True))
+    )
+    return list({option.value: option for option in options}.values())
 
 
 def _nearest(target: str, label: str, figure: str, options: list[Option], now: float) -> Handle:

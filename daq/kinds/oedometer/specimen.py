@@ -62,7 +62,8 @@ def read_specimen(record: Record, readings: Readings, ends: Floats) -> tuple[Spe
     if greatest >= height:
         warnings.append(
             Phrase(
-                "The settlement is more than the specimen's height. Check the height, the dial's unit and its zero."
+                "The settlement is more than the specimen's height. "
+                "Check the height, the dial's unit and its zero."
             )
         )
         height = math.nan

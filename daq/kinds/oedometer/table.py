@@ -12,6 +12,8 @@ from daq.errors import InputError
 from daq.kinds.record import Record
 
 SOURCES = ("dial", "strain", "void ratio")
+# A smaller step between increments is only the gauge flickering, in the unit of any source.
+_LEAST_STEP = 0.01
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,7 @@ class Increment:
     time_min: Floats
     movement: Floats
     start: float = math.nan
+    stray_zero: bool = False
 
     @property
     def timed(self) -> bool:
@@ -35,7 +38,7 @@ class Increment:
 
 @dataclass(frozen=True)
 class Readings:
-    """`source` is the column that was read. With "void ratio", movement is the fall from `first_void_ratio`."""
+    """`source` names the column read. With "void ratio", movement is the fall from `first_void_ratio`."""
 
     source: str
     increments: list[Increment]
@@ -110,66 +113,62 @@ def _fill_down(column: Floats) -> Floats:
 
 
 def _join(runs: list[Increment], warnings: list[Phrase]) -> list[Increment]:
-    """Make each increment start where the last one ended, in spite of stray zeros and a dial set back to zero."""
-    strays = [index for index in range(len(runs)) if _stray_zero(runs, index)]
+    """Make each increment start where the last one ended, despite stray zeros or a dial set back to zero."""
     first_number = int(runs[0].stress_kPa != 0)
+    strays = [index for index in range(1, len(runs)) if _stray_zero(runs[index], runs[index - 1])]
+    start = runs[0].movement[0]
+    alike = all(run.time_min[0] == 0 and run.movement[0] == start for run in runs)
+    if alike and any(run.movement[-1] != start for run in runs[:-1]):
+        if 2 * len(strays) < len(runs) - 1:
+            warnings.append(
+                Phrase("Each increment starts from one reading, so they were added up. Check this.")
+            )
+            offsets = np.cumsum([0, *(run.movement[-1] - start for run in runs[:-1])])
+            return [replace(run, movement=run.movement + by) for run, by in zip(runs, offsets, strict=True)]
+        strays = [index for index in range(1, len(runs)) if len(runs[index].rows) > 1]
+    if _stray_first_zero(runs[0]):
+        strays.insert(0, 0)
     if strays:
         warnings.append(
             Phrase(
-                "Increment {numbers}: the reading at time 0 does not belong with the rest, and was set aside.",
+                "Increment {numbers}: the reading at time 0 is far from the rest, and was set aside.",
                 numbers=", ".join(str(index + first_number) for index in strays),
             )
         )
-    zeroed = len(runs) > 1 and all(
-        run.time_min[0] == 0 and run.movement[0] == runs[0].movement[0] for run in runs
-    )
-    joined: list[Increment] = []
-    for index, run in enumerate(runs):
-        if index in strays:
-            run = replace(run, rows=run.rows[1:], time_min=run.time_min[1:], movement=run.movement[1:])
-        elif joined and run.time_min[0] == 0:
-            step = float(run.movement[0] - joined[-1].movement[-1])
-            if zeroed:
-                run = replace(run, movement=run.movement - step)
-            elif (
-                abs(step) > max(np.ptp(run.movement), np.ptp(joined[-1].movement), 1e-9) and len(run.rows) > 2
-            ):
-                warnings.append(_stepped(index + first_number, run))
-        joined.append(run)
-    if zeroed and not strays and any(a.movement[-1] != a.movement[0] for a in runs[:-1]):
-        warnings.append(
-            Phrase(
-                "Every increment starts from the same reading, so their movements were added up. Check this."
-            )
-        )
-    return joined
+    runs = [
+        replace(run, rows=run.rows[1:], time_min=run.time_min[1:], movement=run.movement[1:], stray_zero=True)
+        if index in strays
+        else run
+        for index, run in enumerate(runs)
+    ]
+    for number, (before, run) in enumerate(itertools.pairwise(runs), start=first_number + 1):
+        usual = max(np.ptp(run.movement), np.ptp(before.movement), _LEAST_STEP)
+        if (
+            run.time_min[0] == 0
+            and len(run.rows) > 2
+            and abs(run.movement[0] - before.movement[-1]) > usual / 2
+        ):
+            warnings.append(_stepped(number, run))
+    return runs
 
 
-def _stray_zero(runs: list[Increment], index: int) -> bool:
+def _stray_zero(run: Increment, previous: Increment) -> bool:
     """Whether a reading at time 0 is a filler, far from both the reading before it and those after it."""
-    run = runs[index]
-    if run.time_min[0] != 0 or len(run.rows) < 4 or run.stress_kPa == 0:
+    if run.time_min[0] != 0 or len(run.rows) < 4:
         return False
-    leap = float(run.movement[1] - run.movement[0])
-    rest = float(np.median(run.movement[-3:]) - run.movement[1])
-    if index == 0:
-        backward = leap * rest < 0 and abs(leap) > 2 * abs(rest)
-        alone = len(runs) == 1 and abs(leap) > 8 * abs(rest)
-        return (backward or alone) and abs(leap) > 20 * float(
-            np.median(np.abs(np.diff(run.movement[1:]))) or math.inf
-        )
-    before = float(runs[index - 1].movement[-1])
-    away = float(run.movement[0]) - before
-    return (
-        abs(away) > 0.1 * abs(rest)
-        and abs(run.movement[1] - before) < abs(leap)
-        and away * leap < 0
-        and _not_noise(run, away)
-    )
+    before, (zero, first) = previous.movement[-1], run.movement[:2]
+    scatter = np.abs(np.diff(run.movement[1:20], 2)).mean()
+    away = abs(zero - before) > max(0.1 * abs(run.movement[-1] - first), 5 * scatter, _LEAST_STEP)
+    return bool(away and (zero - before) * (first - zero) < 0 and abs(first - before) < abs(first - zero))
 
 
-def _not_noise(run: Increment, away: float) -> bool:
-    return bool(abs(away) > 5 * np.abs(np.diff(run.movement[1:20], 2)).mean())
+def _stray_first_zero(run: Increment) -> bool:
+    """With nothing before it, a filler shows only as a nought that is far from a long series of readings."""
+    if run.time_min[0] != 0 or run.movement[0] != 0 or not run.time_min[-1] >= 10 or len(run.rows) < 4:
+        return False
+    leap, rest = run.movement[1], run.movement[-1] - run.movement[1]
+    backward = leap * rest < 0
+    return bool(abs(leap) > (max(abs(rest), 0.3) if backward else max(5 * abs(rest), 1.0)))
 
 
 def _stepped(number: int, run: Increment) -> Phrase:

@@ -1,6 +1,7 @@
 """The root-time and log-time figures of an increment, with their constructions."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -29,22 +30,29 @@ def time_figures(record: Record, stage: Stage, source: str) -> list[Figure]:
     number, time_min, found = stage.readings.number, stage.readings.time_min, stage.consolidation
     root = _readings(record, stage, time_min >= 0)
     log = _readings(record, stage, time_min > 0)
-    limits = None
+    root_axes = Axis("Time", "min", "root"), MOVEMENT_AXES[source]
     if found.curve and found.taylor:
         root += _taylor(found.taylor, found.curve)
         if stage.complete:
-            limits = (0.0, min(_ROOT_REACH * found.taylor.t90_min, float(found.points.last_min[-1])))
+            root_axes = _early_part(*root_axes, root, _ROOT_REACH * found.taylor.t90_min)
     if found.curve and found.casagrande:
         log += _casagrande(found.casagrande, found.curve)
-    titles = (
-        Phrase("Increment {number}: root time", number=number),
-        Phrase("Increment {number}: log time", number=number),
-    )
-    x_axes = (Axis("Time", "min", "root", limits=limits), Axis("Time", "min", "log"))
+    root_title = Phrase("Increment {number}: root time", number=number)
+    log_title = Phrase("Increment {number}: log time", number=number)
+    log_axes = Axis("Time", "min", "log"), MOVEMENT_AXES[source]
     return [
-        Figure(target(number, name), title, x, MOVEMENT_AXES[source], tuple(series), group=target(number))
-        for name, title, x, series in zip((ROOT_TIME, LOG_TIME), titles, x_axes, (root, log), strict=True)
+        Figure(target(number, ROOT_TIME), root_title, *root_axes, tuple(root), group=target(number)),
+        Figure(target(number, LOG_TIME), log_title, *log_axes, tuple(log), group=target(number)),
     ]
+
+
+def _early_part(x: Axis, y: Axis, series: list[Series], until_min: float) -> tuple[Axis, Axis]:
+    if until_min >= series[0].x.max():
+        return x, y
+    seen = np.concatenate([each.y[each.x <= until_min] for each in series])
+    margin = 0.05 * float(np.ptp(seen))
+    levels = (float(seen.min()) - margin, float(seen.max()) + margin)
+    return replace(x, limits=(0.0, until_min)), replace(y, limits=levels)
 
 
 def unknocked(stage: Stage, time_min: Floats, movement: Floats) -> Floats:
