@@ -24,18 +24,18 @@
   for label in plot.labels {
     let words = text(fill: rgb(label.colour), symbols(label.text))
     if label.style == "result" { words = text(size: 10pt, strong(words)) }
-    if label.style != "label" { words = rotate(label.slope * 1rad, box(fill: white, outset: 1.5pt, words)) }
+    if label.style == "guide" { words = rotate(label.slope * 1rad, box(fill: white, outset: 1.5pt, words)) }
     at(label.left - 40, label.top, label.width + 80, label.height, center, words)
   }
 })
 
 #let legend(plot) = {
-  set text(size: 8.5pt, fill: grey)
+  set text(size: 8pt, fill: grey)
   plot.legend.map(entry => box({
     box(width: 18pt, height: 6pt, picture(entry.svg, 18, 6, plot.bleed))
-    h(4pt)
+    h(3pt)
     symbols(entry.label)
-  })).join(h(9pt, weak: true))
+  })).join(h(8pt, weak: true))
 }
 
 #let plotted(plot) = block(breakable: false, width: 100%, above: 14pt, {

@@ -16,8 +16,8 @@
 #show heading.where(level: 2): set text(size: 11.5pt)
 #show heading.where(level: 2): set block(above: 16pt, below: 7pt)
 
-#let margin = 18mm
-#let room = ((if report.paper == "a4" { 210mm } else { 8.5in }) - 2 * margin).pt()
+#let margins = (x: 18mm, top: 31mm, bottom: 20mm)
+#let room = ((if report.paper == "a4" { 210mm } else { 8.5in }) - 2 * margins.x).pt()
 #let clipped(words, most) = {
   let letters = words.replace(regex("\\s*\\n\\s*"), ", ").clusters()
   if letters.len() > most { letters.slice(0, most - 1).join() + "…" } else { letters.join() }
@@ -51,25 +51,37 @@
   block(above: 5pt, caption[#words.made #h(1fr) #words.page.replace("<page>", str(here)).replace("<pages>", str(last))])
 }
 
+#let opening(part) = {
+  let headline = part.results.headline
+  heading(level: 1, part.title)
+  for (word, meaning) in part.marks { callout(red)[#text(fill: red, weight: "bold", size: 11pt, word) #h(6pt) #meaning] }
+  if part.sample != () { sample(part.sample) }
+  if headline.any(item => item.cell.text != "–" or item.cell.automatic != none) { cards(headline, words) }
+  if part.warnings != () {
+    callout(amber, {
+      block(below: 6pt, sticky: true, text(fill: amber, weight: "bold", words.warnings))
+      list(..part.warnings.map(wrapping))
+    })
+  }
+}
+
 #let pages(part) = page(
-  paper: report.paper, margin: (x: margin, top: 31mm, bottom: 20mm),
+  paper: report.paper, margin: margins,
   header: letterhead(part), header-ascent: 6mm, footer: footer, footer-descent: 5mm,
   {
-    let (headline, details, tables) = part.results
+    let (details, tables) = part.results
     place(bottom, float: true, clearance: 12pt, signatures(words))
-    heading(level: 1, part.title)
-    for (word, meaning) in part.marks { callout(red)[#text(fill: red, weight: "bold", size: 11pt, word) #h(6pt) #meaning] }
-    if part.sample != () { sample(part.sample) }
-    if headline.any(item => item.cell.text != "–" or item.cell.automatic != none) { cards(headline, words) }
-    if part.warnings != () {
-      callout(amber, {
-        block(below: 6pt, sticky: true, text(fill: amber, weight: "bold", words.warnings))
-        list(..part.warnings.map(wrapping))
-      })
+    opening(part)
+    let main = if part.figures != () { plotted(part.figures.first()) }
+    let listed = {
+      if details != () { facts(words.details, details) }
+      if part.specimen != () { facts(words.specimen, part.specimen) }
     }
-    if part.figures != () { plotted(part.figures.first()) }
-    if details != () { facts(words.details, details) }
-    if part.specimen != () { facts(words.specimen, part.specimen) }
+    // If the main figure is pushed to the second page, the lists fill the first.
+    context {
+      let needed = measure(opening(part) + main + block(above: 12pt, signatures(words)), width: room * 1pt).height
+      if needed <= page.height - margins.top - margins.bottom { main + listed } else { listed + main }
+    }
     for data in tables { tabulated(data, room) }
     let cells = details.map(item => item.cell) + tables.map(data => data.rows).flatten()
     if cells.any(cell => cell.automatic != none) { block(above: 7pt, text(size: 8.5pt, fill: amber, words.changed)) }

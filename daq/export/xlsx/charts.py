@@ -44,7 +44,7 @@ def _chart(figure: Figure, data: Sheet) -> ScatterChart:
     chart.x_axis = _axis(NumericAxis(axId=10, crossAx=20, axPos="b"), across, up)
     chart.y_axis = _axis(NumericAxis(axId=20, crossAx=10, axPos="l"), up, across)
     data.add_line(figure.title, SECTION)
-    data.add_headings(["", _axis_title(figure.x), _axis_title(figure.y)])
+    data.add_headings(["", _axis_title(figure.x), _axis_title(figure.y)], numeric=(1, 2))
     listed, hidden = set(), []
     for index, (series, pen) in enumerate(list(zip(figure.series, pens(figure), strict=True))[:_MOST_SERIES]):
         chart.series.append(_series(_as_plotted(figure, series), pen, data))

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from typing import Any
 
 from openpyxl import Workbook
@@ -19,6 +19,7 @@ ALERT = Font(name="Calibri", size=12, bold=True, color=RED)
 _HEADING = Font(name="Calibri", size=11, bold=True, color=NAVY)
 _TINT = PatternFill("solid", fgColor="E8EDF4")
 _WRAPPED = Alignment(wrap_text=True, vertical="top")
+_WRAPPED_RIGHT = Alignment(wrap_text=True, vertical="top", horizontal="right")
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _LONGEST_TITLE = 31
 
@@ -53,10 +54,12 @@ class Sheet:
             cell.font = font
         self.add([cell])
 
-    def add_headings(self, headings: Iterable[str]) -> None:
-        cells = [self.text(heading, wrapped=True) for heading in headings]
-        for cell in cells:
+    def add_headings(self, headings: Iterable[str], numeric: Container[int] = ()) -> None:
+        """Those of the `numeric` columns, counted from 0, stand on the right as numbers do."""
+        cells = [self.text(heading) for heading in headings]
+        for column, cell in enumerate(cells):
             cell.font, cell.fill = _HEADING, _TINT
+            cell.alignment = _WRAPPED_RIGHT if column in numeric else _WRAPPED
         self.add(cells)
 
     def text(self, text: str, wrapped: bool = False) -> Any:

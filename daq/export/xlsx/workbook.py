@@ -72,7 +72,7 @@ class _Book:
                     index.text, (prefix.strip(), contents.title, contents.reference, contents.identity, marks)
                 )
             )
-        sheet = Sheet(self.workbook, prefix + self._say(Phrase("Results")), (38, *[16] * 20))
+        sheet = Sheet(self.workbook, prefix + self._say(Phrase("Results")), (38, *[18] * 20))
         sheet.worksheet.sheet_view.showGridLines = False
         self._write_results(sheet, contents)
         sheet.close()
@@ -114,7 +114,7 @@ class _Book:
         for number, start in enumerate(range(0, len(columns[0]) if columns else 0, MOST_ROWS), 1):
             name = title if number == 1 else f"{title} ({number})"
             sheet = Sheet(self.workbook, name, [24] * len(headings), frozen=True)
-            sheet.add_headings(headings)
+            sheet.add_headings(headings, [i for i, column in enumerate(columns) if column.dtype != object])
             parts = [column[start : start + MOST_ROWS] for column in columns]
             if any(part.dtype == object for part in parts):
                 for row in zip(*(part.tolist() for part in parts), strict=True):
@@ -159,12 +159,14 @@ class _Book:
         """A column that an override has changed gets another, at the end, with the automatic values."""
         changed = [i for i in range(len(grid.headings)) if any(row[i].automatic for row in grid.rows)]
         headings = [_heading(*heading) for heading in grid.headings]
+        headings += [f"{headings[i]}, {self._say(Phrase('automatic'))}" for i in changed]
+        rows = [[*row, *(row[i].automatic or row[i] for i in changed)] for row in grid.rows]
         _begin_section(sheet, grid.title)
         sheet.add_headings(
-            [*headings, *(f"{headings[i]}, {self._say(Phrase('automatic'))}" for i in changed)]
+            headings, {i for row in rows for i, cell in enumerate(row) if cell.number is not None}
         )
-        for row in grid.rows:
-            *first, last = [*row, *(row[i].automatic or row[i] for i in changed)]
+        # The last cell has room to run on, so it need not wrap.
+        for *first, last in rows:
             sheet.add([*(sheet.value(cell, wrapped=True) for cell in first), sheet.value(last)])
 
 
