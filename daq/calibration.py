@@ -23,6 +23,8 @@ class Calibration(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
     unit: str
+    # What the channel sent when this was made, so that a later change of its unit is noticed.
+    raw_unit: str | None = None
     factor: float | None = None
     # Coefficients from the constant upwards.
     polynomial: tuple[float, ...] | None = Field(default=None, min_length=2)

@@ -39,11 +39,11 @@ class SteppedClock(Clock):
     `speed` only sets how often idle channels are looked at.
     """
 
-    def __init__(self, speed: float = 1.0) -> None:
+    def __init__(self, speed: float = 1.0, utc_s: float | None = None) -> None:
         super().__init__(speed)
         self.finest_s = 0.0
         self._now = 0.0
-        self._utc_at_zero = time.time()
+        self._utc_at_zero = time.time() if utc_s is None else utc_s
 
     def at(self, uptime_s: float) -> float:
         return self._now

@@ -36,6 +36,7 @@ class SoilbenchApp(App[None]):
     """Screens other than the bench are imported when first opened, to keep start-up short."""
 
     TITLE = "soilbench"
+    CSS = "ToastRack { margin-bottom: 2; } Toast { padding: 0 1; width: 60; max-width: 90%; }"
     ENABLE_COMMAND_PALETTE = False
     BINDINGS: ClassVar = [
         Binding("f8", "alarms", priority=True),

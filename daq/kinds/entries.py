@@ -76,7 +76,8 @@ def number(record: Record, name: str) -> float:
 
 
 def under_way(record: Record) -> bool:
-    return record.text("status") == "open"
+    """An abandoned test counts too: what it lacks will never come, and its readings must still be shown."""
+    return record.text("status") != "finished"
 
 
 def lacking(record: Record, *names: str) -> list[Phrase]:

@@ -10,7 +10,7 @@ from daq.kinds.record import Record, Value
 from daq.log import Event, TestLog
 from daq.procedures.doubts import live_record
 from daq.procedures.live import LiveProcedure
-from daq.procedures.schedules import STANDARD_TIMES_S, Every, Schedule, Thinning, next_standard_time
+from daq.procedures.schedules import STANDARD_TIMES_S, Every, Schedule, Thinning, late_s, next_standard_time
 from daq.procedures.stagger import first_free_start
 from daq.procedures.terms import Action, Data, Moment, Prompt, Role, timed
 from daq.station.model import Rig
@@ -54,7 +54,11 @@ class Hydrometer(LiveProcedure):
             return self.status
         if not self.mixed:
             return "not mixed"
-        return "sinker" if self.unattended else f"settling, {len(self.typed_events('reading'))} read"
+        return (
+            "sinker"
+            if self.unattended
+            else f"{len(self.typed_events('reading'))} of {len(STANDARD_TIMES_S)} read"
+        )
 
     def stage_start_s(self) -> float:
         return self.mixed.at_s if self.mixed else 0.0
@@ -98,11 +102,13 @@ class Hydrometer(LiveProcedure):
         next_s = self._next_reading_s(now_s)
         if next_s is None:
             return Prompt("Finish")
-        due_s, grace_s = self.mixed.at_s + next_s, max(20, next_s / 5)
+        due_s, overdue_s = self.mixed.at_s + next_s, self.mixed.at_s + late_s(next_s)
         if next_s <= _STAYS_IN_S:
-            return Prompt("Read the hydrometer", due_s, 3, grace_s)
+            return Prompt("Read the hydrometer", due_s, 3, overdue_s)
         going_in = due_s - _LEAD_S <= now_s < due_s - _LEAD_S / 3
-        return Prompt("Put the hydrometer in" if going_in else "Read the hydrometer", due_s, _LEAD_S, grace_s)
+        return Prompt(
+            "Put the hydrometer in" if going_in else "Read the hydrometer", due_s, _LEAD_S, overdue_s
+        )
 
     def details(self) -> list[str]:
         if self.unattended:

@@ -17,7 +17,7 @@ _EXAMPLE = "Separate the loads with spaces, as in '25 50 100', with any unit but
 def parse_loads(text: str, present_kPa: float | None = None) -> list[float]:
     """Stresses in kPa. A comma inside a number is a decimal comma."""
     words = [word.rstrip(",") for word in re.split(r"[\s;]+", text.strip()) if word.rstrip(",")]
-    unit = words.pop() if words and words[-1][0].isalpha() else "kPa"
+    unit = words.pop() if len(words) > 1 and words[-1][0].isalpha() else "kPa"
     loads: list[float] = []
     for word in words:
         # 1,600 and 25,50 could each be meant two ways.

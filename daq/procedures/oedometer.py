@@ -10,13 +10,14 @@ from daq.errors import InputError
 from daq.kinds.declaration import Entry
 from daq.kinds.record import Record, Value
 from daq.log import Event, TestLog
+from daq.procedures.dial_query import query_dial
 from daq.procedures.doubts import live_record
 from daq.procedures.live import LiveProcedure
 from daq.procedures.loads import USUAL_LOADS, hanger_mass_kg, parse_loads, weights_text
 from daq.procedures.oedometer_table import Increment, deflection_warnings, increment_rows, join_reseats
 from daq.procedures.onset import first_movement
 from daq.procedures.procedure import REASON
-from daq.procedures.schedules import Burst, Every, Schedule, Thinning, next_standard_time
+from daq.procedures.schedules import Burst, Every, Schedule, Thinning, late_s, next_standard_time
 from daq.procedures.specimen import check_density
 from daq.procedures.terms import Action, Advice, Data, Moment, Prompt, Role, Sample
 from daq.station.model import Rig, Station
@@ -27,6 +28,10 @@ _LOADS_HINT = "kPa, with spaces between; unloading too"
 # No increment is this short, so a second "load is on" within it is a slip of the finger.
 _SHORTEST_INCREMENT_S = 60.0
 _FLOOD_AT_S = 120.0
+# Casagrande's secondary line can be drawn only after this many times the length of primary consolidation.
+_CREEP_SHOWS = 1.5
+# A rig armed for longer has been forgotten.
+_ARMED_FOR_S = 900.0
 
 
 class Oedometer(LiveProcedure):
@@ -98,7 +103,7 @@ class Oedometer(LiveProcedure):
         if self.reseating:
             return "re-seating"
         if self.armed:
-            return f"armed {self.to_come[0]:.4g} kPa"
+            return f"armed: {self.to_come[0]:.4g}"
         count = len(self.increments)
         return f"{count}/{count + len(self.to_come)} {self.stress_kPa:.4g} kPa" if count else "not loaded"
 
@@ -109,7 +114,7 @@ class Oedometer(LiveProcedure):
         if role == "temperature":
             return Every(600)
         if self.armed:
-            return Burst(Every(0.1), self._watching_since_s() + 900, Every(0.5))
+            return Burst(Every(0.1), self._watching_since_s() + _ARMED_FOR_S, Every(0.5))
         return Thinning(self.stage_start_s()) if self.increments else Every(60)
 
     def watch(self, role: str, recent: Sequence[Sample]) -> tuple[str, Data] | None:
@@ -134,25 +139,20 @@ class Oedometer(LiveProcedure):
         return "dial" if self.is_typed("dial") and not self.reseating else None
 
     def query(self, event: Event) -> str | None:
-        """A dial should not go against its load, nor race ahead of the square root of time."""
-        if off_scale := super().query(event):
+        reseated_s = max((other.at_s for other in self.of("reseated")), default=0.0)
+        typed = [other for other in self.typed_events("dial") if reseated_s <= other.at_s <= event.at_s]
+        since_load = sum(other.at_s > self.stage_start_s() for other in typed)
+        # The reading from before the load stands at time zero.
+        run = typed[-min(3, since_load + 1) :]
+        if (off_scale := super().query(event)) or not self.increments or len(run) < 2:
             return off_scale
-        since_s = max([self.stage_start_s(), *(other.at_s for other in self.of("reseated"))])
-        run = [other for other in self.typed_events("dial") if since_s <= other.at_s <= event.at_s][-3:]
-        if not self.increments or len(run) < 2:
-            return None
         before_kPa = self.increments[-2].stress_kPa if len(self.increments) > 1 else 0.0
         sign = self.dial_sign * math.copysign(1, self.stress_kPa - before_kPa)
-        moved_mm = [sign * self.sources["dial"].value(self.typed_value(other)) for other in run]
-        root_s = [math.sqrt(max(0.0, other.at_s - self.stage_start_s())) for other in run]
-        step_mm = moved_mm[-1] - moved_mm[-2]
-        if step_mm < -0.02:
-            return f"The dial has gone {-step_mm:.3f} mm against the load."
-        if len(run) == 3 and root_s[1] > root_s[0]:
-            expected_mm = (moved_mm[1] - moved_mm[0]) * (root_s[2] - root_s[1]) / (root_s[1] - root_s[0])
-            if step_mm > 3 * abs(expected_mm) + 0.05:
-                return f"The dial has moved {step_mm:.3f} mm, far more than its trend."
-        return None
+        return query_dial(
+            [max(0.0, other.at_s - self.stage_start_s()) for other in run],
+            [sign * self.sources["dial"].value(self.typed_value(other)) for other in run],
+            float(self.fields["height"]),
+        )
 
     def prompt(self, now_s: float, busy_s: Sequence[float] = ()) -> Prompt:
         if self.status != "open":
@@ -160,18 +160,18 @@ class Oedometer(LiveProcedure):
         if self.reseating:
             return Prompt("Re-seat the dial, then press r")
         if self.armed:
-            return Prompt(self._hanger_change(), self.armed.elapsed_s, grace_s=900)
+            return Prompt(self._hanger_change(), overdue_s=self.armed.elapsed_s + _ARMED_FOR_S)
         if self._lacks_zero():
             return Prompt("Type the dial's zero")
         if not self.increments:
             return Prompt(self._next_load())
         start_s = self.stage_start_s()
         if self.is_typed("dial") and (reading := self._next_hand_reading(now_s - start_s)):
-            return Prompt("Read the dial", start_s + reading, min(10, reading / 5), max(20, reading / 5))
+            return Prompt("Read the dial", start_s + reading, min(10, reading / 5), start_s + late_s(reading))
         if len(self.increments) == 1 and now_s - start_s < 2 * _FLOOD_AT_S:
             return Prompt("Flood the cell", start_s + _FLOOD_AT_S)
         text = self._next_load() if self.to_come else "Finish, then weigh"
-        return Prompt(text, start_s + self.hold_s, grace_s=self.hold_s / 4)
+        return Prompt(text, start_s + self.hold_s, overdue_s=start_s + 1.25 * self.hold_s)
 
     def _next_hand_reading(self, since_s: float) -> float | None:
         last_s = max(event.at_s for event in self.typed_events("dial")) - self.stage_start_s()
@@ -218,16 +218,17 @@ class Oedometer(LiveProcedure):
         forecast = forecast_primary(columns["time"], columns["dial"])
         if forecast is None:
             return Advice("The end of primary consolidation cannot be forecast yet")
-        left_s = self.stage_start_s() + forecast.end_of_primary_min * 60 - now_s
-        if left_s > 0:
-            return Advice(
-                f"{forecast.degree_pct:.0f} % consolidated; primary ends in about {duration_text(left_s)}"
-            )
+        primary_s, since_s = forecast.end_of_primary_min * 60, now_s - self.stage_start_s()
+        if since_s < primary_s:
+            left = duration_text(primary_s - since_s)
+            return Advice(f"{forecast.degree_pct:.0f} % consolidated; primary needs at least {left} more")
+        if since_s < _CREEP_SHOWS * primary_s:
+            left = duration_text(_CREEP_SHOWS * primary_s - since_s)
+            return Advice(f"Primary consolidation seems over; hold {left} more, for the creep to show")
         if not self.to_come:
             return Advice("Primary consolidation is over: the test may be finished", "May finish now")
-        return Advice(
-            "Primary consolidation is over: the next load may go on", f"May go to {self.to_come[0]:.4g} kPa"
-        )
+        call = f"May go to {self.to_come[0]:.4g} kPa"
+        return Advice("Primary consolidation is over: the next load may go on", call)
 
     def _rig_actions(self) -> list[Action]:
         typed = (

@@ -26,9 +26,11 @@ def first_movement(recent: Sequence[Sample], threshold: float, not_before_s: flo
             # Only a trend this way is allowed for, or a gauge that stops would seem to move back.
             allowed = max(0.0, sign * rate)
             offsets = [sign * (s.value - level) - allowed * (s.elapsed_s - base_s) for s in watched]
-            if min(offsets[-_CONFIRMING:]) > threshold and watched[-_CONFIRMING].elapsed_s > not_before_s:
+            if min(offsets[-_CONFIRMING:]) > threshold:
                 still = [s for s, offset in zip(watched, offsets, strict=True) if offset <= threshold / 3]
-                return max((still or watched[:1])[-1].elapsed_s, not_before_s)
+                # What began before the watch did, such as a knock, is not the movement awaited.
+                if still and still[-1].elapsed_s >= not_before_s - 1e-6:
+                    return still[-1].elapsed_s
     return None
 
 

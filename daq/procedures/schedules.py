@@ -69,3 +69,8 @@ def next_standard_time(since_s: float, last_read_s: float) -> float | None:
         if last_read_s < 0.85 * due_s and since_s < math.sqrt(due_s * following_s):
             return due_s
     return None
+
+
+def late_s(due_s: float) -> float:
+    """When a hand reading due then is overdue. Both count from time zero."""
+    return due_s + max(20.0, due_s / 5)

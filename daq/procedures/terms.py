@@ -70,8 +70,8 @@ class Prompt:
     due_s: float | None = None
     # The bell rings this long before it is due.
     lead_s: float = 0.0
-    # It is overdue this long after.
-    grace_s: float = math.inf
+    # From when it deserves an alarm.
+    overdue_s: float = math.inf
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """A test that is a table: filled in cell by cell at the balance, or imported whole from a sheet."""
 
 import base64
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import asdict, replace
 from typing import Any
 
@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from daq.errors import InputError
 from daq.kinds import find_kind
-from daq.kinds.declaration import Entry, Kind
+from daq.kinds.declaration import Kind
 from daq.kinds.record import Gap, Override, Record, Value
 from daq.log import Event, TestLog
 from daq.procedures.procedure import REASON, Procedure
@@ -61,37 +61,6 @@ def cell_value(table: Record, row: int, name: str) -> Value | None:
     if value is None or isinstance(value, str):
         return value
     return None if np.isnan(value) else float(value)
-
-
-def next_cell(
-    table: Record, entries: Sequence[Entry], row: int, just_filled: Mapping[str, Value | None]
-) -> tuple[int, str]:
-    """Where the cursor goes next, in the order of the work: tins are filled one day and weighed dry the next.
-
-    Other blank cells are passed over unless their column is in use, since they are mostly alternatives.
-    """
-
-    def blank(at: int, name: str) -> bool:
-        return cell_value(table, at, name) is None and not (at == row and name in just_filled)
-
-    names = [entry.name for entry in entries]
-    drying = [at for at in range(table.rows) if "dry" in names and not blank(at, "wet") and blank(at, "dry")]
-    if drying and (not just_filled or "dry" in just_filled):
-        return next((at for at in drying if at >= row), drying[0]), "dry"
-    used = [
-        entry.name
-        for entry in entries
-        if entry.name != "dry"
-        and (entry.weighed or table.has(entry.name) or entry.name in ("tin number", *just_filled))
-    ]
-    # In the first row nothing is in use yet, so every column is offered.
-    offered = [name for name in names if name != "dry" and not ("dry" in names and name == "water content")]
-    start = max(map(names.index, just_filled), default=-1)
-    for at in range(row, table.rows + 2):
-        for name in (used if at else offered) or names:
-            if blank(at, name) and (at > row or names.index(name) > start):
-                return at, name
-    return row, names[0]
 
 
 def blank_opening(kind: Kind, form: Data) -> Data:

@@ -154,9 +154,8 @@ class Poller:
                 outcomes = instrument.read([self._points[name] for name in served])
                 answered = self._clock.now()
                 # A long exchange was spent waiting, and its value is from the end of it.
-                self._report(
-                    served, max((asked + answered) / 2, answered - 0.1 * self._clock.speed), outcomes
-                )
+                at = max((asked + answered) / 2, answered - 0.1 * self._clock.speed)
+                self._report(served, at, outcomes)
                 left = [name for name in left if name not in served]
                 if any(isinstance(outcome, Reading) or outcome.code != "silent" for outcome in outcomes):
                     self._heard_at, self._retry_s = uptime(), _FIRST_RETRY_S

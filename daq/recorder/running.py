@@ -13,7 +13,6 @@ from daq.recorder.live import LiveTest
 from daq.recorder.outbox import Outbox
 from daq.recorder.poller import Poll
 from daq.station.model import Station
-from daq.times import duration_text
 from daq.units import convert
 
 # Real seconds without a value before a link counts as lost.
@@ -141,9 +140,8 @@ class RunningTest:
             for trouble, text in feed.watch.troubles():
                 yield f"{key} {trouble}", f"{gauge} {text}"
         prompt = self.procedure.prompt(self.elapsed_s())
-        if prompt.due_s is not None and (late_s := self.elapsed_s() - prompt.due_s) > prompt.grace_s:
-            text = f"{self.rig}: '{prompt.text}' is overdue by {duration_text(late_s)}"
-            yield f"{self.id} overdue {prompt.due_s:.0f}", text
+        if self.elapsed_s() > prompt.overdue_s:
+            yield f"{self.id} overdue {prompt.overdue_s:.0f}", f"{self.rig}: overdue: {prompt.text}"
 
     def appointments(self) -> list[float]:
         return [self.origin + moment_s for moment_s in self.procedure.appointments(self.elapsed_s())]

@@ -110,6 +110,11 @@ def _misfits(station: Station) -> Iterator[tuple[str, str]]:
             yield f"channels.{name}", str(error).rstrip(".")
         if not station.raw_unit(name):
             yield f"channels.{name}.unit", 'say what the instrument sends, as in unit = "mm"'
+        if channel.calibration and channel.calibration.raw_unit not in (None, station.raw_unit(name)):
+            yield (
+                f"channels.{name}.unit",
+                "it was calibrated in another unit; change it back, or calibrate again",
+            )
     if station.lab.balance:
         yield from _channel_misfits(station, "lab.balance", station.lab.balance, "g")
     for name, rig in station.rigs.items():

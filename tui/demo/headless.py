@@ -54,8 +54,7 @@ class SteppedBench:
 
 
 @contextmanager
-def stepped_bench(db: Path, station: Path, glance_s: float = _GLANCE_S) -> Iterator[SteppedBench]:
-    clock = SteppedClock(glance_s)
+def stepped_bench(db: Path, station: Path, clock: SteppedClock) -> Iterator[SteppedBench]:
     with Bench(clock.now) as simulated:
         station.write_text(simulated.station_toml(), "utf-8")
         with Recorder(db, station, clock) as recorder:
@@ -66,7 +65,7 @@ def stepped_bench(db: Path, station: Path, glance_s: float = _GLANCE_S) -> Itera
 
 
 def run_headless(db: Path, station: Path) -> list[Dossier]:
-    with stepped_bench(db, station) as bench:
+    with stepped_bench(db, station, SteppedClock(_GLANCE_S)) as bench:
         technician = bench.technician()
         jobs = (
             technician.oedometer("oed-1", 24),

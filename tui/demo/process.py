@@ -42,7 +42,7 @@ def _work(bench: Bench, db: Path, clock: Clock) -> None:
     while not is_alive(read_live(db)):
         time.sleep(0.02)
     with open_database(db) as database:
-        hands = Hands(bench, database, clock, reach_s=1.5 * clock.speed)
+        hands = Hands(bench, database, clock, reach_s=0.7 * clock.speed)
         technician = Technician(bench, Desk(database), hands, clock)
         press = technician.unconfined_again_and_again("press-2")
         technician.take_on(technician.oedometer("oed-1", hold_h=1), press, technician.hydrometer("cyl-1"))

@@ -41,11 +41,12 @@ class Technician:
 
     def work(self) -> None:
         while self._queue and self._queue[0][0] <= self._clock.now():
-            due, number, job = heapq.heappop(self._queue)
+            _, number, job = heapq.heappop(self._queue)
             try:
-                heapq.heappush(self._queue, (due + next(job), number, job))
+                wait_s = next(job)
             except (StopIteration, TakenOverError):
                 continue
+            heapq.heappush(self._queue, (self._clock.now() + wait_s, number, job))
 
     def oedometer(self, rig: str, hold_h: float, loads_kPa: Sequence[float] = LOADS_KPA) -> Job:
         cell = cast(OedometerCell, self._bench.rigs[rig])
@@ -104,9 +105,10 @@ class Technician:
         }
         test = self._start(rig, "hydrometer", fields)
         yield 10
+        set_down = self._clock.now()
         self._do(test, "mixed")
-        for before_s, time_s in zip((0, *STANDARD_TIMES_S), STANDARD_TIMES_S, strict=False):
-            yield time_s - before_s
+        for time_s in STANDARD_TIMES_S:
+            yield set_down + time_s - self._clock.now()
             self._do(test, "typed", {"value": cylinder.hydrometer_reading()})
         self._do(test, "finished")
 

@@ -1,7 +1,7 @@
 """What every screen has: a title, the alarms, and its keys in view."""
 
 import logging
-from collections.abc import Awaitable, Callable, Iterator
+from collections.abc import Awaitable, Callable, Iterator, Sequence
 from dataclasses import dataclass
 from inspect import isawaitable
 from typing import TYPE_CHECKING, Any, TypeVar, cast
@@ -15,6 +15,7 @@ from daq.desk import Desk
 from daq.errors import InputError
 from daq.recorder.live import Live
 from tui.text.plain import literal
+from tui.widgets.grid import Column
 from tui.widgets.lines import Lines
 
 if TYPE_CHECKING:
@@ -24,6 +25,7 @@ logger = logging.getLogger(__name__)
 
 Answer = TypeVar("Answer")
 
+_TALL = 30
 _KEY_NAMES = {"escape": "Esc", "enter": "Enter", "space": "Space", "ctrl+s": "^S", "delete": "Del"}
 
 
@@ -35,6 +37,20 @@ class Key:
     label: str = ""
     press: Callable[[], Any] | None = None
     shown_as: str = ""
+
+    @property
+    def name(self) -> str:
+        return self.shown_as or _KEY_NAMES.get(self.key, self.key.upper() if len(self.key) > 1 else self.key)
+
+
+def _flow(keys: Sequence[Key], width: int) -> list[Text]:
+    rows = [Text()]
+    for key in keys:
+        item = Text.assemble((key.name, "bold yellow"), f" {key.label}")
+        if rows[-1].cell_len + 2 + item.cell_len > width:
+            rows.append(Text())
+        rows[-1].append(Text("  " if rows[-1] else "") + item)
+    return rows
 
 
 class BaseScreen(Screen[Answer]):
@@ -96,24 +112,29 @@ class BaseScreen(Screen[Answer]):
         bar.show(*rows)
 
     def _key_rows(self) -> list[Text]:
-        rows = [Text()]
-        for key in self.keys():
-            if key.label:
-                name = key.shown_as or _KEY_NAMES.get(
-                    key.key, key.key.upper() if len(key.key) > 1 else key.key
-                )
-                item = Text.assemble((name, "bold yellow"), f" {key.label}  ")
-                if rows[-1].cell_len + item.cell_len - 2 > self.size.width:
-                    rows.append(Text())
-                rows[-1].append(item)
-        for row in rows:
-            row.rstrip()
-        return rows
+        """Where they do not all fit, those just before the last give way to a key that lists them."""
+        keys = [key for key in self.keys() if key.label]
+        most_rows = 2 if self.size.height < _TALL else 3
+        shown = keys
+        for count in range(len(keys) - 2, 0, -1):
+            if len(_flow(shown, self.size.width)) <= most_rows:
+                break
+            shown = [*keys[:count], Key("?", "More"), keys[-1]]
+        return _flow(shown, self.size.width)
+
+    async def _list_keys(self) -> None:
+        from tui.screens.dialogs import Pick
+
+        keys = [key for key in self.keys() if key.label]
+        rows = [[key.name, key.label] for key in keys]
+        chosen = await self.app.push_screen_wait(Pick("Keys", [Column("Key", 8), Column("Does", 30)], rows))
+        if chosen is not None and (press := keys[chosen].press):
+            self.attempt(press)
 
     def on_key(self, event: events.Key) -> None:
         # Caps Lock is often on.
         names = (event.key, event.character, (event.character or "").lower())
-        for key in self.keys():
+        for key in (*self.keys(), Key("?", "", self._list_keys)):
             if key.press and key.key in names:
                 event.stop()
                 event.prevent_default()

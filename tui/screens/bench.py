@@ -9,7 +9,6 @@ from textual.app import ComposeResult
 from textual.containers import Horizontal
 
 from daq.clock import uptime
-from daq.kinds import find_kind
 from daq.log import TestLog
 from daq.procedures.catalogue import procedure_of
 from daq.recorder.live import Live, LiveRig
@@ -181,8 +180,8 @@ class BenchScreen(BaseScreen[None]):
         # The form and the recorder must be going by the same station file.
         await asyncio.to_thread(self.desk.ask, "reload")
         if rig in station.rigs:
-            await asyncio.to_thread(find_kind, station.rigs[rig].kind)
-            if test_id := await self.app.push_screen_wait(start_form(self.desk, station, rig)):
+            form = await start_form(self.desk, station, rig)
+            if test_id := await self.app.push_screen_wait(form):
                 await self.station.open_test(test_id)
 
     async def _preview(self) -> None:

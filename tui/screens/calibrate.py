@@ -137,7 +137,7 @@ class CalibrateScreen(BaseScreen[None]):
         else:
             errors = (fit.apply(raw) - true).round(10)
             worst = float(np.abs(errors).max())
-            share_pct = 100 * worst / np.ptp(true)
+            share_pct = 100 * worst / float(np.ptp(true))
             summary = f"Largest residual {worst:.3g} {self._unit}, {share_pct:.2f} % of the range."
             residuals = [f"{error:+.3g}" for error in errors]
             words = literal(f"{summary} Fit: {fit.describe().values['rule']}", "yellow" * (share_pct > 1))
@@ -171,7 +171,7 @@ class CalibrateScreen(BaseScreen[None]):
         async def submit(filled: Filled) -> None:
             given = {name: value for name, value in filled.values.items() if value}
             try:
-                calibration = Calibration.model_validate(fit.as_data() | given)
+                calibration = Calibration.model_validate(fit.as_data() | given | {"raw_unit": self._raw_unit})
             except ValidationError as error:
                 raise InputError(explain(error.errors()[0])) from None
             await asyncio.to_thread(add_calibration, self.station.station_path, self._channel, calibration)

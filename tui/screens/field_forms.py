@@ -13,6 +13,7 @@ from daq.procedures.catalogue import LIVE_PROCEDURES
 from daq.procedures.live import LiveProcedure
 from daq.procedures.procedure import Procedure
 from daq.station.model import Rig, Station
+from daq.store.catalogue import find_tests
 from daq.stored import sample_offers
 from tui.screens.form import Filled, FormScreen, Values
 
@@ -21,8 +22,6 @@ if TYPE_CHECKING:
 
 # These are asked first; the rest of a sample's fields can wait until after the specimen's.
 _FIRST = ("project", "location", "sample", "depth", "operator")
-_CARRIED_OVER = ("project", "location", "operator")
-_last_typed: dict[str, Value] = {}
 
 
 def _entries(kind: str, live: type[LiveProcedure] | None, rig: Rig | None) -> list[Entry]:
@@ -33,6 +32,13 @@ def _entries(kind: str, live: type[LiveProcedure] | None, rig: Rig | None) -> li
         replace(e, required=bool(live) and (e.required or e.name in needed)) for e in find_kind(kind).fields
     ]
     return [*first, *(e for e in own if e.name not in hidden), *(e for e in SAMPLE_FIELDS if e not in first)]
+
+
+def _prepare(desk: Desk, kind: str) -> dict[str, Value]:
+    """Loads the kind, which is slow the first time, and gives what the last test suggests for the next."""
+    find_kind(kind)
+    last = find_tests(desk.database)[-1:]
+    return {name: getattr(test, name) for test in last for name in ("project", "location", "operator")}
 
 
 def _offers(
@@ -47,14 +53,14 @@ def _offers(
 
 def _form_data(filled: Filled, plan: tuple[Entry, ...], suggested: Mapping[str, Value]) -> dict[str, Any]:
     given = {name: value for name, value in filled.values.items() if value is not None}
-    _last_typed.update({name: given[name] for name in _CARRIED_OVER if name in given})
     planned = {entry.name: given.pop(entry.name) for entry in plan}
     return {"fields": {**suggested, **given}, "plan": planned, "origins": filled.origins}
 
 
-def start_form(desk: Desk, station: Station, rig_name: str) -> FormScreen:
+async def start_form(desk: Desk, station: Station, rig_name: str) -> FormScreen:
     """Gives the new test's number."""
     rig = station.rigs[rig_name]
+    usual = await to_thread(_prepare, desk, rig.kind)
     live = LIVE_PROCEDURES[rig.kind]
     plan, suggested = live.plan_entries(station, rig), live.suggested_fields(rig)
     entries = [entry for entry in _entries(rig.kind, live, rig) if entry.name not in live.final_fields]
@@ -66,17 +72,20 @@ def start_form(desk: Desk, station: Station, rig_name: str) -> FormScreen:
 
     title = f"New {rig.kind} test on {rig_name}" + (" (SIMULATED)" if station.simulated else "")
     ordered = [*entries[:after], *plan, *entries[after:]]
-    return FormScreen(title, ordered, start, _last_typed | suggested, "Start", find_offers=_offers(desk, {}))
+    return FormScreen(title, ordered, start, usual | suggested, "Start", find_offers=_offers(desk, {}))
 
 
-def worksheet_form(desk: Desk, kind: str, sample: Mapping[str, Value], simulated: bool) -> FormScreen:
+async def worksheet_form(desk: Desk, kind: str, sample: Mapping[str, Value]) -> FormScreen:
     """Gives the new test's number."""
 
     async def start(filled: Filled) -> int:
-        marks = {"simulated": "yes"} if simulated else {}
+        marks = {"simulated": "yes"} if desk.is_simulated() else {}
         return await to_thread(desk.start_worksheet, kind, _form_data(filled, (), marks))
 
-    entries, values = _entries(kind, None, None), _last_typed | dict(sample)
+    usual = await to_thread(_prepare, desk, kind)
+    # For a sample that is given, a blank location must stay blank.
+    values = {"operator": usual.get("operator"), **sample} if sample else usual
+    entries = _entries(kind, None, None)
     return FormScreen(f"New {kind} test", entries, start, values, "Start", find_offers=_offers(desk, {}))
 
 

@@ -48,7 +48,12 @@ class FormScreen(BaseScreen[Any]):
     FormScreen #message { height: 3; }
     """
     AUTO_FOCUS = "Input, Choice"
-    BINDINGS: ClassVar = [Binding("up", "app.focus_previous"), Binding("down", "app.focus_next")]
+    # With priority, the focus has moved before the next key is delivered, however fast a gauge types.
+    BINDINGS: ClassVar = [
+        Binding("up,shift+tab", "app.focus_previous", priority=True),
+        Binding("down,tab", "app.focus_next", priority=True),
+        Binding("enter", "next_or_save", priority=True),
+    ]
 
     def __init__(
         self,
@@ -88,8 +93,7 @@ class FormScreen(BaseScreen[Any]):
 
     def keys(self) -> Iterator[Key]:
         row = self.focused_row()
-        last = row is [row for row in self.rows.values() if row.display][-1]
-        yield Key("enter", self._verb if last else "Next", self._save if last else self.focus_next)
+        yield Key("enter", self._verb if self._on_last_row() else "Next")
         yield Key("ctrl+s", self._verb, self._save)
         if row and row.entry.choices:
             yield Key("left", "Choose", shown_as="←→")
@@ -99,6 +103,16 @@ class FormScreen(BaseScreen[Any]):
         if row and (offer := self._offers.get(row.entry.name)):
             yield Key("f3", "Take measured", lambda: self._take(row, offer.value, offer.origin))
         yield Key("escape", "Cancel", self._cancel)
+
+    def action_next_or_save(self) -> None:
+        if self._on_last_row():
+            # After the box has taken in the keys that came before.
+            self.call_after_refresh(self.attempt, self._save)
+        else:
+            self.focus_next()
+
+    def _on_last_row(self) -> bool:
+        return self.focused_row() is next(reversed(self.rows.values()))
 
     def focused_row(self) -> EntryRow | None:
         return next((row for row in self.rows.values() if row.box is self.focused), None)
@@ -138,7 +152,7 @@ class FormScreen(BaseScreen[Any]):
         filled = Filled({})
         for name, row in self.rows.items():
             try:
-                filled.values[name] = row.read() if row.display else None
+                filled.values[name] = row.read()
             except InputError:
                 row.box.focus()
                 raise

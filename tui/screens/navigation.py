@@ -50,7 +50,7 @@ async def start_worksheet(app: "SoilbenchApp", sample: Mapping[str, Value]) -> N
         Pick("Which test?", columns, [[kind.title, kind.method] for kind in kinds])
     )
     if chosen is not None:
-        form = worksheet_form(app.desk, kinds[chosen].name, sample, app.desk.is_simulated())
+        form = await worksheet_form(app.desk, kinds[chosen].name, sample)
         if test_id := await app.push_screen_wait(form):
             app.push_screen(WeighingScreen(test_id))
 

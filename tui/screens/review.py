@@ -29,14 +29,14 @@ _NAME = Entry("name", text=True, required=True, hint="who stands behind this cho
 class ReviewScreen(WatchingScreen):
     DEFAULT_CSS = """
     ReviewScreen Horizontal { height: 1fr; }
-    ReviewScreen Vertical { width: 36%; max-width: 60; }
+    ReviewScreen Vertical { width: 40%; max-width: 56; padding-right: 1; }
     ReviewScreen #chosen { height: 3; color: $text-muted; }
     ReviewScreen #outcome { height: 4; background: $boost; }
     """
 
     def __init__(self, test_id: int, group: str | None = None) -> None:
         super().__init__(test_id)
-        self._grid = Grid(Column("Choice", 12, stretch=3), Column("Now", 8, stretch=1, right=True))
+        self._grid = Grid(Column("Choice", 12, stretch=3), Column("Now", 10, right=True))
         self._grid.can_focus = False
         self._plot = Plot()
         self._group = group
@@ -184,18 +184,12 @@ class ReviewScreen(WatchingScreen):
     def _outcome(self, picture: Picture, figure: Figure | None) -> list[Text]:
         if (result := picture.result) is None:
             return [literal(picture.problem, "yellow")]
-        lines = [
-            (group_line(picture.layout, result, figure) if figure else None)
-            or headline(picture.layout, result)
+        lines, layout = [headline(picture.layout, result)], replace(picture.layout, headline=())
+        if figure and (own := group_line(layout, result, figure)):
+            lines, layout = [own], replace(picture.layout, details=())
+        automatic = result.get("automatic", result)
+        # A new warning matters more than the numbers that it is about.
+        lines += [literal(f"! {w}", "yellow") for w in result["warnings"] if w not in automatic["warnings"]][
+            :1
         ]
-        if changed := list(
-            changes(picture.layout, result, result["automatic"]) if "automatic" in result else ()
-        ):
-            lines.append(Text("; ").join(changed))
-        before = result.get("automatic", result)["warnings"]
-        return (
-            lines
-            + [literal(f"! {warning}", "yellow") for warning in result["warnings"] if warning not in before][
-                :1
-            ]
-        )
+        return [*lines, Text("; ").join(changes(layout, result, automatic))]

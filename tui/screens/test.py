@@ -52,8 +52,9 @@ class TestScreen(WatchingScreen):
 
     def picture_changed(self, picture: Picture) -> None:
         if self.procedure:
-            first = self.pages.picture is None
-            if first and self.procedure.status != "open":
+            before = self.pages.picture and self.pages.picture.result
+            if self.procedure.status != "open" and (not before or before["status"] == "open"):
+                # Once a test is over, its last increment matters less than the whole.
                 self.pages.page = sum(bool(figure.group) for figure in picture.figures_of(None))
             self.pages.show(picture, history(self.procedure))
 
@@ -68,13 +69,15 @@ class TestScreen(WatchingScreen):
         if self.on_rig and self.on_rig.typed_events():
             yield Key("c", "Correct", lambda: correct_reading(self))
         yield from self.pages.keys()
-        yield Key("v", "Review", lambda: self._leave_for(ReviewScreen(self.test_id, self.pages.group)))
-        if self.on_rig and self.on_rig.opening["channels"]:
-            yield Key("k", "Calibration" * (self.on_rig.status != "open"), lambda: correct_calibration(self))
+        yield Key("v", "Review", lambda: self.app.push_screen(ReviewScreen(self.test_id, self.pages.group)))
         if self.procedure and "table" in self.procedure.opening:
             yield Key("w", "Table", self._open_table)
+        *others, back = self.leaving_keys()
+        yield from others
         yield Key("p", "Replay", lambda: self.station.replay(self.test_id))
-        yield from self.leaving_keys()
+        if self.on_rig and self.on_rig.opening["channels"]:
+            yield Key("k", "Calibration", lambda: correct_calibration(self))
+        yield back
 
     def on_key(self, event: events.Key) -> None:
         """Digits need no box to be opened first, so a gauge that acts as a keyboard works too."""
@@ -108,9 +111,6 @@ class TestScreen(WatchingScreen):
             await query_reading(self, key)
 
         return store_then_query()
-
-    def _leave_for(self, screen: WatchingScreen) -> None:
-        self.app.push_screen(screen)
 
     def _open_table(self) -> None:
         from tui.screens.weighing import WeighingScreen

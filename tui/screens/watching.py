@@ -25,6 +25,8 @@ from tui.screens.form import Filled, FormScreen
 from tui.text.results import procedure_title
 
 _LOOK_EVERY_S = 0.5
+# Listed last, so that they are the first to give way on a small screen.
+_SELDOM = ("planned", "retimed", "abandoned")
 
 
 class WatchingScreen(BaseScreen[None]):
@@ -94,13 +96,15 @@ class WatchingScreen(BaseScreen[None]):
             finally:
                 await self.reload()
 
-    def action_keys(self) -> Iterator[Key]:
+    def action_keys(self, seldom: bool = False) -> Iterator[Key]:
         """The procedure's own, then those of every test."""
         if self.procedure is None:
             return
         for action in self.procedure.actions():
-            if action.key:
+            if action.key and (action.name in _SELDOM) == seldom:
                 yield Key(action.key, action.label, partial(self._pressed, action))
+        if seldom:
+            return
         if self.procedure.to_undo():
             yield Key("u", "Undo", self.undo)
         yield Key("m", "Masses", self.edit_fields)
@@ -108,6 +112,7 @@ class WatchingScreen(BaseScreen[None]):
     def leaving_keys(self) -> Iterator[Key]:
         yield Key("e", "Export", self._export)
         yield Key("g", "Sample", self._open_sample)
+        yield from self.action_keys(seldom=True)
         yield from super().keys()
 
     def _pressed(self, action: Action) -> Any:

@@ -2,6 +2,7 @@
 
 from asyncio import to_thread
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -14,7 +15,8 @@ from daq.errors import InputError
 from daq.kinds import find_kind
 from daq.kinds.declaration import Entry
 from daq.kinds.record import Record, Value
-from daq.procedures.worksheet import Worksheet, cell_value, next_cell
+from daq.procedures.next_cell import next_cell
+from daq.procedures.worksheet import Worksheet, cell_value
 from daq.recorder.live import Live
 from daq.sheets.cells import parse_entry
 from daq.store import tins
@@ -28,6 +30,7 @@ from tui.widgets.grid import Cell, Column, Grid
 from tui.widgets.lines import Lines, Plot
 
 _MOST_ROWS = 2000
+_NARROWEST = 8
 
 
 class WeighingScreen(WatchingScreen):
@@ -174,21 +177,27 @@ class WeighingScreen(WatchingScreen):
             return
         first, self._table = self._table is None, self.procedure.table()
         if first:
-            self._entries = list(find_kind(self.procedure.kind).columns)
-            self._entries += [
-                e
-                for e in find_kind(self.procedure.kind).all_columns
-                if e not in self._entries and e.name in self._table.columns
+            kind = find_kind(self.procedure.kind)
+            self._entries = [
+                e for e in kind.all_columns if e in kind.columns or e.name in self._table.columns
             ]
-            headings = [
-                f"{e.name} ({self._table.units[e.name]})" if e.name in self._table.units else e.heading
-                for e in self._entries
-            ]
-            self.grid.columns = [Column(heading, max(8, len(heading)), right=True) for heading in headings]
+            self._set_columns(self._table)
         self._show_table()
         if first and self._entries:
             self._go_to(self._first_cell or next_cell(self._table, self._entries, 0, {}))
         self.redraw()
+
+    def _set_columns(self, table: Record) -> None:
+        headings = [replace(e, unit=table.units.get(e.name, e.unit)).heading for e in self._entries]
+        if (
+            sum(max(_NARROWEST, len(heading)) + 1 for heading in headings) > self.size.width
+            and not table.units
+        ):
+            # The line above the table still gives the unit of the cell in hand.
+            headings = [entry.name for entry in self._entries]
+        self.grid.columns = [
+            Column(heading, max(_NARROWEST, len(heading)), right=True) for heading in headings
+        ]
 
     def picture_changed(self, picture: Picture) -> None:
         self._plot.draw(next(iter(picture.figures), None))

@@ -36,7 +36,10 @@ def procedure_title(test_id: int, procedure: "Procedure | None") -> Text:
     if procedure is None:
         return Text(f"Test {test_id}", "bold")
     rig = procedure.opening.get("rig_name")
-    return title_line(procedure.kind + (f" on {rig}" if rig else ""), procedure.header() | {"id": test_id})
+    return title_line(
+        procedure.kind + (f" on {rig}" if rig else ""),
+        procedure.header() | {"id": test_id, "status": "finished" if rig else procedure.status},
+    )
 
 
 def _value(output: Output, result: Any, automatic: Any = None) -> Text:

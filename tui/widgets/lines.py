@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 
 from rich.text import Text
+from textual.geometry import Size
 from textual.strip import Strip
 from textual.widget import Widget
 
@@ -20,6 +21,7 @@ class Lines(Widget):
         self._make: Callable[[], Sequence[Text]] = list
         self._shown: Sequence[Text] | None = None
         self._lines: Sequence[Text] | None = None
+        self._made_for = Size()
         self._top = 0
 
     def show(self, *lines: Text) -> None:
@@ -48,12 +50,9 @@ class Lines(Widget):
         self._top = max(0, min(self._top + count, len(self._text()) - self.size.height))
         self.refresh()
 
-    def on_resize(self) -> None:
-        self._lines = None
-
     def _text(self) -> Sequence[Text]:
-        if self._lines is None:
-            self._lines = self._make()
+        if self._lines is None or self._made_for != self.size:
+            self._lines, self._made_for = self._make(), self.size
             self._top = max(0, min(self._top, len(self._lines) - self.size.height))
         return self._lines
 

@@ -1,0 +1,22 @@
+import os
+import time
+
+import pytest
+
+from tests.lab import open_lab
+
+
+@pytest.fixture(autouse=True, scope="session")
+def own_folders_and_zone(tmp_path_factory):
+    """No test may find the user's database, and dates on screens must not depend on where they are drawn."""
+    home = tmp_path_factory.mktemp("home")
+    os.environ.update(XDG_DATA_HOME=str(home / "data"), XDG_CONFIG_HOME=str(home / "config"), TZ="UTC")
+    os.environ.pop("NO_COLOR", None)
+    if hasattr(time, "tzset"):
+        time.tzset()
+
+
+@pytest.fixture
+def lab(tmp_path):
+    with open_lab(tmp_path) as opened:
+        yield opened

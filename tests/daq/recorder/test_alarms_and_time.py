@@ -1,0 +1,216 @@
+import sqlite3
+from contextlib import closing
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+from daq.clock import SteppedClock
+from daq.desk import Desk
+from daq.errors import InputError
+from daq.recorder import housekeeping
+from daq.recorder.live import read_live
+from daq.recorder.recorder import Recorder
+from daq.recorder.resume import Mark, resume
+from daq.station.model import Backups
+from tests.lab import CYLINDER, OEDOMETER, open_lab
+
+
+@pytest.fixture
+def watched(tmp_path):
+    """Every channel is looked at each second, as in real time."""
+    with open_lab(tmp_path, glance_s=1) as lab:
+        lab.keep_only("oed-1")
+        yield lab
+
+
+def run_by_seconds(lab, seconds, step_s=20):
+    for _ in range(seconds // step_s):
+        lab.wait(step_s)
+
+
+def test_a_sound_test_raises_no_alarm(watched):
+    test = watched.start_oedometer(loads="25 800 100", hold=0.4)
+    for _ in range(3):
+        watched.load(test)
+        run_by_seconds(watched, 1400)
+    assert watched.alarms() == []
+
+
+def test_a_dial_that_sticks_in_full_flow(watched):
+    test = watched.start_oedometer(loads="400")
+    watched.load(test)
+    watched.wait(100)
+    cell, held_mm = watched.rigs["oed-1"], watched.rigs["oed-1"].dial_mm()
+    cell._read = lambda *_: held_mm
+    watched.wait(90)
+    assert watched.alarms() == [
+        "oed-1: dial-1 is not moving when it should: check that it is free and touching"
+    ]
+
+
+def test_a_dial_that_never_moves(watched):
+    watched.rigs["oed-1"]._read = lambda *_: 1.0
+    test = watched.start_oedometer()
+    watched.wait(20)
+    watched.do(test, "loaded")
+    watched.wait(100)
+    assert "not moving" in watched.alarms()[0]
+
+
+def test_the_end_of_travel_is_an_alarm_and_then_a_warning(watched):
+    watched.rigs["oed-1"].reseat_dial(11.5)
+    test = watched.start_oedometer(loads="800")
+    watched.load(test)
+    assert watched.alarms() == []
+    watched.wait(900)
+    assert any("end of its travel" in alarm for alarm in watched.alarms())
+    assert any("end of its range" in warning for warning in watched.result(test)["warnings"])
+
+
+def test_an_overload_is_a_fault_and_never_a_number(lab):
+    test = lab.start("press-1", CYLINDER)
+    lab.do(test, "zeroed")
+    lab.wait(1)
+    before = len(lab.log(test).streams["load"].raw)
+    lab.servers["transmitter"].faults.overload = True
+    lab.wait(1)
+    assert len(lab.log(test).streams["load"].raw) == before
+    assert lab.alarms() == ["press-1: load-1 reports overload"]
+    with closing(sqlite3.connect(lab.db)) as connection:
+        assert connection.execute("SELECT code, count(*) FROM faults").fetchone() == ("overload", 10)
+
+
+def test_a_balance_switched_to_another_unit_is_converted(lab):
+    test = lab.start("perm-1", {"length": 150.0, "diameter": 75.0, "head": 300.0})
+    lab.rigs["perm-1"].start()
+    lab.do(test, "flowing")
+    lab.wait(30)
+    lab.servers["a-and-d"].device.unit = "oz"
+    lab.wait(30)
+    assert b" oz" in lab.servers["a-and-d"].device.answer(b"Q")
+    steps_g = np.diff(lab.record(test).columns["outflow"])
+    assert len(steps_g) >= 59
+    assert np.abs(steps_g - 0.44).max() < 0.3
+
+
+def test_an_alarm_stays_until_acknowledged_even_through_a_restart(tmp_path):
+    with open_lab(tmp_path) as lab:
+        test = lab.start_oedometer(hold=0.1)
+        lab.load(test)
+        lab.wait(600)
+        lab.do(test, "abandoned", reason="cracked")
+        (alarm,) = lab.live()["alarms"]
+        assert (alarm["text"], alarm["active"]) == ("oed-1: overdue: Load 200 kPa", False)
+    lab.station.write_text("")
+    with Recorder(lab.db, lab.station, SteppedClock()) as recorder:
+        recorder.tick()
+        assert lab.alarms() == [alarm["text"]]
+        Desk(recorder.database, wait=recorder.tick).ask("acknowledge", keys=[alarm["key"]])
+        assert lab.alarms() == []
+    with Recorder(lab.db, lab.station, SteppedClock()) as recorder:
+        recorder.tick()
+        assert read_live(lab.db)["alarms"] == []
+
+
+def test_a_real_test_is_never_fed_by_a_simulated_station(watched):
+    simulated = watched.station.read_text()
+    watched.station.write_text(simulated.replace("simulated = true", ""))
+    watched.desk.ask("reload")
+    test = watched.start_oedometer()
+    watched.station.write_text(simulated)
+    watched.desk.ask("reload")
+    changed_s = watched.elapsed_s(test)
+    watched.wait(120)
+    assert watched.log(test).streams["dial"].elapsed_s[-1] <= changed_s
+    assert "no longer has dial-1" in watched.alarms()[0]
+
+
+def test_a_station_file_with_a_mistake_is_not_taken_up(watched):
+    test = watched.start_oedometer()
+    watched.station.write_text("[rigs.x]\nknd = 1")
+    with pytest.raises(InputError, match=r"rigs\.x\.knd"):
+        watched.desk.ask("reload")
+    watched.load(test)
+    assert watched.procedure(test).increments
+
+
+def test_a_bug_met_by_one_test_does_not_stop_its_logging_or_anothers(lab, monkeypatch):
+    first, second = lab.start_oedometer("oed-1"), lab.start_oedometer("oed-2")
+    lab.do(first, "armed")
+    monkeypatch.setattr("daq.procedures.oedometer.first_movement", lambda *_: 1 / 0)
+    lab.wait(120)
+    assert lab.log(first).readings > 1000
+    assert lab.log(second).readings >= 3
+    assert "ZeroDivisionError" in lab.alarms()[0]
+
+
+def test_a_full_buffer_thins_the_dense_test_and_spares_the_slow_one(lab):
+    lab.bench.recorder._outbox._most_rows = 500
+    fast, slow = lab.start("press-1", CYLINDER), lab.start("oed-1", OEDOMETER, loads="25", hold=24.0)
+    lab.do(fast, "zeroed")
+    with closing(sqlite3.connect(lab.db)) as other:
+        other.execute("BEGIN IMMEDIATE")
+        for _ in range(30):
+            lab.wait(10)
+            assert len(lab.bench.recorder._outbox.readings) <= 500
+    lab.bench.recorder._save_at = 0
+    lab.wait(0)
+    lab.wait(0)
+    assert np.diff(lab.log(slow).streams["dial"].elapsed_s).max() <= 60.01
+    dropped = lab.procedure(fast).last("thinned").data["count"]
+    assert dropped + lab.log(fast).readings == pytest.approx(6004, abs=3)
+
+
+@pytest.mark.parametrize(("step_s", "uncertain"), [(-3600, False), (3600, True)])
+def test_stepping_the_wall_clock_leaves_elapsed_time_alone(watched, step_s, uncertain):
+    test = watched.start_oedometer()
+    landed_s = watched.load(test)
+    watched.clock.step_wall_clock(step_s)
+    watched.wait(100)
+    assert watched.elapsed_s(test) == pytest.approx(landed_s + 102)
+    assert watched.procedure(test).last("clock stepped").data["by_s"] == pytest.approx(step_s)
+    assert any("uncertain" in warning for warning in watched.result(test)["warnings"]) == uncertain
+
+
+@pytest.mark.parametrize(
+    ("heartbeat", "utc_s", "uptime_s", "expected"),
+    [
+        (Mark(100, 5000, 900), 8600, 4500, (3700, False)),  # the same boot, an hour on
+        (Mark(100, 5000, 900), 91_400, 40, (86_500, False)),  # rebooted, a day on
+        (Mark(100, 5000, 900), 91_400, 2000, (86_500, False)),  # the same, and up for longer than before
+        (Mark(100, 5000, 900), 1460, 960, (160, True)),  # the clock was put back while stopped
+        (Mark(100, 5000, 90_000), 8660, 90_060, (160, True)),  # and forward
+        (Mark(100, 5000, 900), 4990, 45, (145, True)),  # rebooted with no clock battery
+        (None, 8600, 10, (3700, False)),  # only the log is left
+        (None, 10, 10, (90.001, True)),
+    ],
+)
+def test_elapsed_time_after_a_restart(heartbeat, utc_s, uptime_s, expected):
+    assert resume(Mark(90, 4990), heartbeat, utc_s, uptime_s) == pytest.approx(expected)
+
+
+def test_backups_rotate_and_low_space_is_announced(lab, monkeypatch):
+    folder = lab.db.parent / "copies"
+    folder.mkdir()
+    for name in (
+        "lab-auto-20250101T000000Z.db",
+        "lab-auto-20250102T000000Z.db",
+        "lab-copy-20240101T000000Z.db",
+    ):
+        (folder / name).touch()
+    keeper = housekeeping.Housekeeping(lab.db, Backups(folder=folder, every_h=1e-9, keep=2))
+    monkeypatch.setattr(housekeeping, "LOW_SPACE_BYTES", 10**18)
+    keeper.make_round()
+    older, newest, by_hand = sorted(path.name for path in folder.iterdir())
+    assert (older, by_hand) == ("lab-auto-20250102T000000Z.db", "lab-copy-20240101T000000Z.db")
+    assert (folder / newest).stat().st_size > 0
+    assert "free some space" in keeper.troubles["space"]
+
+
+def test_a_network_share_is_warned_of(tmp_path, monkeypatch):
+    assert housekeeping.network_share_warning(tmp_path / "lab.db") is None
+    mounts = [(tmp_path.anchor, "ext4"), (str(tmp_path), "cifs")]
+    listed = [SimpleNamespace(mountpoint=place, fstype=system, opts="rw") for place, system in mounts]
+    monkeypatch.setattr("psutil.disk_partitions", lambda all: listed)
+    assert "network share" in housekeeping.network_share_warning(tmp_path / "lab.db")

@@ -1,0 +1,63 @@
+"""Installs soilbench from a wheel and from a git URL, and runs it away from the checkout.
+
+    python run.py python -m tests.installed
+
+It fetches the newest libraries that pyproject.toml allows, as a user's install would, so pytest skips it.
+"""
+
+import json
+import os
+import subprocess
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+ROOT = Path(__file__).resolve().parents[1]
+UV = os.environ["UV"]
+
+OPEN_A_TEST = """
+import asyncio, pathlib
+from daq.store.database import open_database
+from tui.app import SoilbenchApp
+from tui.launcher import Launcher
+
+async def main(database):
+    app = SoilbenchApp(database, Launcher(database.path, pathlib.Path("none.toml")))
+    async with app.run_test() as pilot:
+        await app.open_test(1)
+        for _ in range(600):
+            await pilot.pause(0.1)
+            if "Compression curve" in app.export_screenshot().replace("&#160;", " "):
+                return
+    raise SystemExit("the test screen never showed its figure")
+
+with open_database(pathlib.Path("demo.db")) as database:
+    asyncio.run(main(database))
+"""
+
+
+def try_install(source, folder):
+    def run(*command):
+        return subprocess.run(command, cwd=folder, check=True, stdout=subprocess.PIPE).stdout
+
+    programs = folder / "env" / ("Scripts" if os.name == "nt" else "bin")
+    run(UV, "venv", "--quiet", "env")
+    run(UV, "pip", "install", "--quiet", "--compile-bytecode", "--python", "env", source)
+    results = json.loads(run(programs / "soilbench", "demo", "--headless", "--db", "demo.db", "--json"))
+    assert [result["test"] for result in results] == ["oedometer", "unconfined", "hydrometer"]
+    run(programs / "soilbench", "export", "1", "--db", "demo.db", "--language", "tr", "--output", "one.pdf")
+    assert (folder / "one.pdf").read_bytes().startswith(b"%PDF")
+    run(programs / "python", "-c", OPEN_A_TEST)
+
+
+def main():
+    with TemporaryDirectory() as scratch:
+        subprocess.run([UV, "build", "--quiet", "--wheel", "--out-dir", scratch], cwd=ROOT, check=True)
+        (wheel,) = Path(scratch).glob("*.whl")
+        for name, source in (("wheel", wheel), ("git", f"git+{ROOT.as_uri()}")):
+            (folder := Path(scratch, name)).mkdir()
+            try_install(source, folder)
+            print(f"Installed from {name}: the demo, a report and the test screen work.")
+
+
+if __name__ == "__main__":
+    main()

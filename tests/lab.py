@@ -1,0 +1,123 @@
+"""The simulated bench on a stepped clock, with the real drivers, recorder and store."""
+
+import threading
+import time
+from contextlib import contextmanager
+from datetime import UTC, datetime
+
+import tomlkit
+
+from daq.clock import SteppedClock
+from daq.procedures.catalogue import procedure_of
+from daq.recorder.live import read_live
+from daq.stored import load_log, stored_dossier
+from tui.demo.headless import stepped_bench
+
+MORNING = datetime(2026, 3, 2, 9, tzinfo=UTC).timestamp()
+OEDOMETER = {"height": 20.0, "diameter": 50.0, "specific gravity": 2.7, "sample": "U-1"}
+CYLINDER = {"height": 76.0, "diameter": 38.0, "sample": "U-2"}
+
+
+class Lab:
+    def __init__(self, bench, folder):
+        self.bench, self.db, self.station = bench, folder / "lab.db", folder / "station.toml"
+        self.clock, self.desk, self.database = bench.clock, bench.desk, bench.recorder.database
+        self.rigs, self.servers, self.pan = bench.simulated.rigs, bench.simulated.servers, bench.simulated.pan
+        self._turn = threading.RLock()
+        self.desk.by = "Ada"
+        self.wait(0)
+
+    def wait(self, seconds):
+        with self._turn:
+            self.bench.run_for(seconds)
+
+    @contextmanager
+    def ticking(self):
+        """Answers a terminal app's commands, while the clock stands still."""
+        stop = threading.Event()
+
+        def tick():
+            while not stop.wait(0.03):
+                self.wait(0)
+
+        thread = threading.Thread(target=tick)
+        thread.start()
+        try:
+            yield
+        finally:
+            stop.set()
+            thread.join()
+
+    def keep_only(self, *rigs):
+        """Idle channels cost time when they are looked at every second."""
+        station = tomlkit.parse(self.station.read_text()).unwrap()
+        station["rigs"] = {name: station["rigs"][name] for name in rigs}
+        used = [channel for rig in station["rigs"].values() for channel in rig["channels"].values()]
+        station["channels"] = {name: station["channels"][name] for name in ("bench-balance", *used)}
+        if self.clock.speed == 1:
+            del station["channels"]["bench-balance"], station["lab"]["balance"]
+        self.station.write_text(tomlkit.dumps(station))
+        self.desk.ask("reload")
+
+    def start(self, rig, fields, **plan):
+        kind = self.bench.recorder.ports.station.rigs[rig].kind
+        test = self.desk.start(rig, kind, {"fields": fields, "plan": plan})
+        self.wait(1)
+        return test
+
+    def start_oedometer(self, rig="oed-1", loads="100 200 400", hold=1.0):
+        return self.start(rig, OEDOMETER, loads=loads, hold=hold)
+
+    def do(self, test, name, **args):
+        key = self.desk.act(test, self.procedure(test), name, args)
+        self.wait(0)
+        return key
+
+    def load(self, test, rig="oed-1"):
+        """Arm, and put the weight on five seconds later. Gives the test's elapsed time at that moment."""
+        self.do(test, "armed")
+        self.wait(5.03)
+        self.rigs[rig].load(self.procedure(test).to_come[0])
+        elapsed_s = self.elapsed_s(test)
+        self.wait(2)
+        return elapsed_s
+
+    def elapsed_s(self, test):
+        return self.bench.recorder.bench.tests[test].elapsed_s()
+
+    def log(self, test):
+        return load_log(self.database, test)
+
+    def procedure(self, test):
+        return procedure_of(self.log(test).events)
+
+    def record(self, test):
+        return self.procedure(test).record(self.log(test))
+
+    def result(self, test):
+        return stored_dossier(self.database, test).result
+
+    def live(self):
+        return read_live(self.db)
+
+    def view(self, test):
+        return next(rig["test"] for rig in self.live()["rigs"] if rig["test"] and rig["test"]["id"] == test)
+
+    def alarms(self):
+        return [alarm["text"] for alarm in self.live()["alarms"]]
+
+
+@contextmanager
+def open_lab(folder, glance_s=600):
+    clock = SteppedClock(glance_s, MORNING)
+    with stepped_bench(folder / "lab.db", folder / "station.toml", clock) as bench:
+        yield Lab(bench, folder)
+
+
+def until(condition, timeout_s=40):
+    """Waits for something to come true, and gives it. The limit only ends a test that has failed."""
+    deadline = time.monotonic() + timeout_s
+    while not (value := condition()):
+        assert time.monotonic() < deadline, "it never happened"
+        time.sleep(0.02)
+    return value
