@@ -7,7 +7,7 @@ from typing import Any
 
 from sqlalchemy import select
 
-from daq.clock import uptime
+from daq.clock import Clock, uptime
 from daq.errors import InputError
 from daq.kinds import find_kind
 from daq.kinds.record import Record, Value
@@ -34,8 +34,14 @@ def _login_name() -> str:
 class Desk:
     """Its calls block, so screens make them from workers. `wait` is called while a reply is awaited."""
 
-    def __init__(self, database: Database, wait: Callable[[], None] = lambda: time.sleep(0.02)) -> None:
-        self.database, self._wait = database, wait
+    def __init__(
+        self,
+        database: Database,
+        clock: Clock | None = None,
+        wait: Callable[[], None] = lambda: time.sleep(0.02),
+    ) -> None:
+        self.database, self._clock, self._wait = database, clock or Clock(), wait
+        # Whom events are put down to.
         self.by = _login_name()
 
     def ask(self, do: str, by: str | None = None, **request: Any) -> dict[str, Any]:
@@ -63,7 +69,7 @@ class Desk:
     def start_worksheet(self, kind: str, form: Data) -> int:
         check_fields(kind, form["fields"])
         by = form["fields"].get("operator") or self.by
-        events = [Event("started", 0.0, time.time(), by, blank_opening(find_kind(kind), form))]
+        events = [Event("started", 0.0, self._clock.utc(), by, blank_opening(find_kind(kind), form))]
         with self.database.writing() as connection:
             return create_test(connection, Worksheet(events).header(), events).id
 
@@ -105,9 +111,9 @@ class Desk:
                     "This is a copy of a test that ran elsewhere, so it cannot be carried on here."
                 )
             last_s, last_utc_s = last_entry(connection, test_id)
-            now_s = last_s + max(time.time() - last_utc_s, 0.001)
+            now_s = last_s + max(self._clock.utc() - last_utc_s, 0.001)
             event = Event(
-                name, now_s, time.time(), by, procedure.perform(name, args, Moment(now_s), deeds_seen)
+                name, now_s, self._clock.utc(), by, procedure.perform(name, args, Moment(now_s), deeds_seen)
             )
             append_event(connection, test_id, event)
             update_header(connection, test_id, procedure.after(event).header())

@@ -1,12 +1,9 @@
 """A cable that ends in a pty, behind a symlink that outlives replugging as /dev/serial/by-id does."""
 
 import os
-import sys
 import tempfile
 import tty
 from pathlib import Path
-
-assert sys.platform != "win32", "Windows has no ptys; serve over a socket"
 
 
 class Master:

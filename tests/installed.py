@@ -16,12 +16,13 @@ UV = os.environ["UV"]
 
 OPEN_A_TEST = """
 import asyncio, pathlib
+from daq.desk import Desk
 from daq.store.database import open_database
 from tui.app import SoilbenchApp
 from tui.launcher import Launcher
 
 async def main(database):
-    app = SoilbenchApp(database, Launcher(database.path, pathlib.Path("none.toml")))
+    app = SoilbenchApp(Desk(database), Launcher(database.path, pathlib.Path("none.toml")))
     async with app.run_test() as pilot:
         await app.open_test(1)
         for _ in range(600):

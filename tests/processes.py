@@ -32,10 +32,10 @@ def soilbench_json(*args):
 class RealStation(ExitStack):
     """Each rig has a port of its own. An armed rig on a still dial is logged at 10 Hz."""
 
-    def __init__(self, folder, rigs=2, over="socket"):
+    def __init__(self, folder, rigs=2, over="socket", dial_mm=lambda: 1.0):
         super().__init__()
         self.db, self.station = folder / "real.db", folder / "station.toml"
-        self.servers = [self.enter_context(serve(Mitutoyo([lambda: 1.0]), over)) for _ in range(rigs)]
+        self.servers = [self.enter_context(serve(Mitutoyo([dial_mm]), over)) for _ in range(rigs)]
         self.station.write_text(
             "".join(
                 f'[instruments.g{n}]\ndriver = "mitutoyo"\nport = "{server.port}"\nbaudrate = 9600\n'

@@ -44,10 +44,10 @@ class SoilbenchApp(App[None]):
         Binding("ctrl+c", "quit", priority=True),
     ]
 
-    def __init__(self, database: Database, launcher: Launcher | None, replay: "Replay | None" = None) -> None:
+    def __init__(self, desk: Desk, launcher: Launcher | None, replay: "Replay | None" = None) -> None:
         """Without a launcher it only replays, and says nothing of the recorder."""
         super().__init__()
-        self.desk, self.advisor = Desk(database), Advisor(database)
+        self.desk, self.advisor = desk, Advisor(desk.database)
         self.station_path = launcher.station if launcher else station_path(None)
         # `live` is None unless the recorder is alive; `last_live` is whatever it last said.
         self.live: Live | None = None
@@ -192,13 +192,13 @@ def open_bench(launcher: Launcher) -> None:
         if launcher.station.exists() and not launcher.starting and not is_alive(read_live(launcher.db)):
             load_station(launcher.station)
             launcher.start()
-        app = SoilbenchApp(database, launcher)
+        app = SoilbenchApp(Desk(database), launcher)
         _run(app)
     print(app.farewell())
 
 
 def open_replay(database: Database, replay: "Replay") -> None:
-    _run(SoilbenchApp(database, None, replay))
+    _run(SoilbenchApp(Desk(database), None, replay))
 
 
 def _run(app: SoilbenchApp) -> None:

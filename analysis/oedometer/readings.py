@@ -71,8 +71,10 @@ def condense(time_min: Floats, movement: Floats) -> Points:
     Blanks are dropped, and so is time zero, when the load was not yet on.
     """
     usable = (time_min > 0) & np.isfinite(time_min) & np.isfinite(movement)
-    order = np.argsort(time_min[usable], kind="stable")
-    time_min, movement = time_min[usable][order], movement[usable][order]
+    time_min, movement = time_min[usable], movement[usable]
+    if (time_min[1:] < time_min[:-1]).any():
+        order = np.argsort(time_min, kind="stable")
+        time_min, movement = time_min[order], movement[order]
     bins = time_bin(time_min)
     starts = np.flatnonzero(np.diff(bins, prepend=bins[:1] - 1))
     counts = np.diff(starts, append=len(bins))

@@ -7,7 +7,7 @@ from itertools import zip_longest
 
 import numpy as np
 
-from analysis.arrays import Floats
+from analysis.arrays import Floats, Indices
 from analysis.phrase import Phrase
 from daq.log import Event
 
@@ -65,36 +65,36 @@ def increment_rows(
     deflections: Deflections,
 ) -> tuple[Floats, dict[str, Floats]]:
     """Each row's elapsed time, and the columns. An increment opens with the dial from before the load."""
+    increments = increments if len(elapsed_s) else ()
     zeros = [_zero_index(elapsed_s, increment) for increment in increments]
-    blocks = [np.empty((0, 5))]
-    before_kPa = 0.0
-    for number, (increment, zero) in enumerate(zip(increments, zeros, strict=True)):
-        if not len(elapsed_s):
-            break
-        last = zeros[number + 1] if number + 1 < len(zeros) else len(elapsed_s) - 1
-        rows = np.arange(np.searchsorted(elapsed_s, increment.start_s, side="right"), last + 1)
-        # The quick readings while the next load is awaited would outweigh the whole of the creep.
-        armed_s = next(
-            (event.elapsed_s for event in armings if event.elapsed_s > increment.start_s), math.inf
-        )
-        waiting = rows[elapsed_s[rows] > armed_s]
-        minutes = elapsed_s[waiting] // 60
-        rows = np.concatenate(
-            [[zero], rows[: len(rows) - len(waiting)], waiting[np.diff(minutes, append=np.inf) > 0]]
-        )
-        block = np.empty((len(rows), 5))
-        block[:, 0] = elapsed_s[rows]
-        block[0, 0] = increment.start_s
-        block[:, 1] = increment.stress_kPa
-        block[:, 2] = (block[:, 0] - increment.start_s) / 60
-        block[:, 3] = dial_mm[rows]
-        block[:, 4] = _deflection_mm(increment.stress_kPa, deflections)
-        block[0, 4] = _deflection_mm(before_kPa, deflections)
-        blocks.append(block)
-        before_kPa = increment.stress_kPa
-    rows_s, stress, time, dial, deflection = np.concatenate(blocks).T.copy()
-    columns = {"stress": stress, "time": time, "dial": dial}
-    return rows_s, columns | ({"deflection": deflection} if deflections else {})
+    runs = [
+        np.append(zero, _rows_under_load(elapsed_s, increment, last, armings))
+        for increment, zero, last in zip(increments, zeros, [*zeros[1:], len(elapsed_s) - 1], strict=False)
+    ]
+    rows, counts = np.concatenate([np.empty(0, dtype=int), *runs]), np.array(list(map(len, runs)), dtype=int)
+    firsts, starts_s = np.cumsum(counts) - counts, [increment.start_s for increment in increments]
+    stresses_kPa = [increment.stress_kPa for increment in increments]
+    rows_s = elapsed_s[rows]
+    rows_s[firsts] = starts_s
+    columns = {
+        "stress": np.repeat(stresses_kPa, counts),
+        "time": (rows_s - np.repeat(starts_s, counts)) / 60,
+        "dial": dial_mm[rows],
+    }
+    if deflections:
+        table = dict([(0.0, 0.0), *deflections])
+        under_mm = np.interp([0.0, *stresses_kPa], list(table), list(table.values()))
+        columns["deflection"] = np.repeat(under_mm[1:], counts)
+        columns["deflection"][firsts] = under_mm[:-1]
+    return rows_s, columns
+
+
+def _rows_under_load(elapsed_s: Floats, increment: Increment, last: int, armings: Sequence[Event]) -> Indices:
+    """The quick readings while the next load is awaited are cut to one a minute, lest they outweigh creep."""
+    armed_s = next((event.elapsed_s for event in armings if event.elapsed_s > increment.start_s), math.inf)
+    first, armed = np.searchsorted(elapsed_s[: last + 1], [increment.start_s, armed_s], side="right")
+    ends_a_minute = np.diff(elapsed_s[armed : last + 1] // 60, append=np.inf) > 0
+    return np.append(np.arange(first, armed), armed + np.flatnonzero(ends_a_minute))
 
 
 def _zero_index(elapsed_s: Floats, increment: Increment) -> int:
@@ -105,11 +105,6 @@ def _zero_index(elapsed_s: Floats, increment: Increment) -> int:
         if safe >= 0 and last - safe > 1:
             return safe
     return max(last, 0)
-
-
-def _deflection_mm(stress_kPa: float, deflections: Deflections) -> float:
-    table = dict([(0.0, 0.0), *deflections])
-    return float(np.interp(stress_kPa, list(table), list(table.values())))
 
 
 def deflection_warnings(increments: Sequence[Increment], deflections: Deflections) -> tuple[Phrase, ...]:

@@ -24,6 +24,8 @@ from daq.store.schema import tests
 
 logger = logging.getLogger(__name__)
 
+_GOLDEN_RATIO = 0.618034
+
 
 class Bench:
     def __init__(self, ports: Ports, clock: Clock, outbox: Outbox) -> None:
@@ -68,7 +70,8 @@ class Bench:
                     f"{rig_name} is in use by test {other.id}. Finish that first, or use another rig."
                 )
         kind = LIVE_PROCEDURES[rig.kind]
-        origin = self._clock.now()
+        # Commands are obeyed on the tick, so without this every test's readings would fall due together.
+        origin = self._clock.now() - (len(self.tests) * _GOLDEN_RATIO % 1) * 5 * self._clock.finest_s
         procedure = kind(
             [Event("started", 0.0, self._clock.utc(), by, kind.opening_data(station, rig_name, form))]
         )

@@ -1,6 +1,8 @@
 """What is waiting to be committed. It grows only while the database cannot be written, and only so far."""
 
 import json
+import math
+import random
 from collections import Counter
 from dataclasses import asdict
 from pathlib import Path
@@ -15,6 +17,7 @@ from daq.paths import beside
 from daq.store import commands, schema
 from daq.store.database import Database
 from daq.store.logs import Row, append_event, append_rows, update_header
+from daq.store.packs import READINGS_A_PACK, pack_next
 
 # About 45 MB: six minutes of 64 channels at 10 Hz, or weeks of thirty oedometers.
 MOST_ROWS = 250_000
@@ -43,6 +46,9 @@ class Outbox:
             return
         with self._database.writing() as connection:
             append_rows(connection, schema.readings, self.readings)
+            # A few streams a commit, the densest the likeliest, so that packing never holds a commit up.
+            for _ in range(math.ceil(len(self.readings) / READINGS_A_PACK)):
+                pack_next(connection, random.choice(self.readings)[0])
             append_rows(connection, schema.faults, self.faults)
             for test_id, event in self.events:
                 append_event(connection, test_id, event)

@@ -29,7 +29,7 @@ logger = logging.getLogger(__name__)
 # A timer commits, so a reading is safe within this and one write, whether or not another follows it.
 TICK_S = 0.1
 _REPORT_EVERY_S = 0.24
-_RETRY_SAVE_S = 0.5
+_RETRY_SAVE_S = 1.0
 _PAUSE_S = 3.0
 _CLOCK_STEP_S = 2.0
 # A clock put forward by more than this may be making up for time that the computer did not count.
@@ -50,7 +50,7 @@ class Recorder:
         settings = load_station(station)
         path = database_path(db)
         with ExitStack() as stack:
-            self.database = stack.enter_context(open_database(path, patience_s=0.05))
+            self.database = stack.enter_context(open_database(path, patience_s=TICK_S))
             stack.enter_context(recorder_lock(path))
             refuse_if_damaged(path)
             self._outbox = Outbox(self.database, most_rows)
@@ -76,6 +76,7 @@ class Recorder:
         self._save_trouble: str | None = None
         self._dropped: Counter[int] = Counter()
         self._save_at = self._report_at = 0.0
+        self._saved_at = uptime()
         self._ticked = clock.now()
         self._wall_offset_s = clock.utc() - clock.now()
 
@@ -152,10 +153,12 @@ class Recorder:
             try:
                 self._outbox.commit()
             except StoreError as error:
-                self._save_trouble = f"Readings are NOT being saved, and wait in memory: {error}"
-                self._save_at = uptime() + _RETRY_SAVE_S
+                # A terminal's own short write is waited out without a word.
+                if uptime() - self._saved_at > _RETRY_SAVE_S:
+                    self._save_trouble = f"Readings are NOT being saved, and wait in memory: {error}"
+                    self._save_at = uptime() + _RETRY_SAVE_S
             else:
-                self._save_trouble = None
+                self._save_trouble, self._saved_at = None, uptime()
                 self._own_up_to_losses()
         self._dropped += self._outbox.keep_in_bounds()
 
@@ -168,7 +171,7 @@ class Recorder:
     def _report(self, stopped: bool = False) -> None:
         self._report_at = uptime() + _REPORT_EVERY_S
         if not stopped:
-            unsaved = {"unsaved": self._save_trouble} if self._save_trouble and self._save_at else {}
+            unsaved = {"unsaved": self._save_trouble} if self._save_trouble else {}
             self._alarms.update(self.bench.troubles() | self._housekeeping.troubles | unsaved)
         station = self.ports.station
         live = Live(

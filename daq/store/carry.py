@@ -13,6 +13,7 @@ from daq.errors import InputError
 from daq.store import schema
 from daq.store.database import Database, open_database, refuse_if_damaged
 from daq.store.logs import append_rows, create_test, last_entry, read_events, read_stream_ids, update_header
+from daq.store.packs import pack_all
 
 
 def copy_test(source: Connection, test_id: int, target: Connection, new_uid: bool = False) -> int:
@@ -29,6 +30,7 @@ def copy_test(source: Connection, test_id: int, target: Connection, new_uid: boo
         for table in (schema.readings, schema.faults):
             for rows in source.execute(select(table).filter_by(stream_id=stream_id)).partitions(50_000):
                 append_rows(target, table, [(copy.streams[role].id, row[1], row[2], row[3]) for row in rows])
+        pack_all(target, copy.streams[role].id)
     return copy.id
 
 

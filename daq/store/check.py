@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from pathlib import Path
 
+import numpy as np
 from sqlalchemy import Connection, func, select
 
 from daq.log import TestLog
@@ -10,6 +11,7 @@ from daq.procedures.catalogue import procedure_of
 from daq.store import schema
 from daq.store.database import open_database, refuse_if_damaged, stored_format
 from daq.store.logs import read_log
+from daq.store.packs import read_pairs, read_rows
 
 _GUARDS = {
     f"{table}_no_{change}"
@@ -51,6 +53,12 @@ def _check_logs(connection: Connection, verdict: Verdict) -> None:
             log = read_log(connection, TestLog(test_id))
             procedure = procedure_of(log.events)
             procedure.record(log)
+            for stream in log.streams.values():
+                rows = read_rows(connection, "elapsed_us, raw", stream.id, -1)
+                if not np.array_equal(rows, read_pairs(connection, stream.id, -1)):
+                    verdict.problems.append(
+                        f"The packed copy of test {test_id}'s readings differs from them."
+                    )
         except Exception as error:  # whatever is wrong with one log, the others are still to be checked
             verdict.problems.append(f"The log of test {test_id} cannot be followed: {error!r}.")
         else:

@@ -2,7 +2,6 @@
 
 import uuid
 from collections.abc import Iterable, Mapping, Sequence
-from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -12,6 +11,7 @@ from analysis.arrays import Floats
 from daq.errors import InputError
 from daq.log import Event, Stream, TestLog
 from daq.store import schema
+from daq.store.packs import read_pairs, read_rows
 from daq.store.schema import MICROSECONDS
 
 # stream id, elapsed and UTC in microseconds, then the raw value or the fault's code
@@ -89,7 +89,7 @@ def _empty_streams(connection: Connection, test_id: int) -> dict[str, Stream]:
 
 def _grow(connection: Connection, stream: Stream) -> Stream:
     last_us = microseconds(stream.elapsed_s[-1]) if len(stream.elapsed_s) else -1
-    pairs = _numbers(connection, "elapsed_us, raw", stream.id, last_us).reshape(-1, 2)
+    pairs = read_pairs(connection, stream.id, last_us)
     if not len(pairs):
         return stream
     elapsed_s = np.concatenate([stream.elapsed_s, pairs[:, 0] / MICROSECONDS])
@@ -98,14 +98,7 @@ def _grow(connection: Connection, stream: Stream) -> Stream:
 
 def read_utc(connection: Connection, stream: Stream) -> Floats:
     """Only exports need a reading's UTC, so opening a test does not read it."""
-    return _numbers(connection, "utc_us", stream.id, -1)[: len(stream.raw)] / MICROSECONDS
-
-
-def _numbers(connection: Connection, columns: str, stream_id: int, after_us: int) -> Floats:
-    # The driver's own cursor: a Row object for each of a million readings would double the time.
-    cursor: Any = connection.connection.cursor()
-    query = f"SELECT {columns} FROM readings WHERE stream_id = ? AND elapsed_us > ? ORDER BY elapsed_us"
-    return np.fromiter(chain.from_iterable(cursor.execute(query, (stream_id, after_us))), dtype=float)
+    return read_rows(connection, "utc_us", stream.id, -1, len(stream.raw))[:, 0] / MICROSECONDS
 
 
 def last_entry(connection: Connection, test_id: int) -> tuple[float, float]:

@@ -1,6 +1,19 @@
 """The tables of the current format. A change here needs a migration and a new FORMAT."""
 
-from sqlalchemy import JSON, Boolean, Column, Float, ForeignKey, Index, Integer, MetaData, Table, Text, text
+from sqlalchemy import (
+    JSON,
+    Boolean,
+    Column,
+    Float,
+    ForeignKey,
+    Index,
+    Integer,
+    LargeBinary,
+    MetaData,
+    Table,
+    Text,
+    text,
+)
 
 FORMAT = 1
 APPLICATION_ID = int.from_bytes(b"SOIL")
@@ -69,6 +82,14 @@ faults = Table(
     Column("utc_us", Integer, nullable=False),
     Column("code", Text, nullable=False),
     sqlite_with_rowid=False,
+)
+
+packs = Table(
+    "packs",
+    metadata,
+    Column("stream_id", ForeignKey("streams.id"), primary_key=True),
+    Column("last_us", Integer, primary_key=True),
+    Column("data", LargeBinary, nullable=False),
 )
 
 commands = Table(

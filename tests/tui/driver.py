@@ -5,12 +5,15 @@ import time
 
 from textual.events import Key
 
+from daq.desk import Desk
 from tui.app import SoilbenchApp
 from tui.launcher import Launcher
 
 
 def app_for(lab):
-    return SoilbenchApp(lab.database, Launcher(lab.db, lab.station))
+    desk = Desk(lab.database, lab.clock)
+    desk.by = lab.desk.by
+    return SoilbenchApp(desk, Launcher(lab.db, lab.station))
 
 
 class User:

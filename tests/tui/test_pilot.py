@@ -2,6 +2,7 @@
 
 import pytest
 
+from daq.desk import Desk
 from daq.kinds import find_kind
 from daq.station.load import load_station
 from daq.store.database import open_database
@@ -58,7 +59,7 @@ def test_an_oedometer_test_from_the_form_to_its_result(lab):
         await user.press("right", "right", "right")
         await user.sees("cv log t", "cv root t", "mv")
         await user.press("right")
-        await user.sees("grey clay", "from the balance")
+        await user.sees("grey clay  Ayşe", "(from the")
 
     drive_lab(lab, script)
     result = lab.result(1)
@@ -312,7 +313,7 @@ def test_a_first_run_gets_a_live_reading_and_leaves_the_recorder_running(tmp_pat
 
     with serve(balance) as server, open_database(db) as database:
         try:
-            drive(SoilbenchApp(database, Launcher(db, station)), script)
+            drive(SoilbenchApp(Desk(database), Launcher(db, station)), script)
             assert soilbench("status", "--db", db).returncode == 0
         finally:
             stopped = soilbench("stop", "--db", db)
@@ -333,4 +334,4 @@ def test_a_dead_recorder_is_obvious_and_no_old_value_looks_live(tmp_path):
 
     with RealStation(tmp_path, rigs=1) as station:
         station.run().start_logging()
-        drive(SoilbenchApp(station.database, Launcher(station.db, station.station)), script)
+        drive(SoilbenchApp(station.desk, Launcher(station.db, station.station)), script)

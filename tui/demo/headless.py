@@ -58,7 +58,7 @@ def stepped_bench(db: Path, station: Path, clock: SteppedClock) -> Iterator[Step
     with Bench(clock.now) as simulated:
         station.write_text(simulated.station_toml(), "utf-8")
         with Recorder(db, station, clock) as recorder:
-            desk = Desk(recorder.database, wait=recorder.tick)
+            desk = Desk(recorder.database, clock, wait=recorder.tick)
             yield SteppedBench(
                 clock, simulated, recorder, desk, Hands(simulated, recorder.database, clock, 4)
             )

@@ -43,7 +43,7 @@ def _work(bench: Bench, db: Path, clock: Clock) -> None:
         time.sleep(0.02)
     with open_database(db) as database:
         hands = Hands(bench, database, clock, reach_s=0.7 * clock.speed)
-        technician = Technician(bench, Desk(database), hands, clock)
+        technician = Technician(bench, Desk(database, clock), hands, clock)
         press = technician.unconfined_again_and_again("press-2")
         technician.take_on(technician.oedometer("oed-1", hold_h=1), press, technician.hydrometer("cyl-1"))
         while True:

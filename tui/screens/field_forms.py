@@ -51,8 +51,11 @@ def _offers(
     return find
 
 
-def _form_data(filled: Filled, plan: tuple[Entry, ...], suggested: Mapping[str, Value]) -> dict[str, Any]:
+def _form_data(
+    desk: Desk, filled: Filled, plan: tuple[Entry, ...], suggested: Mapping[str, Value]
+) -> dict[str, Any]:
     given = {name: value for name, value in filled.values.items() if value is not None}
+    desk.by = str(given.get("operator", desk.by))
     planned = {entry.name: given.pop(entry.name) for entry in plan}
     return {"fields": {**suggested, **given}, "plan": planned, "origins": filled.origins}
 
@@ -68,7 +71,7 @@ async def start_form(desk: Desk, station: Station, rig_name: str) -> FormScreen:
 
     async def start(filled: Filled) -> int:
         live.read_plan({entry.name: filled.values[entry.name] for entry in plan})
-        return await to_thread(desk.start, rig_name, rig.kind, _form_data(filled, plan, suggested))
+        return await to_thread(desk.start, rig_name, rig.kind, _form_data(desk, filled, plan, suggested))
 
     title = f"New {rig.kind} test on {rig_name}" + (" (SIMULATED)" if station.simulated else "")
     ordered = [*entries[:after], *plan, *entries[after:]]
@@ -80,7 +83,7 @@ async def worksheet_form(desk: Desk, kind: str, sample: Mapping[str, Value]) -> 
 
     async def start(filled: Filled) -> int:
         marks = {"simulated": "yes"} if desk.is_simulated() else {}
-        return await to_thread(desk.start_worksheet, kind, _form_data(filled, (), marks))
+        return await to_thread(desk.start_worksheet, kind, _form_data(desk, filled, (), marks))
 
     usual = await to_thread(_prepare, desk, kind)
     # For a sample that is given, a blank location must stay blank.

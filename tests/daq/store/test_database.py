@@ -18,7 +18,7 @@ from daq.store.catalogue import find_tests
 from daq.store.check import check_database
 from daq.store.database import open_database, stored_format
 from daq.store.imports import import_records
-from daq.stored import stored_dossier
+from daq.stored import load_log, stored_dossier
 from tests.processes import soilbench
 
 EXAMPLES = Path(__file__).parents[3] / "docs/examples"
@@ -98,6 +98,21 @@ def test_what_is_not_ours_or_not_sound_is_refused_untouched(tmp_path, spoil, rea
     with pytest.raises(InputError, match=reason), open_database(path) as database:
         import_records(database, [(SHEETS[0], read_sheet(SHEETS[0]))])
     assert path.read_bytes() == before
+
+
+def test_a_long_stream_loads_from_its_packs_exactly_as_from_its_rows(lab):
+    test = lab.start_oedometer()
+    lab.do(test, "armed")
+    lab.wait(450)
+    early = lab.log(test)
+    lab.wait(450)
+    with closing(sqlite3.connect(lab.db)) as connection:
+        assert connection.execute("SELECT count(*) FROM packs").fetchone() == (2,)
+        rows = connection.execute("SELECT elapsed_us / 1e6, raw FROM readings").fetchall()
+    for log in (lab.log(test), load_log(lab.database, test, early)):
+        assert list(zip(log.streams["dial"].elapsed_s, log.streams["dial"].raw, strict=True)) == rows
+    run_sql("DELETE FROM packs WHERE last_us = (SELECT min(last_us) FROM packs)")(lab.db)
+    assert "packed copy" in check_database(lab.db).problems[0]
 
 
 def test_check_notices_a_log_that_could_have_been_edited(logged):

@@ -29,6 +29,12 @@ def upgrade() -> None:
     )
     _create_log()
     op.create_table(
+        "packs",
+        sa.Column("stream_id", sa.Integer, sa.ForeignKey("streams.id"), primary_key=True),
+        sa.Column("last_us", sa.Integer, primary_key=True),
+        sa.Column("data", sa.LargeBinary, nullable=False),
+    )
+    op.create_table(
         "commands",
         sa.Column("id", sa.Integer, primary_key=True),
         sa.Column("sent_uptime_s", sa.Float, nullable=False),

@@ -1,0 +1,110 @@
+"""64 channels at 10 Hz: 32 presses, their dials on four multiplexers and their loads on four Modbus gateways.
+
+An argument gives the minutes; the default is 10. The baseline is the same drivers polled with nothing stored.
+"""
+
+import sys
+import threading
+import time
+from contextlib import closing
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+import psutil
+
+from daq.station.load import load_station
+from drivers.catalog import open_instrument
+from simulators.gauges import Mitutoyo
+from simulators.modbus import ModbusTcp
+from simulators.registers import Laumas
+from simulators.server import serve
+from tests.benchmarks.report import row
+from tests.lab import CYLINDER, until
+from tests.processes import RealStation
+
+
+def describe_presses(station):
+    began, text = time.monotonic(), ""
+    for bus in range(4):
+        dials = station.enter_context(serve(Mitutoyo([lambda: (time.monotonic() - began) / 70] * 8)))
+        cells = {device: Laumas(lambda: (time.monotonic() - began) / 4) for device in range(1, 9)}
+        loads = station.enter_context(serve(ModbusTcp(cells)))
+        text += f'[instruments.m{bus}]\ndriver = "mitutoyo"\nport = "{dials.port}"\n'
+        text += f'[instruments.g{bus}]\ndriver = "modbus"\nport = "{loads.port}"\n'
+        for place in range(1, 9):
+            name = f"{bus}-{place}"
+            text += f'[channels.d{name}]\ninstrument = "m{bus}"\ninput = {place}\nunit = "mm"\n'
+            text += f'[channels.l{name}]\ninstrument = "g{bus}"\ndevice_id = {place}\n'
+            text += 'preset = "laumas"\nunit = "N"\n'
+            text += (
+                f'[rigs.p{name}]\nkind = "unconfined"\nchannels = {{ dial = "d{name}", load = "l{name}" }}\n'
+            )
+    station.station.write_text(text, "utf-8")
+    return load_station(station.station)
+
+
+def bare_polling(settings, seconds=20):
+    late_s, costs_s = [], []
+
+    def poll(name):
+        points = [channel for channel in settings.channels.values() if channel.instrument == name]
+        with closing(open_instrument(settings.instruments[name])) as instrument:
+            began = time.monotonic()
+            for tick in range(10 * seconds * len(points)):
+                due = began + tick / 10 / len(points)
+                time.sleep(max(0, due - time.monotonic()))
+                instrument.read([points[tick % len(points)]])
+                late_s.append(time.monotonic() - due)
+        costs_s.append(time.thread_time())
+
+    threads = [threading.Thread(target=poll, args=[name]) for name in settings.instruments]
+    for step in (threading.Thread.start, threading.Thread.join):
+        list(map(step, threads))
+    return np.percentile(late_s, 99), sum(costs_s) / seconds
+
+
+def main(minutes):
+    with TemporaryDirectory() as folder, RealStation(Path(folder), rigs=0) as station:
+        settings = describe_presses(station)
+        bare_late_s, bare_cpu = bare_polling(settings)
+        station.run()
+        tests = [station.desk.start(rig, "unconfined", {"fields": CYLINDER}) for rig in settings.rigs]
+        for test in tests:
+            station.desk.act(test, station.procedure(test), "zeroed")
+        until(lambda: all(rig["test"]["stage"] == "compressing" for rig in station.live()["rigs"]))
+        recorder = psutil.Process(station.process.pid)
+        from_s = {rig["test"]["id"]: rig["test"]["elapsed_s"] + 1 for rig in station.live()["rigs"]}
+        recorder.cpu_percent()
+        memory_mb = []
+        for _ in range(round(minutes * 6)):
+            time.sleep(10)
+            memory_mb.append(recorder.memory_info().rss / 1e6)
+        cpu_pct = recorder.cpu_percent()
+        time.sleep(2)
+        missed, late_s = 0, []
+        for test in tests:
+            for stream in station.log(test).streams.values():
+                slots = np.arange(round(minutes * 600)) + int(from_s[test] * 10)
+                first = np.searchsorted(stream.elapsed_s, slots / 10 - 1e-4)
+                late_s.append(stream.elapsed_s[first] - slots / 10)
+                missed += np.count_nonzero(late_s[-1] >= 0.1 - 1e-4)
+    late_s = np.concatenate(late_s)
+    row(f"Readings missed, of {len(late_s):,}", f"{missed}", "0")
+    row(
+        "Lateness, 99th percentile",
+        f"{1000 * np.percentile(late_s, 99):.1f} ms",
+        "20 ms",
+        f"{1000 * bare_late_s:.1f} ms",
+    )
+    row("Lateness, worst", f"{1000 * late_s.max():.0f} ms")
+    row("Recorder's share of a core", f"{cpu_pct:.0f} %", "50 %", f"{100 * bare_cpu:.0f} %")
+    row(
+        "Recorder's memory: first, middle, last",
+        " ".join(f"{memory_mb[i]:.0f}" for i in (0, len(memory_mb) // 2, -1)),
+        "150 MB, flat",
+    )
+
+
+if __name__ == "__main__":
+    main(float(sys.argv[1]) if len(sys.argv) > 1 else 10)
