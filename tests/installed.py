@@ -16,13 +16,11 @@ UV = os.environ["UV"]
 
 OPEN_A_TEST = """
 import asyncio, pathlib
-from daq.desk import Desk
-from daq.store.database import open_database
 from tui.app import SoilbenchApp
 from tui.launcher import Launcher
 
-async def main(database):
-    app = SoilbenchApp(Desk(database), Launcher(database.path, pathlib.Path("none.toml")))
+async def main():
+    app = SoilbenchApp(Launcher(pathlib.Path("demo.db"), pathlib.Path("none.toml")))
     async with app.run_test() as pilot:
         await app.open_test(1)
         for _ in range(600):
@@ -31,8 +29,7 @@ async def main(database):
                 return
     raise SystemExit("the test screen never showed its figure")
 
-with open_database(pathlib.Path("demo.db")) as database:
-    asyncio.run(main(database))
+asyncio.run(main())
 """
 
 

@@ -4,7 +4,7 @@ import os
 import select
 import subprocess
 import time
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, suppress
 
 
 class Terminal(AbstractContextManager):
@@ -21,6 +21,12 @@ class Terminal(AbstractContextManager):
         self.process.kill()
         self.process.wait()
         os.close(self._ours)
+
+    def ends(self):
+        with suppress(OSError):
+            while self.process.poll() is None:
+                self._read(0.1)
+        return self.process.wait()
 
     def press(self, keys):
         self._shown.clear()

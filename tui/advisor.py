@@ -2,15 +2,15 @@
 
 import asyncio
 import logging
+from typing import TYPE_CHECKING
 
 from daq.clock import uptime
-from daq.log import TestLog
-from daq.procedures.catalogue import procedure_of
-from daq.procedures.live import LiveProcedure
-from daq.procedures.terms import Advice
 from daq.recorder.live import Live, LiveTest
-from daq.store.database import Database
-from daq.stored import load_log
+
+if TYPE_CHECKING:
+    from daq.log import TestLog
+    from daq.procedures.terms import Advice
+    from daq.store.database import Database
 
 logger = logging.getLogger(__name__)
 
@@ -19,9 +19,8 @@ _LATEST_S = 60.0
 
 
 class Advisor:
-    def __init__(self, database: Database) -> None:
+    def __init__(self) -> None:
         self.advice: dict[int, Advice] = {}
-        self._database = database
         self._logs: dict[int, TestLog] = {}
         self._stages: dict[int, str] = {}
         self._due: dict[int, float] = {}
@@ -33,7 +32,7 @@ class Advisor:
         self._due = {test_id: due for test_id, due in self._due.items() if test_id in current}
         self._logs = {test["id"]: self._logs[test["id"]] for test in tests if test["id"] in self._logs}
 
-    async def advise_one(self, live: Live) -> None:
+    async def advise_one(self, database: "Database", live: Live) -> None:
         """The test that has waited longest, if any is due."""
         tests = [rig["test"] for rig in live["rigs"] if rig["test"]]
         test = min(tests, key=lambda test: self._due.get(test["id"], 0.0), default=None)
@@ -41,20 +40,24 @@ class Advisor:
             return
         began = uptime()
         try:
-            stage, advice = await asyncio.to_thread(self._advise, test)
+            stage, advice = await asyncio.to_thread(self._advise, database, test)
         except Exception:
             logger.exception("No advice for test %d", test["id"])
             stage, advice = test["stage"], None
         self._stages[test["id"]] = stage
         self.advice.pop(test["id"], None)
         self.advice |= {test["id"]: advice} if advice else {}
-        # Little changes in a fiftieth of the time since the stage began, unless a drive is running.
-        patience_s = 0.0 if stage == "compressing" else test["stage_elapsed_s"] / live["speed"] / 50
+        # Little changes in a tenth of the time since the stage began, unless a drive is running.
+        patience_s = 0.0 if stage == "compressing" else test["stage_elapsed_s"] / live["speed"] / 10
         self._due[test["id"]] = uptime() + min(max(patience_s, _SOONEST_S), _LATEST_S)
         await asyncio.sleep(min(2.0, 5 * (uptime() - began)))
 
-    def _advise(self, test: LiveTest) -> tuple[str, Advice | None]:
-        log = self._logs[test["id"]] = load_log(self._database, test["id"], self._logs.get(test["id"]))
+    def _advise(self, database: "Database", test: LiveTest) -> "tuple[str, Advice | None]":
+        from daq.procedures.catalogue import procedure_of
+        from daq.procedures.live import LiveProcedure
+        from daq.stored import load_log
+
+        log = self._logs[test["id"]] = load_log(database, test["id"], self._logs.get(test["id"]))
         procedure = procedure_of(log.events)
         advice = procedure.advice(log, test["elapsed_s"]) if isinstance(procedure, LiveProcedure) else None
         return procedure.stage(), advice

@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+import threading
 from collections.abc import Mapping
 from logging.handlers import RotatingFileHandler
 from pathlib import Path
@@ -12,13 +13,9 @@ from textual.binding import Binding
 from textual.screen import Screen
 
 from daq.clock import uptime
-from daq.desk import Desk
 from daq.errors import InputError
-from daq.kinds.record import Value
 from daq.paths import beside, station_path
 from daq.recorder.live import Live, is_alive, read_live
-from daq.station.load import load_station
-from daq.store.database import Database, open_database
 from tui.advisor import Advisor
 from tui.bell import Bell
 from tui.launcher import Launcher
@@ -27,13 +24,14 @@ from tui.screens.bench import BenchScreen
 from tui.text.plain import printable
 
 if TYPE_CHECKING:
+    from daq.desk import Desk
     from daq.replay import Replay
 
 _LISTEN_EVERY_S = 0.25
 
 
-class SoilbenchApp(App[None]):
-    """Screens other than the bench are imported when first opened, to keep start-up short."""
+class SoilbenchApp(App[str]):
+    """The first screen needs only the live file. The database and the other screens load after it."""
 
     TITLE = "soilbench"
     CSS = "ToastRack { margin-bottom: 2; } Toast { padding: 0 1; width: 60; max-width: 90%; }"
@@ -44,10 +42,13 @@ class SoilbenchApp(App[None]):
         Binding("ctrl+c", "quit", priority=True),
     ]
 
-    def __init__(self, desk: Desk, launcher: Launcher | None, replay: "Replay | None" = None) -> None:
-        """Without a launcher it only replays, and says nothing of the recorder."""
+    def __init__(
+        self, launcher: Launcher | None, desk: "Desk | None" = None, replay: "Replay | None" = None
+    ) -> None:
+        """Without a launcher it only replays, and says nothing of the recorder. It exits with any refusal."""
         super().__init__()
-        self.desk, self.advisor = desk, Advisor(desk.database)
+        self._desk, self._opening, self.advisor = desk, threading.Lock(), Advisor()
+        self._has_heard = False
         self.station_path = launcher.station if launcher else station_path(None)
         # `live` is None unless the recorder is alive; `last_live` is whatever it last said.
         self.live: Live | None = None
@@ -55,6 +56,20 @@ class SoilbenchApp(App[None]):
         self.reviewer = ""
         self.export_folder = Path.cwd()
         self._launcher, self._replay, self._bell = launcher, replay, Bell()
+
+    @property
+    def desk(self) -> "Desk":
+        with self._opening:
+            if self._desk is None:
+                from daq.desk import Desk
+                from daq.store.database import open_database
+
+                self._desk = Desk(open_database(self._launcher.db if self._launcher else None))
+            return self._desk
+
+    def on_unmount(self) -> None:
+        if self._desk:
+            self._desk.database.close()
 
     def on_mount(self) -> None:
         if self._replay:
@@ -71,8 +86,9 @@ class SoilbenchApp(App[None]):
 
     def listen(self) -> None:
         if self._launcher:
-            self.last_live = read_live(self.desk.database.path) or self.last_live
+            self.last_live = read_live(self._launcher.db) or self.last_live
             self.live = self.last_live if is_alive(self.last_live) else None
+            self._has_heard = self._has_heard or self.live is not None
             if self.live:
                 # A recorder that was running already may have been given another station file.
                 self.station_path = Path(self.live["station"])
@@ -80,6 +96,8 @@ class SoilbenchApp(App[None]):
 
     def _tick(self) -> None:
         self.listen()
+        if self._launcher and not self._has_heard and (failure := self._launcher.failure()):
+            self.exit(failure)
         expected = self.live or (self._launcher and not self._launcher.starting and not self._needs_set_up())
         if expected and self._bell.should_ring(self.live, self.advisor.advice, uptime()):
             self.bell()
@@ -87,14 +105,19 @@ class SoilbenchApp(App[None]):
         screen = next(
             (screen for screen in reversed(self.screen_stack) if isinstance(screen, BaseScreen)), None
         )
-        if screen:
+        if screen and uptime() - screen.drawn_at >= screen.redraw_every_s:
             screen.redraw()
 
     async def _keep_advising(self) -> None:
-        await asyncio.sleep(1)
+        await asyncio.sleep(0.2)
+        try:
+            await asyncio.to_thread(lambda: self.desk)
+        except InputError as error:
+            self.exit(str(error))
+            return
         while True:
             if self.live:
-                await self.advisor.advise_one(self.live)
+                await self.advisor.advise_one(self.desk.database, self.live)
             await asyncio.sleep(0.2)
 
     def _needs_set_up(self) -> bool:
@@ -102,6 +125,9 @@ class SoilbenchApp(App[None]):
         return bool(
             launcher and launcher.outlives_terminal and not self.live and not launcher.station.exists()
         )
+
+    def idle_words(self) -> str:
+        return "Press s to set up the bench." if self._needs_set_up() else "Waiting for the recorder…"
 
     def banner(self) -> str:
         """The worst thing that is wrong, for the top of every screen."""
@@ -160,7 +186,7 @@ class SoilbenchApp(App[None]):
 
         self.push_screen(await replay_screen(self, test_id))
 
-    async def start_worksheet(self, sample: Mapping[str, Value] | None = None) -> None:
+    async def start_worksheet(self, sample: Mapping[str, float | str] | None = None) -> None:
         from tui.screens.navigation import start_worksheet
 
         await start_worksheet(self, sample or {})
@@ -188,21 +214,18 @@ class SoilbenchApp(App[None]):
 
 
 def open_bench(launcher: Launcher) -> None:
-    with open_database(launcher.db) as database:
-        if launcher.station.exists() and not launcher.starting and not is_alive(read_live(launcher.db)):
-            load_station(launcher.station)
-            launcher.start()
-        app = SoilbenchApp(Desk(database), launcher)
-        _run(app)
+    app = SoilbenchApp(launcher)
+    _run(app, launcher.db)
     print(app.farewell())
 
 
-def open_replay(database: Database, replay: "Replay") -> None:
-    _run(SoilbenchApp(Desk(database), None, replay))
+def open_replay(desk: "Desk", replay: "Replay") -> None:
+    _run(SoilbenchApp(None, desk, replay), desk.database.path)
 
 
-def _run(app: SoilbenchApp) -> None:
-    path = beside(app.desk.database.path, "terminal.log")
+def _run(app: SoilbenchApp, db: Path) -> None:
+    path = beside(db, "terminal.log")
     logging.getLogger().addHandler(RotatingFileHandler(path, "a", 200_000, 1, encoding="utf-8", delay=True))
     logging.raiseExceptions = False
-    app.run()
+    if refusal := app.run():
+        raise InputError(refusal)

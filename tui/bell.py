@@ -1,9 +1,12 @@
 """When the bell should ring."""
 
 from collections.abc import Mapping
+from typing import TYPE_CHECKING
 
-from daq.procedures.terms import Advice
 from daq.recorder.live import Live
+
+if TYPE_CHECKING:
+    from daq.procedures.terms import Advice
 
 _REPEAT_S = 15.0
 # A ring near its capacity is about to be ruined.
@@ -15,7 +18,7 @@ class Bell:
         self._reasons: set[object] = set()
         self._rang_at = 0.0
 
-    def should_ring(self, live: Live | None, advice: Mapping[int, Advice], now_s: float) -> bool:
+    def should_ring(self, live: Live | None, advice: Mapping[int, "Advice"], now_s: float) -> bool:
         """Once for each thing that falls due, and again and again for an alarm. None is a dead recorder."""
         alarms = [alarm for alarm in live["alarms"] if not alarm["acknowledged"]] if live else []
         reasons: set[object] = {alarm["key"] for alarm in alarms} | {

@@ -1,7 +1,6 @@
 """What is waiting to be committed. It grows only while the database cannot be written, and only so far."""
 
 import json
-import math
 import random
 from collections import Counter
 from dataclasses import asdict
@@ -46,8 +45,8 @@ class Outbox:
             return
         with self._database.writing() as connection:
             append_rows(connection, schema.readings, self.readings)
-            # A few streams a commit, the densest the likeliest, so that packing never holds a commit up.
-            for _ in range(math.ceil(len(self.readings) / READINGS_A_PACK)):
+            # By lot, so that each stream is looked at a few times a pack, and never all in one commit.
+            for _ in range(int(8 * len(self.readings) / READINGS_A_PACK + random.random())):
                 pack_next(connection, random.choice(self.readings)[0])
             append_rows(connection, schema.faults, self.faults)
             for test_id, event in self.events:

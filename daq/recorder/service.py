@@ -36,7 +36,7 @@ def serve(recorder: Recorder, each_tick: Callable[[], None] = lambda: None) -> N
     if hasattr(signal, "SIGHUP"):
         signal.signal(signal.SIGHUP, signal.SIG_IGN)  # a lost SSH link is no reason to stop
     # A port's thread gets its turn promptly, and is not held up by sweeps of what start-up left behind.
-    sys.setswitchinterval(0.001)
+    sys.setswitchinterval(0.0002)
     gc.freeze()
     logger.info("Recording to %s", recorder.database.path)
     try:

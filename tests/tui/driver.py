@@ -13,7 +13,7 @@ from tui.launcher import Launcher
 def app_for(lab):
     desk = Desk(lab.database, lab.clock)
     desk.by = lab.desk.by
-    return SoilbenchApp(desk, Launcher(lab.db, lab.station))
+    return SoilbenchApp(Launcher(lab.db, lab.station), desk)
 
 
 class User:

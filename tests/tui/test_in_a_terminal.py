@@ -41,3 +41,12 @@ def test_logging_goes_on_when_the_terminal_dies_and_is_found_again(tmp_path):
             assert not any(station.procedure(test).of("gap") for test in tests)
         finally:
             soilbench("stop", "--db", station.db)
+
+
+def test_a_mistake_in_the_station_file_ends_the_app_with_its_key(tmp_path):
+    (tmp_path / "station.toml").write_text("[lab]\nnmae = 'Lab'")
+    with Terminal(
+        [*SOILBENCH, "--db", tmp_path / "lab.db", "--station", tmp_path / "station.toml"]
+    ) as terminal:
+        terminal.wait_for("lab.nmae: there is no such key")
+        assert terminal.ends() == 1

@@ -2,10 +2,8 @@
 
 import pytest
 
-from daq.desk import Desk
 from daq.kinds import find_kind
 from daq.station.load import load_station
-from daq.store.database import open_database
 from simulators.balances import Ohaus
 from simulators.server import serve
 from tests.lab import CYLINDER
@@ -311,9 +309,9 @@ def test_a_first_run_gets_a_live_reading_and_leaves_the_recorder_running(tmp_pat
         await user.sees("Logging goes on")
         await user.press("y")
 
-    with serve(balance) as server, open_database(db) as database:
+    with serve(balance) as server:
         try:
-            drive(SoilbenchApp(Desk(database), Launcher(db, station)), script)
+            drive(SoilbenchApp(Launcher(db, station)), script)
             assert soilbench("status", "--db", db).returncode == 0
         finally:
             stopped = soilbench("stop", "--db", db)
@@ -334,4 +332,4 @@ def test_a_dead_recorder_is_obvious_and_no_old_value_looks_live(tmp_path):
 
     with RealStation(tmp_path, rigs=1) as station:
         station.run().start_logging()
-        drive(SoilbenchApp(station.desk, Launcher(station.db, station.station)), script)
+        drive(SoilbenchApp(Launcher(station.db, station.station)), script)

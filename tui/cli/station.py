@@ -23,6 +23,8 @@ def bench(context: typer.Context, db: DbOption = None, station: StationOption = 
     from tui.launcher import Launcher
 
     launcher = Launcher(database_path(db), station_path(station))
+    if launcher.station.exists():
+        launcher.start()
     from tui.app import open_bench
 
     open_bench(launcher)

@@ -85,9 +85,10 @@ def replay(
             print_result(playback.play_out(), as_json)
         else:
             require_terminal("Add --headless to print the final result.")
+            from daq.desk import Desk
             from tui.app import open_replay
 
-            open_replay(database, playback)
+            open_replay(Desk(database), playback)
 
 
 @commands.command()

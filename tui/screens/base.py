@@ -11,7 +11,7 @@ from textual import events
 from textual.app import ComposeResult
 from textual.screen import Screen
 
-from daq.desk import Desk
+from daq.clock import uptime
 from daq.errors import InputError
 from daq.recorder.live import Live
 from tui.text.plain import literal
@@ -19,6 +19,7 @@ from tui.widgets.grid import Column
 from tui.widgets.lines import Lines
 
 if TYPE_CHECKING:
+    from daq.desk import Desk
     from tui.app import SoilbenchApp
 
 logger = logging.getLogger(__name__)
@@ -60,12 +61,15 @@ class BaseScreen(Screen[Answer]):
     BaseScreen > #keys { dock: bottom; background: $panel; }
     """
 
+    redraw_every_s = 0.0
+    drawn_at = 0.0
+
     @property
     def station(self) -> "SoilbenchApp":
         return cast("SoilbenchApp", self.app)
 
     @property
-    def desk(self) -> Desk:
+    def desk(self) -> "Desk":
         return self.station.desk
 
     def compose(self) -> ComposeResult:
@@ -102,11 +106,15 @@ class BaseScreen(Screen[Answer]):
     def redraw(self) -> None:
         if not self.query("#keys"):
             return
+        self.drawn_at = uptime()
         self.show_live(self.station.live)
         self.lines("title").show(self.heading())
         alarms, banner = self.lines("alarms"), self.station.banner()
         alarms.display = bool(banner)
-        alarms.show(literal(banner))
+        # An alarm is whole on its own screen. Why the recorder will not start is said nowhere else.
+        told = list(literal(banner).wrap(self.app.console, self.size.width or 80))[:3]
+        alarms.styles.height = 1 if self.station.live else len(told)
+        alarms.show(*([literal(banner)] if self.station.live else told))
         bar, rows = self.lines("keys"), self._key_rows()
         bar.styles.height = len(rows)
         bar.show(*rows)

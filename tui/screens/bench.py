@@ -2,26 +2,24 @@
 
 import asyncio
 from collections.abc import Iterator
-from contextlib import suppress
+from typing import TYPE_CHECKING
 
 from rich.text import Text
 from textual.app import ComposeResult
 from textual.containers import Horizontal
 
 from daq.clock import uptime
-from daq.log import TestLog
-from daq.procedures.catalogue import procedure_of
 from daq.recorder.live import Live, LiveRig
-from daq.station.load import load_station
-from daq.store.database import StoreError
-from daq.stored import load_log
 from daq.times import duration_text
-from tui.picture import Picture, picture_of
 from tui.screens.base import BaseScreen, Key
 from tui.text.bench import action_text, countdown, link_text, rig_channels, rig_link, rig_value
 from tui.text.plain import SIMULATED, literal, marked
 from tui.widgets.grid import Cell, Column, Grid
 from tui.widgets.lines import Lines, Plot
+
+if TYPE_CHECKING:
+    from daq.kinds.figure import Figure
+    from daq.log import TestLog
 
 _PLOT_ROWS = 8
 _PREVIEW_EVERY_S = 1.0
@@ -33,6 +31,9 @@ class BenchScreen(BaseScreen[None]):
     BenchScreen #detail { background: $boost; }
     BenchScreen #queue { width: 30%; min-width: 28; max-width: 50; height: 1fr; }
     """
+
+    # Thirty ticking rows are costly to draw, and an instrument is looked at only once a second.
+    redraw_every_s = 0.45
 
     def __init__(self) -> None:
         super().__init__()
@@ -47,7 +48,6 @@ class BenchScreen(BaseScreen[None]):
         )
         self._plots = [Plot(), Plot()]
         self._rigs: list[LiveRig] = []
-        self._previewed: TestLog | None = None
 
     def heading(self) -> Text:
         live = self.station.live
@@ -64,7 +64,7 @@ class BenchScreen(BaseScreen[None]):
         yield Horizontal(*self._plots, Lines(id="queue"))
 
     def on_mount(self) -> None:
-        self.attempt(self._preview)
+        self.attempt(self._keep_previewing)
 
     @property
     def _rig(self) -> LiveRig | None:
@@ -146,7 +146,7 @@ class BenchScreen(BaseScreen[None]):
     def _detail(self, live: Live | None) -> Text:
         """What the chosen row has no room to say."""
         if live is None or (rig := self._rig) is None:
-            return Text("No rigs yet. Press s to set one up." if live else "", "dim")
+            return Text("No rigs yet. Press s to set one up." if live else self.station.idle_words(), "dim")
         for role, channel in rig_channels(live, rig).items():
             if channel and channel["detail"]:
                 return literal(f"{rig['channels'][role]}: {channel['detail']}", "red")
@@ -174,6 +174,7 @@ class BenchScreen(BaseScreen[None]):
             await self.station.open_test(rig["test"]["id"])
 
     async def _start(self, rig: str) -> None:
+        from daq.station.load import load_station
         from tui.screens.field_forms import start_form
 
         station = await asyncio.to_thread(load_station, self.station.station_path)
@@ -184,34 +185,30 @@ class BenchScreen(BaseScreen[None]):
             if test_id := await self.app.push_screen_wait(form):
                 await self.station.open_test(test_id)
 
-    async def _preview(self) -> None:
-        shown_id, due = None, 0.0
+    async def _keep_previewing(self) -> None:
+        shown_id, due, log = None, 0.0, None
         while True:
-            await asyncio.sleep(0.2)
+            await asyncio.sleep(0.3)
             test = self._rig["test"] if self._rig else None
             test_id = test["id"] if test and self.query_one(Horizontal).display else None
             if not self.is_active or (test_id == shown_id and uptime() < due):
                 continue
             began = uptime()
             if test_id != shown_id:
-                shown_id, self._previewed = test_id, None
-                self._draw(None)
-            with suppress(StoreError):
-                if test_id and (picture := await asyncio.to_thread(self._picture, test_id)):
-                    self._draw(picture)
-            due = uptime() + max(_PREVIEW_EVERY_S, min(5.0, 10 * (uptime() - began)))
+                shown_id, log = test_id, None
+                self._draw([])
+            if test_id:
+                log, figures = await asyncio.to_thread(self._preview, test_id, log)
+                if figures is not None:
+                    self._draw(figures)
+            due = uptime() + max(_PREVIEW_EVERY_S, min(5.0, 20 * (uptime() - began)))
 
-    def _picture(self, test_id: int) -> Picture | None:
-        """None if nothing has changed."""
-        before, self._previewed = self._previewed, load_log(self.desk.database, test_id, self._previewed)
-        return (
-            None
-            if self._previewed is before
-            else picture_of(self._previewed, procedure_of(self._previewed.events))
-        )
+    def _preview(self, test_id: int, log: "TestLog | None") -> "tuple[TestLog | None, list[Figure] | None]":
+        from tui.preview import preview
 
-    def _draw(self, picture: Picture | None) -> None:
-        figures = picture.figures_of(None) if picture else []
+        return preview(self.desk.database, test_id, log)
+
+    def _draw(self, figures: "list[Figure]") -> None:
         for index, plot in enumerate(self._plots):
             plot.draw(figures[index] if index < len(figures) else None)
 

@@ -2,8 +2,6 @@
 
 from rich.text import Text
 
-from daq.kinds.record import Value
-
 SIMULATED = Text(" SIMULATED ", "bold black on yellow")
 
 
@@ -17,7 +15,7 @@ def literal(text: str, style: str = "") -> Text:
     return Text(printable(text), style)
 
 
-def typed_form(value: Value | None) -> str:
+def typed_form(value: float | str | None) -> str:
     """A value as someone would type it."""
     return "" if value is None else value if isinstance(value, str) else f"{value:.10g}"
 

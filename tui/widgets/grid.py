@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import ClassVar
 
+from rich.segment import Segment
+from rich.style import Style
 from rich.text import Text
 from textual import events
 from textual.binding import Binding
@@ -13,6 +15,7 @@ from textual.strip import Strip
 from textual.widget import Widget
 
 from tui.text.plain import literal
+from tui.widgets.lines import segments
 
 Cell = str | Text
 
@@ -26,6 +29,11 @@ class Column:
     stretch: int = 0
     right: bool = False
     widest: int = 1000
+
+
+def _looks(row: Sequence[Cell]) -> list[object]:
+    """Rich's own equality overlooks a text's style."""
+    return [cell if isinstance(cell, str) else (cell.plain, cell.style, cell.spans) for cell in row]
 
 
 class Grid(Widget, can_focus=True):
@@ -56,26 +64,34 @@ class Grid(Widget, can_focus=True):
         self.row = self.column = 0
         self._by_cell = by_cell
         self._top = 0
+        self._layout_now: dict[int, int] = {}
+        self._plain = self._header = self._cursor = Style()
 
     def show(self, rows: Sequence[Sequence[Cell]]) -> None:
         before, self.rows = self.rows, rows
         if len(rows) != len(before):
             self.move_to(self.row)
+            self.refresh()
             return
         for row in range(self._top, min(len(rows), self._top + self._rows_in_view)):
-            if rows[row] != before[row]:
+            if _looks(rows[row]) != _looks(before[row]):
                 self._refresh_row(row)
 
     def move_to(self, row: int, column: int | None = None) -> None:
         row = max(0, min(row, len(self.rows) - 1))
-        if row != self.row:
+        before, top = self.row, self._top
+        if row != before:
             self.post_message(self.Moved())
         self.row = row
         if column is not None:
             self.column = max(0, min(column, len(self.columns) - 1))
         lowest_top = max(0, len(self.rows) - self._rows_in_view)
         self._top = min(max(self._top, row - self._rows_in_view + 1), row, lowest_top)
-        self.refresh()
+        if top == self._top and row != before and column is None:
+            self._refresh_row(before)
+            self._refresh_row(row)
+        else:
+            self.refresh()
 
     def action_move(self, rows: int) -> None:
         self.move_to(self.row + rows)
@@ -122,28 +138,35 @@ class Grid(Widget, can_focus=True):
                 spare, shares = spare - extra, shares - column.stretch
         return widths
 
+    def render_lines(self, crop: Region) -> list[Strip]:
+        """What all lines share is worked out once."""
+        self._layout_now = self._widths()
+        self._plain, self._header = self.rich_style, self.get_component_rich_style("grid--header")
+        self._cursor = self._plain + self.get_component_rich_style("grid--cursor", partial=True)
+        return super().render_lines(crop)
+
     def render_line(self, y: int) -> Strip:
-        row, base = self._top + y - 1, self.rich_style
-        cursor = self.get_component_rich_style("grid--cursor", partial=True)
-        if y == 0:
-            base = self.get_component_rich_style("grid--header")
-        elif row >= len(self.rows):
-            return Strip.blank(self.size.width, base)
-        elif row == self.row and not self._by_cell:
-            base += cursor
+        row, width = self._top + y - 1, self.size.width
+        if y and row >= len(self.rows):
+            return Strip.blank(width, self._plain)
+        chosen = y > 0 and row == self.row
+        base = self._cursor if chosen and not self._by_cell else self._plain if y else self._header
         cells: Sequence[Cell] = self.rows[row] if y else [column.title for column in self.columns]
-        parts = []
-        for index, width in self._widths().items():
-            text = literal(cell) if isinstance(cell := cells[index], str) else cell.copy()
-            text.truncate(width, overflow="ellipsis")
-            text.align("right" if self.columns[index].right else "left", width)
-            if self._by_cell and y and (row, index) == (self.row, self.column):
-                text.stylize(cursor)
-            parts.append(text)
-        line = Text(" ", end="").join(parts)
+        parts: list[Segment] = []
+        for index, room in self._layout_now.items():
+            text = literal(cell) if isinstance(cell := cells[index], str) else cell
+            if text.cell_len > room:
+                text = text.copy()
+                text.truncate(room, overflow="ellipsis")
+            style = self._cursor if chosen and index == self.column else base
+            words, space = (
+                segments(text, style, self.app.console),
+                Segment(" " * (room - text.cell_len), style),
+            )
+            parts += [space, *words] if self.columns[index].right else [*words, space]
+            parts.append(Segment(" ", base))
+        strip = Strip(parts).adjust_cell_length(width, base)
         if y == 0 and (hidden := len(self.rows) - self._top - self._rows_in_view) > 0:
-            line.truncate(self.size.width - len(more := f" ↓{hidden}"), pad=True)
-            line.append(more)
-        return (
-            Strip(line.render(self.app.console)).apply_style(base).adjust_cell_length(self.size.width, base)
-        )
+            more = f" ↓{hidden}"
+            return Strip([*strip.crop(0, width - len(more)), Segment(more, base)])
+        return strip.simplify()

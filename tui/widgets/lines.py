@@ -1,14 +1,28 @@
 """Widgets that show styled text."""
 
 from collections.abc import Callable, Sequence
+from itertools import zip_longest
+from typing import TYPE_CHECKING
 
+from rich.console import Console
+from rich.segment import Segment
+from rich.style import Style
 from rich.text import Text
-from textual.geometry import Size
+from textual.geometry import Region, Size
 from textual.strip import Strip
 from textual.widget import Widget
 
-from daq.kinds.figure import Figure
-from tui.text.plot import plot
+if TYPE_CHECKING:
+    from daq.kinds.figure import Figure
+
+
+def segments(text: Text, base: Style, console: Console) -> list[Segment]:
+    """Most text has one style, and is spared Rich's slow sorting of spans."""
+    if text.style:
+        base += console.get_style(text.style)
+    if not text.spans:
+        return [Segment(text.plain, base)]
+    return [Segment(part.text, base + part.style if part.style else base) for part in text.render(console)]
 
 
 class Lines(Widget):
@@ -22,12 +36,16 @@ class Lines(Widget):
         self._shown: Sequence[Text] | None = None
         self._lines: Sequence[Text] | None = None
         self._made_for = Size()
+        self._base = Style()
         self._top = 0
 
     def show(self, *lines: Text) -> None:
-        if lines != self._shown:
-            self.show_made(lambda: lines)
-            self._shown = lines
+        pairs = enumerate(zip_longest(lines, self._shown or (), fillvalue=Text()))
+        changed = [y for y, (new, old) in pairs if new != old or new.style != old.style]
+        if changed or self._shown is None:
+            whole = self._shown is None or self._top
+            self._make, self._lines, self._shown = (lambda: lines), None, lines
+            self.refresh(*(() if whole else (Region(0, y, self.size.width, 1) for y in changed)))
 
     def show_made(self, make: Callable[[], Sequence[Text]]) -> None:
         self._make, self._lines, self._shown = make, None, None
@@ -56,24 +74,28 @@ class Lines(Widget):
             self._top = max(0, min(self._top, len(self._lines) - self.size.height))
         return self._lines
 
+    def render_lines(self, crop: Region) -> list[Strip]:
+        self._base = self.rich_style
+        return super().render_lines(crop)
+
     def render_line(self, y: int) -> Strip:
         lines, width = self._text(), self.size.width
         line = lines[self._top + y].copy() if self._top + y < len(lines) else Text()
         if y and y == self.size.height - 1 and (hidden := len(lines) - self._top - y - 1) > 0:
             line = Text(f"↓ {hidden + 1} more lines", "dim")
         line.truncate(width, overflow="ellipsis")
-        # Joined, because rendering alone leaves out a text's own style.
-        segments = Text(end="").join([line]).render(self.app.console)
-        return Strip(segments).apply_style(self.rich_style).adjust_cell_length(width, self.rich_style)
+        return Strip(segments(line, self._base, self.app.console)).adjust_cell_length(width, self._base)
 
 
 class Plot(Lines):
     DEFAULT_CSS = "Plot { height: 1fr; width: 1fr; }"
 
-    def draw(self, figure: Figure | None, cursor: tuple[float, float] | None = None) -> None:
+    def draw(self, figure: "Figure | None", cursor: tuple[float, float] | None = None) -> None:
         if figure is None:
             self.show()
         else:
+            from tui.text.plot import plot  # NumPy can wait until after the first screen
+
             self.show_made(
                 lambda: list(plot(figure, self.size.width - 1, self.size.height, cursor).split("\n"))
             )

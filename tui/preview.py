@@ -1,0 +1,21 @@
+"""The chosen rig's figures, for the bench."""
+
+from contextlib import suppress
+
+from daq.kinds.figure import Figure
+from daq.log import TestLog
+from daq.procedures.catalogue import procedure_of
+from daq.store.database import Database, StoreError
+from daq.stored import load_log
+from tui.picture import picture_of
+
+
+def preview(
+    database: Database, test_id: int, known: TestLog | None
+) -> tuple[TestLog | None, list[Figure] | None]:
+    """The log, and its latest figures; None for those if nothing has changed since `known`."""
+    with suppress(StoreError):
+        log = load_log(database, test_id, known)
+        if log is not known:
+            return log, picture_of(log, procedure_of(log.events)).figures_of(None)
+    return known, None
