@@ -44,6 +44,14 @@ class Sources:
     def number(self, name: str, key: str, *kinds: str) -> float:
         return float(self.result(name, (key,), *kinds).get(key, math.nan))
 
+    def remoulded(self) -> tuple[float, Phrase] | None:
+        """The strength of the remoulded soil, for sensitivity, with its origin."""
+        for test in reversed(self._tests):
+            result = test.result
+            if result.get("condition") == "remoulded" and result["status"] == "finished" and result["qu_kPa"]:
+                return result["qu_kPa"], _origin(test)
+        return None
+
     def listed(self) -> list[Result]:
         return [
             {"input": name, "id": test.id, "test": test.record.kind, "origin": _origin(test)}

@@ -77,6 +77,8 @@ def offers(tests: Sequence[Dossier]) -> dict[str, Offer]:
         value = sources.number(name, key, kind)
         if not math.isnan(value):
             found[name] = Offer(value, sources.origins[name])
+    if remoulded := sources.remoulded():
+        found["remoulded qu"] = Offer(*remoulded)
     return found
 
 

@@ -3,6 +3,7 @@
 An argument gives the minutes; the default is 10. The baseline is the same drivers polled with nothing stored.
 """
 
+import math
 import sys
 import threading
 import time
@@ -77,7 +78,7 @@ def main(minutes):
         from_s = {rig["test"]["id"]: rig["test"]["elapsed_s"] + 1 for rig in station.live()["rigs"]}
         recorder.cpu_percent()
         memory_mb = []
-        for _ in range(round(minutes * 6)):
+        for _ in range(math.ceil(minutes * 6)):
             time.sleep(10)
             memory_mb.append(recorder.memory_info().rss / 1e6)
         cpu_pct = recorder.cpu_percent()

@@ -80,7 +80,7 @@ def test_a_mechanical_dial_rings_takes_a_comma_and_queries_a_slip(lab):
         await user.type("1,000\n")
         await user.sees("Load 100 kPa")
         await user.press("space")
-        await user.sees("in 0:15: Read the dial")
+        await user.sees("in 0:15 · Read the dial")
         assert not rings
         await user.wait(14)
         await user.until(lambda: rings)
@@ -88,7 +88,7 @@ def test_a_mechanical_dial_rings_takes_a_comma_and_queries_a_slip(lab):
         await user.sees("far more than expected")
         await user.press("y")
         await user.fill({"value": "1.150\n"})
-        await user.sees("in 0:16: Read the dial", "dial ▏")
+        await user.sees("in 0:16 · Read the dial", "dial ▏")
         await user.press("u")
         await user.sees("Undo 'Corrected dial 9.15 → 1.15")
         await user.press("n")

@@ -10,6 +10,7 @@ from textual.app import ComposeResult
 from daq.recorder.live import Live
 from daq.station.load import load_station
 from daq.station.model import Station
+from drivers.settings import Connection
 from tui.screens.base import BaseScreen, Key
 from tui.screens.calibrate import CalibrateScreen
 from tui.screens.instrument import InstrumentScreen, choose_port
@@ -26,6 +27,10 @@ _WELCOME = (
 )
 
 
+def wiring_text(connection: Connection) -> str:
+    return f"{connection.driver} {connection.port}"
+
+
 class SetupScreen(BaseScreen[None]):
     DEFAULT_CSS = "SetupScreen #help { height: 3; }"
 
@@ -34,8 +39,8 @@ class SetupScreen(BaseScreen[None]):
         self._settings = Station()
         self.grid = Grid(
             Column("", 7),
-            Column("Name", 10, stretch=1, widest=24),
-            Column("Made of", 24, stretch=4),
+            Column("Name", 15, stretch=1, widest=24),
+            Column("Made of", 22, stretch=4),
             Column("Value", 10, right=True),
             Column("Link", 5),
             Column("Calibrated", 10),
@@ -88,7 +93,7 @@ class SetupScreen(BaseScreen[None]):
             connection, seen = settings.connection(name), live["channels"].get(name) if live else None
             what = "balance" if name == settings.lab.balance else "channel"
             dated = str(channel.calibration.date or "yes") if channel.calibration else ""
-            wiring = f"{connection.driver} {connection.port}"
+            wiring = wiring_text(connection)
             rows.append(
                 [what, name, wiring, value_text(seen), link_text(seen["link"]) if seen else "", dated]
             )

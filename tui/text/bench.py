@@ -59,7 +59,7 @@ def action_text(action: str, due_in_s: float | None, lead_s: float = 0.0) -> Tex
     """The countdown leads, so that a narrow column cuts the words and not the time."""
     if due_in_s is None:
         return Text(action)
-    return Text(f"{countdown(due_in_s)}: {action}", "bold yellow" if due_in_s <= lead_s else "")
+    return Text(f"{countdown(due_in_s)} · {action}", "bold yellow" if due_in_s <= lead_s else "")
 
 
 def state_line(stage: str, stage_elapsed_s: float | None, values: Mapping[str, Text]) -> Text:

@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 
 from daq.procedures.schedules import STANDARD_TIMES_S
 from daq.procedures.stagger import CLEARANCE_S, first_free_start
+from daq.stored import sample_offers
 from tests.lab import CYLINDER, open_lab
 
 
@@ -54,6 +55,19 @@ def test_a_brittle_peak_is_announced_and_winding_back_is_no_part_of_the_curve(la
     lab.do(test, "finished")
     assert lab.record(test).columns["dial"][-1] > 4
     assert lab.result(test)["qu_kPa"] == pytest.approx(frame.truth.qu_kPa, rel=0.01)
+
+
+def test_a_remoulded_test_of_the_sample_is_offered_for_sensitivity(lab):
+    for rig, condition in (("press-1", "undisturbed"), ("press-2", "remoulded")):
+        test = lab.start(rig, CYLINDER | {"condition": condition})
+        lab.do(test, "zeroed")
+        lab.rigs[rig].start()
+        lab.wait(300)
+        lab.do(test, "finished")
+    offer = sample_offers(lab.database, CYLINDER, own_id=1)["remoulded qu"]
+    assert (offer.value, offer.origin) == (lab.result(2)["qu_kPa"], "test 2, unconfined (simulated)")
+    lab.do(1, "fields", fields={"remoulded qu": offer.value})
+    assert lab.result(1)["sensitivity"] == pytest.approx(lab.result(1)["qu_kPa"] / offer.value)
 
 
 def test_the_ring_nearing_its_capacity_raises_an_alarm_first(lab):
