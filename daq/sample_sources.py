@@ -86,4 +86,5 @@ def _origin(test: Dossier) -> Phrase:
         if test.id is None
         else Phrase("test {id}, {kind}", id=test.id, kind=kind)
     )
+    origin = Phrase("{origin} (simulated)", origin=origin) if test.result["simulated"] else origin
     return Phrase("{origin} (still open)", origin=origin) if test.result["status"] == "open" else origin

@@ -116,10 +116,8 @@ class Hydrometer(LiveProcedure):
         if self.status != "open":
             return []
         if not self.mixed:
-            return [
-                "Shake for a minute. A countdown shows the first start that clashes with no other cylinder"
-            ]
-        return ["Read the top of the meniscus. Take the hydrometer out after each reading from 2 min on"]
+            return ["Shake for a minute. Any countdown is to a start that clashes with no other"]
+        return ["Read the top of the meniscus. From 2 min on, take it out after each reading"]
 
     def _rig_actions(self) -> list[Action]:
         actions = [] if self.mixed else [Action("mixed", "space", "Set down", timed)]

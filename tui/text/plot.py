@@ -12,21 +12,21 @@ from tui.text.plain import literal, printable
 
 # In the order of drawing: a cell has one colour, that of the last thing drawn in it.
 _COLOURS: dict[Style, str] = {
-    "guide": "bright_black",
+    "guide": "grey58",
     "curve": "green",
     "construction": "yellow",
     "readings": "cyan",
     "points": "cyan",
     "excluded": "red",
     "gap": "bold magenta",
-    "label": "bright_black",
+    "label": "grey58",
     "result": "bold bright_white",
 }
 _MARKS: dict[Style, str] = {"points": "•", "excluded": "×", "gap": "¦", "result": "●", "label": ""}
 _MARKED_UP_TO = 30
 # A braille cell is 2 dots across and 4 down; each dot is one bit.
 _DOT_BITS = np.array([[0x01, 0x08], [0x02, 0x10], [0x04, 0x20], [0x40, 0x80]])
-_FRAME = "bright_black"
+_FRAME = "grey58"
 
 
 class _Canvas:
