@@ -122,9 +122,7 @@ class SoilbenchApp(App[str]):
 
     def _needs_set_up(self) -> bool:
         launcher = self._launcher
-        return bool(
-            launcher and launcher.outlives_terminal and not self.live and not launcher.station.exists()
-        )
+        return bool(launcher and launcher.outlives_terminal and not self.live and not launcher.has_work)
 
     def idle_words(self) -> str:
         return "Press s to set up the bench." if self._needs_set_up() else "Waiting for the recorder…"

@@ -31,6 +31,14 @@ class Launcher:
         return "" if self.db == database_path(None) else f' --db "{self.db}"'
 
     @property
+    def has_work(self) -> bool:
+        """Whether there is a bench to record. Open tests count even if the station file has gone."""
+        if self.station.exists():
+            return True
+        live = read_live(self.db)
+        return live is not None and any(rig["test"] for rig in live["rigs"])
+
+    @property
     def starting(self) -> bool:
         """Whether our recorder is still on its way to its first report."""
         if self._process is None or self._process.poll() is not None:

@@ -23,8 +23,8 @@ MOST_ROWS = 250_000
 
 
 class Outbox:
-    def __init__(self, database: Database, most_rows: int = MOST_ROWS) -> None:
-        self._database, self._most_rows = database, most_rows
+    def __init__(self, database: Database) -> None:
+        self._database = database
         self._clear()
 
     def _clear(self) -> None:
@@ -62,9 +62,9 @@ class Outbox:
     def keep_in_bounds(self) -> Counter[int]:
         """Halve the densest streams, so a slow test loses nothing to a fast one. Gives the loss by stream."""
         dropped: Counter[int] = Counter()
-        if len(self.faults) > self._most_rows // 10:
+        if len(self.faults) > MOST_ROWS // 10:
             self.faults = self.faults[::2]
-        if len(self.readings) <= self._most_rows:
+        if len(self.readings) <= MOST_ROWS:
             return dropped
         counts = Counter(row[0] for row in self.readings)
         densest = max(counts.values())

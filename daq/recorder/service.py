@@ -4,7 +4,6 @@ import gc
 import logging
 import signal
 import sys
-from collections.abc import Callable
 from logging.handlers import RotatingFileHandler
 from pathlib import Path
 
@@ -24,11 +23,11 @@ def keep_log_file(database: Path) -> None:
     logging.raiseExceptions = False
 
 
-def serve(recorder: Recorder, each_tick: Callable[[], None] = lambda: None) -> None:
+def serve(recorder: Recorder) -> None:
     """Run until asked to stop, by a command or a signal."""
 
     def stop(*signalled: object) -> None:
-        recorder.stopping = True
+        recorder.stop()
 
     for name in ("SIGINT", "SIGTERM", "SIGBREAK"):
         if hasattr(signal, name):
@@ -40,7 +39,7 @@ def serve(recorder: Recorder, each_tick: Callable[[], None] = lambda: None) -> N
     gc.freeze()
     logger.info("Recording to %s", recorder.database.path)
     try:
-        recorder.run(each_tick)
+        recorder.run()
     except Exception:
         logger.exception("The recorder failed")
         raise

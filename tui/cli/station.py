@@ -23,7 +23,7 @@ def bench(context: typer.Context, db: DbOption = None, station: StationOption = 
     from tui.launcher import Launcher
 
     launcher = Launcher(database_path(db), station_path(station))
-    if launcher.station.exists():
+    if launcher.has_work:
         launcher.start()
     from tui.app import open_bench
 

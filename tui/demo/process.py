@@ -31,7 +31,7 @@ def run(db: Path, station: Path, speed: float) -> None:
 
             def stop_when_the_terminal_goes() -> None:
                 os.read(sys.stdin.fileno(), 1)
-                recorder.stopping = True
+                recorder.stop()
 
             threading.Thread(target=stop_when_the_terminal_goes, daemon=True).start()
             threading.Thread(target=_work, args=(bench, db, clock), daemon=True).start()

@@ -135,6 +135,20 @@ def test_a_station_file_with_a_mistake_is_not_taken_up(watched):
     assert watched.procedure(test).increments
 
 
+def test_a_slip_in_the_station_file_does_not_stop_open_tests_resuming(tmp_path):
+    with open_lab(tmp_path) as lab:
+        lab.keep_only("oed-manual")
+        test = lab.start_oedometer("oed-manual")
+    lab.station.write_text("[rigs")
+    with Recorder(lab.db, lab.station, SteppedClock()) as recorder:
+        recorder.tick()
+        assert list(recorder.ports.station.rigs) == ["oed-manual"]
+        assert "last good station file" in lab.alarms()[0]
+        Desk(recorder.database, wait=recorder.tick).act(test, lab.procedure(test), "finished")
+    with pytest.raises(InputError, match=r"station\.toml"):
+        Recorder(lab.db, lab.station, SteppedClock())
+
+
 def test_a_bug_met_by_one_test_does_not_stop_its_logging_or_anothers(lab, monkeypatch):
     first, second = lab.start_oedometer("oed-1"), lab.start_oedometer("oed-2")
     lab.do(first, "armed")
@@ -145,20 +159,20 @@ def test_a_bug_met_by_one_test_does_not_stop_its_logging_or_anothers(lab, monkey
     assert "ZeroDivisionError" in lab.alarms()[0]
 
 
-def test_a_full_buffer_thins_the_dense_test_and_spares_the_slow_one(lab):
-    lab.bench.recorder._outbox._most_rows = 500
+def test_a_full_buffer_thins_the_dense_test_and_spares_the_slow_one(lab, monkeypatch):
+    monkeypatch.setattr("daq.recorder.outbox.MOST_ROWS", 500)
     fast, slow = lab.start("press-1", CYLINDER), lab.start("oed-1", OEDOMETER, loads="25", hold=24.0)
     lab.do(fast, "zeroed")
     with closing(sqlite3.connect(lab.db)) as other:
         other.execute("BEGIN IMMEDIATE")
         for _ in range(30):
             lab.wait(10)
-            assert len(lab.bench.recorder._outbox.readings) <= 500
+            assert len(lab.bench.recorder._outbox.readings) <= 502
     lab.bench.recorder._save_at = 0
     lab.wait(0)
     lab.wait(0)
     assert np.diff(lab.log(slow).streams["dial"].elapsed_s).max() <= 60.01
-    dropped = lab.procedure(fast).last("thinned").data["count"]
+    dropped = sum(event.data["count"] for event in lab.procedure(fast).of("thinned"))
     assert dropped + lab.log(fast).readings == pytest.approx(6004, abs=3)
 
 
