@@ -100,6 +100,14 @@ class Desk:
         return bool(live and live["simulated"])
 
     def is_on_a_rig(self, test_id: int) -> bool:
+        """Whether it is the recorder's. One that a live recorder failed to resume is not."""
+        live = read_live(self.database.path)
+        if (
+            live
+            and is_alive(live)
+            and not any(rig["test"] and rig["test"]["id"] == test_id for rig in live["rigs"])
+        ):
+            return False
         with self.database.reading() as connection:
             return bool(connection.scalar(select(tests.c.rig).filter_by(id=test_id, status="open")))
 
@@ -107,9 +115,7 @@ class Desk:
         with self.database.writing() as connection:
             procedure = procedure_of(read_events(connection, test_id))
             if any(action.name == name and not action.at_desk for action in procedure.actions()):
-                raise InputError(
-                    "This is a copy of a test that ran elsewhere, so it cannot be carried on here."
-                )
+                raise InputError("No recorder here is running this test, so it cannot be carried on.")
             last_s, last_utc_s = last_entry(connection, test_id)
             now_s = last_s + max(self._clock.utc() - last_utc_s, 0.001)
             event = Event(

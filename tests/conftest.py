@@ -20,3 +20,11 @@ def own_folders_and_zone(tmp_path_factory):
 def lab(tmp_path):
     with open_lab(tmp_path) as opened:
         yield opened
+
+
+@pytest.fixture
+def watched(tmp_path):
+    """Every channel is looked at each second, as in real time."""
+    with open_lab(tmp_path, glance_s=1) as lab:
+        lab.keep_only("oed-1")
+        yield lab

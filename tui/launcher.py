@@ -10,11 +10,14 @@ from daq.paths import beside, database_path
 from daq.recorder.live import is_alive, read_live
 
 if sys.platform == "win32":
-    _DETACHED: dict[str, Any] = {
-        "creationflags": subprocess.CREATE_NO_WINDOW | subprocess.CREATE_NEW_PROCESS_GROUP
-    }
+    _APART = subprocess.CREATE_NO_WINDOW | subprocess.CREATE_NEW_PROCESS_GROUP
+    # An SSH session ends every process in its job, but not every job lets a process leave.
+    _WAYS_TO_DETACH: list[dict[str, Any]] = [
+        {"creationflags": _APART | subprocess.CREATE_BREAKAWAY_FROM_JOB},
+        {"creationflags": _APART},
+    ]
 else:
-    _DETACHED: dict[str, Any] = {"start_new_session": True}
+    _WAYS_TO_DETACH: list[dict[str, Any]] = [{"start_new_session": True}]
 
 
 class Launcher:
@@ -50,21 +53,19 @@ class Launcher:
         if self.starting or is_alive(before := read_live(self.db)):
             return
         self._before_s = before["uptime_s"] if before else None
-        try:
-            self.db.parent.mkdir(parents=True, exist_ok=True)
-            with beside(self.db, "start").open("wb") as messages:
-                # -P keeps a folder called `tui` or `daq` in the working directory from being imported.
-                command = [sys.executable, "-P", "-m", *self._arguments()]
-                self._process = subprocess.Popen(
-                    command,
-                    stdin=self._stdin(),
-                    stdout=messages,
-                    stderr=messages,
-                    cwd=self.db.parent,
-                    **_DETACHED,
-                )
-        except OSError as error:
-            raise InputError(f"The recorder cannot be started beside {self.db}: {error.strerror}.") from None
+        # -P keeps a folder called `tui` or `daq` in the working directory from being imported.
+        command = [sys.executable, "-P", "-m", *self._arguments()]
+        for detach in _WAYS_TO_DETACH:
+            try:
+                self.db.parent.mkdir(parents=True, exist_ok=True)
+                with beside(self.db, "start").open("wb") as said:
+                    self._process = subprocess.Popen(
+                        command, stdin=self._stdin(), stdout=said, stderr=said, cwd=self.db.parent, **detach
+                    )
+                return
+            except OSError as error:
+                reason = error.strerror
+        raise InputError(f"The recorder cannot be started beside {self.db}: {reason}.")
 
     def failure(self) -> str:
         """Why our recorder ended, if it did and said so."""

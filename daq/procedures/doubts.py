@@ -28,7 +28,7 @@ def live_record(
         dict(fields or {}),
         dict(columns),
         gaps=tuple(_gaps(procedure, log, rows_s)),
-        warnings=(*warnings, *doubts, *_time_doubts(procedure)),
+        warnings=(*warnings, *doubts, *_event_doubts(procedure)),
     )
 
 
@@ -83,7 +83,7 @@ def _channel_doubts(procedure: LiveProcedure, log: TestLog, role: str) -> Iterat
             )
 
 
-def _time_doubts(procedure: LiveProcedure) -> Iterator[Phrase]:
+def _event_doubts(procedure: LiveProcedure) -> Iterator[Phrase]:
     if any(event.data["uncertain"] for event in procedure.of("gap", "clock stepped")):
         yield Phrase(
             "Elapsed time is uncertain after a change of the computer's clock. See the test's history, and "
@@ -91,5 +91,10 @@ def _time_doubts(procedure: LiveProcedure) -> Iterator[Phrase]:
         )
     if dropped := sum(event.data["count"] for event in procedure.of("thinned")):
         yield Phrase("{count} readings were dropped while the database could not be written.", count=dropped)
+    for event in procedure.of("rewired"):
+        yield Phrase(
+            "{what} during the test. Check that it still measured the same thing.",
+            what=procedure.describe(event),
+        )
     for event in procedure.of("recalibrated"):
         yield Phrase("{what} ({by}).", what=procedure.describe(event), by=event.by)

@@ -64,7 +64,11 @@ _WORDS: dict[str, Callable[[Data], str]] = {
     "reopened": lambda data: Phrase("Reopened"),
     "armed": lambda data: Phrase("Armed for {stress:g} kPa", stress=data["stress_kPa"]),
     "loaded": _loaded,
-    "retimed": lambda data: Phrase("Time zero moved {seconds:g} s earlier", seconds=data["earlier by"]),
+    "retimed": lambda data: Phrase(
+        "Time zero of increment {number} moved {seconds:g} s earlier",
+        number=data["increment"],
+        seconds=data["earlier by"],
+    ),
     "planned": lambda data: Phrase(
         "Load schedule changed: {loads} kPa", loads=" ".join(map(_value, data["loads"]))
     ),
@@ -76,6 +80,10 @@ _WORDS: dict[str, Callable[[Data], str]] = {
         "Corrected {values}", values=_values({data["role"]: data["value"]}, data)
     ),
     "zeroed": lambda data: Phrase("Zeroed"),
+    "zero found": lambda data: Phrase("The load's zero is {raw:.6g}, as read", raw=data["raw"]),
+    "rewired": lambda data: Phrase(
+        "The station file's settings for {channel} changed", channel=data["channel"]
+    ),
     "contact": lambda data: Phrase("Contact with the specimen"),
     "skipped": lambda data: Phrase("Reading skipped"),
     "mixed": lambda data: Phrase("Cylinder set down"),

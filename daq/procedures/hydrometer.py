@@ -1,5 +1,6 @@
 """The hydrometer test: the station keeps the clock, and the technician reads the stem."""
 
+import math
 from collections.abc import Iterator, Sequence
 from typing import ClassVar
 
@@ -122,7 +123,9 @@ class Hydrometer(LiveProcedure):
     def _rig_actions(self) -> list[Action]:
         actions = [] if self.mixed else [Action("mixed", "space", "Set down", timed)]
         if self.is_typed("temperature"):
-            entry = Entry("temperature", "C", 0, 60, required=True)
+            unit = self.sources["temperature"].raw_unit
+            low, high = (0, 60) if unit in ("C", "degC") else (-math.inf, math.inf)
+            entry = Entry("temperature", unit, low, high, required=True)
             actions.append(Action("temperature", "t", "Temperature", self._type_temperature, (entry,)))
         return actions
 

@@ -18,8 +18,9 @@ from daq.log import Event, TestLog
 from daq.procedures.procedure import Procedure
 from daq.procedures.schedules import Schedule
 from daq.procedures.terms import Action, Advice, Data, Moment, Role, Sample
-from daq.station.model import Rig, Station
+from daq.station.model import Channel, Rig, Station
 from daq.units import Number, convert
+from drivers.settings import Point
 
 
 @dataclass(frozen=True)
@@ -86,7 +87,7 @@ class LiveProcedure(Procedure):
             "origins": form.get("origins", {}),
             "plan": cls.read_plan(form.get("plan", {})),
             "rig_name": rig_name,
-            "rig": rig.model_dump(mode="json", exclude_unset=True),
+            "rig": rig.model_dump(mode="json"),
             "channels": {role: _channel_data(station, name) for role, name in rig.channels.items()},
         }
 
@@ -114,6 +115,10 @@ class LiveProcedure(Procedure):
                 channel["name"], channel["driver"], channel["raw_unit"], calibration, unit, span
             )
         return sources
+
+    def point(self, role: str) -> Data:
+        changes = [event.data for event in self.of("rewired") if event.data["role"] == role]
+        return dict((changes[-1] if changes else self.opening["channels"][role])["point"])
 
     def is_typed(self, role: str) -> bool:
         return self.sources[role].driver == "manual"
@@ -221,6 +226,11 @@ class LiveProcedure(Procedure):
         return datetime.datetime.fromtimestamp(self.events[0].utc_s + elapsed_s, datetime.UTC).date()
 
 
+def point_data(channel: Channel) -> dict[str, Any]:
+    """Which of an instrument's values a channel is. Its port may change during a test; these should not."""
+    return channel.model_dump(mode="json", include=set(Point.model_fields), exclude_defaults=True)
+
+
 def _channel_data(station: Station, name: str) -> dict[str, Any]:
     channel = station.channels[name]
     return {
@@ -229,5 +239,6 @@ def _channel_data(station: Station, name: str) -> dict[str, Any]:
         "raw_unit": station.raw_unit(name),
         "unit": station.unit(name),
         "range": channel.range,
+        "point": point_data(channel),
         "calibration": channel.calibration.as_data() if channel.calibration else None,
     }

@@ -5,7 +5,6 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import ClassVar
 
-from analysis.arrays import Floats
 from daq.errors import InputError
 from daq.kinds.declaration import Entry
 from daq.kinds.record import Record, Value
@@ -14,9 +13,11 @@ from daq.procedures.dial_query import query_dial
 from daq.procedures.doubts import live_record
 from daq.procedures.live import LiveProcedure
 from daq.procedures.loads import USUAL_LOADS, hanger_mass_kg, parse_loads, weights_text
-from daq.procedures.oedometer_table import Increment, deflection_warnings, increment_rows, join_reseats
+from daq.procedures.oedometer_doubts import oedometer_doubts
+from daq.procedures.oedometer_table import Increment, increment_rows
 from daq.procedures.onset import first_movement
 from daq.procedures.procedure import REASON
+from daq.procedures.reseats import Dial, join_reseats
 from daq.procedures.schedules import Burst, Every, Schedule, Thinning, late_s, next_standard_time
 from daq.procedures.specimen import check_density
 from daq.procedures.terms import Action, Advice, Data, Moment, Prompt, Role, Sample
@@ -52,16 +53,19 @@ class Oedometer(LiveProcedure):
         self.hold_s: float = self.opening["plan"]["hold"] * 3600
         for event in self.of("loaded", "retimed", "planned"):
             if event.type == "loaded":
-                self.increments.append(Increment(event.data["stress_kPa"], event.at_s, event.data["source"]))
+                self.increments.append(
+                    Increment(event.data["stress_kPa"], event.at_s, event.data["source"], event.elapsed_s)
+                )
                 self.to_come = self.to_come[1:]
             elif event.type == "retimed":
-                start_s = self.increments[-1].start_s - event.data["earlier by"]
-                self.increments[-1] = replace(self.increments[-1], start_s=start_s, source="key")
+                index = event.data["increment"] - 1
+                start_s = self.increments[index].start_s - event.data["earlier by"]
+                self.increments[index] = replace(self.increments[index], start_s=start_s, source="key")
             else:
                 self.to_come, self.hold_s = event.data["loads"], event.data["hold"] * 3600
         latest = self.last("armed", "loaded", "reseating", "reseated")
         self.armed = latest if latest and latest.type == "armed" else None
-        self.reseating = bool(latest and latest.type == "reseating")
+        self.reseating = latest if latest and latest.type == "reseating" else None
 
     @classmethod
     def rig_misfits(cls, rig: Rig, typed_roles: set[str]) -> Iterator[tuple[str, str]]:
@@ -158,7 +162,7 @@ class Oedometer(LiveProcedure):
         if self.status != "open":
             return Prompt("" if "ring and dry soil" in self.fields else "Enter the final masses (m)")
         if self.reseating:
-            return Prompt("Re-seat the dial, then press r")
+            return Prompt("Re-seat the dial, then press r", overdue_s=self.reseating.at_s + 120)
         if self.armed:
             return Prompt(self._hanger_change(), overdue_s=self.armed.elapsed_s + _ARMED_FOR_S)
         if self._lacks_zero():
@@ -214,7 +218,7 @@ class Oedometer(LiveProcedure):
 
         if self.status != "open" or not self.increments or self.armed:
             return None
-        _, columns = increment_rows(*self._dial(log), self.increments[-1:], self.of("armed"), ())
+        _, columns = increment_rows(self._dial(log), self.increments[-1:], self.of("armed"), ())
         forecast = forecast_primary(columns["time"], columns["dial"])
         if forecast is None:
             return Advice("The end of primary consolidation cannot be forecast yet")
@@ -229,6 +233,16 @@ class Oedometer(LiveProcedure):
             return Advice("Primary consolidation is over: the test may be finished", "May finish now")
         call = f"May go to {self.to_come[0]:.4g} kPa"
         return Advice("Primary consolidation is over: the next load may go on", call)
+
+    def actions(self) -> list[Action]:
+        if not (count := len(self.increments)):
+            return super().actions()
+        inputs = (
+            Entry("earlier by", "s", -86_400, 86_400, True, hint="than the time zero that it has now"),
+            Entry("increment", "", 1, count, True, float(count)),
+            REASON,
+        )
+        return [*super().actions(), Action("retimed", "z", "Time zero", self._retime, inputs, at_desk=True)]
 
     def _rig_actions(self) -> list[Action]:
         typed = (
@@ -252,9 +266,6 @@ class Oedometer(LiveProcedure):
             Action("reseating", "r", "Re-seat", self._reseat, typed),
             Action("planned", "l", "Loads", self._replan, plan),
         ]
-        if self.increments:
-            earlier = Entry("earlier by", "s", -3600, 86_400, True, hint="if the key was pressed late")
-            actions.append(Action("retimed", "z", "Time zero", self._retime, (earlier, REASON)))
         return actions
 
     def _arm(self, args: Data, moment: Moment) -> Data:
@@ -280,22 +291,25 @@ class Oedometer(LiveProcedure):
         return {"loads": parse_loads(args.get("loads") or "", self.stress_kPa), "hold": args["hold"]}
 
     def _retime(self, args: Data, moment: Moment) -> Data:
-        earliest_s = self.increments[-2].start_s + _SHORTEST_INCREMENT_S if len(self.increments) > 1 else 0.0
-        if not earliest_s < self.stage_start_s() - args["earlier by"] <= moment.at_s:
-            raise InputError("Time zero must lie between the previous load and now. Give a smaller shift.")
-        return args
+        index = int(args["increment"]) - 1
+        starts_s = [-_SHORTEST_INCREMENT_S, *(each.start_s for each in self.increments), math.inf]
+        before_s, start_s, after_s = starts_s[index : index + 3]
+        latest_s = min(moment.at_s, after_s - _SHORTEST_INCREMENT_S)
+        if not before_s + _SHORTEST_INCREMENT_S < start_s - args["earlier by"] <= latest_s:
+            raise InputError("Time zero must lie between the loads before and after. Give a smaller shift.")
+        return {**args, "increment": index + 1}
 
     def _finish_question(self) -> str:
         left = f" {len(self.to_come)} loads have not been applied." if self.to_come else ""
         return f"Finish this test?{left} Logging stops for good; take the specimen out only afterwards."
 
-    def _dial(self, log: TestLog) -> tuple[Floats, Floats]:
-        return join_reseats(*self.series(log, "dial"), self.of("reseating", "reseated"), self.increments)
+    def _dial(self, log: TestLog) -> Dial:
+        starts_s = [increment.start_s for increment in self.increments]
+        return join_reseats(Dial(*self.series(log, "dial")), self.of("reseating", "reseated"), starts_s)
 
     def _table(self, log: TestLog) -> Record:
-        rows_s, columns = increment_rows(
-            *self._dial(log), self.increments, self.of("armed"), self.rig.deflection
-        )
+        dial, deflections = self._dial(log), self.rig.deflection
+        rows_s, columns = increment_rows(dial, self.increments, self.of("armed"), deflections)
         complete = self.status == "finished" or not self.increments
         complete = complete or (len(rows_s) > 0 and rows_s[-1] - self.stage_start_s() >= self.hold_s)
         fields: dict[str, Value] = {
@@ -305,5 +319,5 @@ class Oedometer(LiveProcedure):
         _, temperatures = self.series(log, "temperature")
         if len(temperatures) and "temperature" not in self.fields:
             fields["temperature"] = float(temperatures.mean())
-        warnings = deflection_warnings(self.increments, self.rig.deflection)
-        return live_record(self, log, rows_s, columns, fields, warnings)
+        doubts = oedometer_doubts(dial, self.increments, deflections, self.dial_sign, self.is_typed("dial"))
+        return live_record(self, log, rows_s, columns, fields, tuple(doubts))

@@ -15,7 +15,7 @@ from daq.kinds.record import Record, Value
 from daq.log import Event, TestLog
 from daq.procedures.doubts import live_record
 from daq.procedures.live import LiveProcedure
-from daq.procedures.schedules import Every, Schedule
+from daq.procedures.schedules import Burst, Every, Schedule
 from daq.procedures.specimen import area_mm2, check_density
 from daq.procedures.terms import Action, Advice, Data, Moment, Prompt, Role, Sample, timed
 from daq.station.model import Rig, Station
@@ -25,6 +25,8 @@ _CONTACT_KPA = 1.0
 _CONTACT_SAMPLES = 5
 # A load with no deformation reading this near it has no strain.
 _MATCH_S = 2.0
+# No test takes this long: it has been forgotten.
+_LONGEST_S = 3 * 3600.0
 
 
 class Unconfined(LiveProcedure):
@@ -38,6 +40,9 @@ class Unconfined(LiveProcedure):
     def __init__(self, events: Sequence[Event]) -> None:
         super().__init__(events)
         self.zeroed, self.contact = self.last("zeroed"), self.last("contact")
+        # From the first readings after the key press: those before it may be of the platen being cleared.
+        found = self.last("zero found")
+        self.zero = found.data if found and self.zeroed and found.data["of"] == self.zeroed.key else None
 
     @classmethod
     def rig_misfits(cls, rig: Rig, typed_roles: set[str]) -> Iterator[tuple[str, str]]:
@@ -63,14 +68,29 @@ class Unconfined(LiveProcedure):
         return self.contact.at_s if self.contact else 0.0
 
     def schedule(self, role: str) -> Schedule | None:
-        return Every(0.1) if self.zeroed or self.contact else None
+        began = self.contact or self.zeroed
+        return Burst(Every(0.1), began.elapsed_s + _LONGEST_S, Every(10)) if began else None
 
     def watch(self, role: str, recent: Sequence[Sample]) -> tuple[str, Data] | None:
-        if role != "load" or self.contact or not self.zeroed:
+        if role != "load" or not self.zeroed:
+            return None
+        if self.zero is None:
+            first = [sample for sample in recent if sample.elapsed_s >= self.zeroed.elapsed_s - 1e-6][
+                :_CONTACT_SAMPLES
+            ]
+            if len(first) < _CONTACT_SAMPLES:
+                return None
+            noise_N = pstdev(sample.value for sample in first)
+            return "zero found", {
+                "of": self.zeroed.key,
+                "raw": median(s.raw for s in first),
+                "noise_N": noise_N,
+            }
+        if self.contact:
             return None
         since_s = max(event.elapsed_s for event in self.of("zeroed", "undone"))
-        zero_N = self.sources["load"].value(self.zeroed.data["raw"])
-        threshold_N = max(_CONTACT_KPA * area_mm2(self.fields) / 1000, 4 * self.zeroed.data["noise_N"])
+        zero_N = self.sources["load"].value(self.zero["raw"])
+        threshold_N = max(_CONTACT_KPA * area_mm2(self.fields) / 1000, 4 * self.zero["noise_N"])
         loads = [
             (sample.elapsed_s, sample.value - zero_N) for sample in recent if sample.elapsed_s >= since_s
         ]
@@ -109,7 +129,10 @@ class Unconfined(LiveProcedure):
             return Prompt(f"Type the ring at {self.next_deformation_mm():g} mm")
         if not self.zeroed:
             return Prompt("Zero with the platen clear (z)")
-        return Prompt("Compress to failure" if self.contact else "Start the drive")
+        text = "Compress to failure" if self.contact else "Start the drive"
+        return Prompt(
+            text, overdue_s=(self.contact or self.zeroed).elapsed_s + _LONGEST_S / (1 if self.contact else 12)
+        )
 
     def advice(self, log: TestLog, now_s: float) -> Advice | None:
         if self.status != "open" or not self.contact:
@@ -144,8 +167,7 @@ class Unconfined(LiveProcedure):
                 raise InputError(
                     f"The {role} channel gives no reading, so it cannot be zeroed. Check its link."
                 )
-        latest = list(moment.recent["load"])[-5:]
-        return {"raw": median(s.raw for s in latest), "noise_N": pstdev(s.value for s in latest)}
+        return {}
 
     def _type_reading(self, args: Data, moment: Moment) -> Data:
         return {**super()._type_reading(args, moment), "deformation_mm": self.next_deformation_mm()}
@@ -163,10 +185,10 @@ class Unconfined(LiveProcedure):
         if not self.contact or not len(load_s) or not (len(dial_s) or self.is_typed("dial")):
             return np.empty(0), np.empty(0), np.empty(0)
         set_mm = np.array([event.data["deformation_mm"] for event in self.typed_events("load")], dtype=float)
-        if self.zeroed:
-            zero_N = self.sources["load"].value(self.zeroed.data["raw"])
+        if self.zero:
+            zero_N = self.sources["load"].value(self.zero["raw"])
         else:
-            zero_N = load_N[0] if set_mm[0] == 0 else self.sources["load"].value(0.0)
+            zero_N = load_N[0] if self.zeroed or set_mm[0] == 0 else self.sources["load"].value(0.0)
         if self.is_typed("dial"):
             return load_s, set_mm, load_N - zero_N
         following = np.minimum(np.searchsorted(dial_s, load_s), len(dial_s) - 1)

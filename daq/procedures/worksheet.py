@@ -36,6 +36,13 @@ class Worksheet(Procedure):
         before = {name: cell_value(table, row, name) for name in args["cells"]}
         return {**args, "before": {name: value for name, value in before.items() if value is not None}}
 
+    def origin(self, row: int, name: str) -> str | None:
+        """Where a cell's value came from: empty if it was typed or imported, None if the cell is blank."""
+        if cell_value(self.table(), row, name) is None:
+            return None
+        edits = [e.data for e in self.of("cells") if e.data["row"] == row and name in e.data["cells"]]
+        return str(edits[-1].get("origins", {}).get(name, "")) if edits else ""
+
     def _table(self, log: TestLog) -> Record:
         return self.table()
 

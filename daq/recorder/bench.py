@@ -64,11 +64,15 @@ class Bench:
         rig = station.rigs[rig_name]
         # A probe may serve many tests. A gauge or a balance is under one specimen.
         own = {name for role, name in rig.channels.items() if role != "temperature"}
-        for other in self.tests.values():
-            if other.rig == rig_name or own & {feed.source.channel for feed in other.feeds.values()}:
-                raise InputError(
-                    f"{rig_name} is in use by test {other.id}. Finish that first, or use another rig."
-                )
+        # From the database, so that a test which failed to resume keeps its rig too.
+        users = [*connection.scalars(select(tests.c.id).filter_by(status="open", rig=rig_name))]
+        users += [
+            t.id for t in self.tests.values() if own & {feed.source.channel for feed in t.feeds.values()}
+        ]
+        if users:
+            raise InputError(
+                f"{rig_name} is in use by test {users[0]}. Finish that first, or use another rig."
+            )
         kind = LIVE_PROCEDURES[rig.kind]
         # Commands are obeyed on the tick, so without this every test's readings would fall due together.
         origin = self._clock.now() - (len(self.tests) * _GOLDEN_RATIO % 1) * 5 * self._clock.finest_s
@@ -90,9 +94,10 @@ class Bench:
         released = set(self._listeners)
         self._listeners = {}
         for test in self.tests.values():
-            test.wire(self._ports.station)
+            with self.guarding(test.id):
+                test.wire(self._ports.station)
             for role, feed in test.feeds.items():
-                if feed.channel_unit is not None:
+                if feed.wired:
                     self._listeners.setdefault(feed.source.channel, []).append((test, role))
         for channel in released | set(self._listeners):
             self._pass_on_demands(channel)

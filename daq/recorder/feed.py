@@ -21,12 +21,21 @@ class Feed:
         self.recent: deque[Sample] = deque(maxlen=128)
         self.fault: Fault | None = None
         self.watch = GaugeWatch(role, source.range)
-        # The unit that polls arrive in, or None while the station file does not supply this channel.
-        self.channel_unit: str | None = None
+        # Whether the station file supplies this channel.
+        self.wired = False
         self._role, self._origin, self._outbox = role, origin, outbox
         self._due = self._fault_due = math.inf
         self._logged: Sample | None = None
         self._latest_utc_s = 0.0
+
+    def convert_by(self, source: Source) -> None:
+        """A corrected calibration is no movement, so what is remembered of the gauge is converted too."""
+        if source != self.source:
+            self.source, self.watch = source, GaugeWatch(self._role, source.range)
+            again = [sample._replace(value=float(source.value(sample.raw))) for sample in self.recent]
+            self.recent.clear()
+            self.recent.extend(again)
+            self._logged = None
 
     def follow(self, schedule: Schedule | None, now: float) -> None:
         """Take up a schedule. The readings on either side of this moment are logged, whatever it says."""
@@ -47,7 +56,7 @@ class Feed:
                 self._outbox.faults.append((self.stream_id, *times, poll.outcome.code))
                 self._fault_due = self.demand.after(poll.at)
             return None
-        raw = convert(poll.outcome.value, self.channel_unit or "", self.source.raw_unit)
+        raw = convert(poll.outcome.value, poll.outcome.unit or self.source.raw_unit, self.source.raw_unit)
         sample = Sample(elapsed_s, float(self.source.value(raw)), raw)
         notable = self._logged is not None and abs(sample.value - self._logged.value) >= self._role.notable
         if self.demand and notable:

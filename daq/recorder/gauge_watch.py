@@ -19,7 +19,7 @@ class GaugeWatch:
 
     def __init__(self, role: Role, span: tuple[float, float] | None) -> None:
         self._role, self._span = role, span
-        self._undisturbed_s = math.inf
+        self._undisturbed_s, self._stage_start_s = math.inf, 0.0
         self._first: Sample | None = None
         self._last: Sample | None = None
         self._changed_s = -math.inf
@@ -28,7 +28,8 @@ class GaugeWatch:
         # Where the gauge had moved on by one notable change, the last three times.
         self._milestones: deque[Sample] = deque(maxlen=3)
 
-    def expect_calm_from(self, undisturbed_s: float) -> None:
+    def expect_calm_from(self, undisturbed_s: float, stage_start_s: float) -> None:
+        self._stage_start_s = stage_start_s
         if undisturbed_s != self._undisturbed_s:
             self._undisturbed_s, self._first = undisturbed_s, self._last
             self._milestones.clear()
@@ -80,7 +81,7 @@ class GaugeWatch:
         )
 
     def _never_moved(self, now_s: float) -> bool:
-        return now_s > self._undisturbed_s + _STUCK_AT_LEAST_S and self._changed_s < self._undisturbed_s - 65
+        return now_s > self._undisturbed_s + _STUCK_AT_LEAST_S and self._changed_s < self._stage_start_s - 5
 
     def _stopped_dead(self, now_s: float) -> bool:
         """Soil slows down before it stops. A gauge that goes from full speed to nothing is stuck."""

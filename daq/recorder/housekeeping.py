@@ -65,6 +65,8 @@ class Housekeeping:
             self._report("backup", f"No automatic backup: {error}")
 
     def _back_up_if_due(self) -> None:
+        if not self.backups.keep:
+            self._report("backup", None)
         if not self.backups.keep or time.monotonic() < self._retry_backup_at:
             return
         folder = backup_folder(self._database, self.backups.folder)

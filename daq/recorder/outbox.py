@@ -2,19 +2,20 @@
 
 import json
 import random
+import time
 from collections import Counter
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 from sqlalchemy import insert
+from sqlalchemy.exc import IntegrityError
 
-from daq.errors import InputError
 from daq.files import write_whole
 from daq.log import Event
 from daq.paths import beside
 from daq.store import commands, schema
-from daq.store.database import Database
+from daq.store.database import Database, StoreError
 from daq.store.logs import Row, append_event, append_rows, update_header
 from daq.store.packs import READINGS_A_PACK, pack_next
 
@@ -90,17 +91,23 @@ class Outbox:
         write_whole(self._rescue_file, json.dumps(held).encode(), overwrite=True)
         return self._rescue_file
 
-    def take_back(self) -> None:
+    def take_back(self) -> str | None:
+        """Gives the trouble, if what was put aside does not fit this database, as with a restored backup."""
         if not self._rescue_file.exists():
-            return
+            return None
         try:
             held = json.loads(self._rescue_file.read_bytes())
-        except ValueError:
-            raise InputError(
-                f"{self._rescue_file} is damaged. Move it elsewhere, then start again."
-            ) from None
-        self.readings, self.faults = ([tuple(row) for row in held[name]] for name in ("readings", "faults"))
-        self.events = [(test_id, Event(**event)) for test_id, event in held["events"]]
-        self.headers = {int(test_id): header for test_id, header in held["headers"].items()}
-        self.commit()
+            self.readings, self.faults = (
+                [tuple(row) for row in held[name]] for name in ("readings", "faults")
+            )
+            self.events = [(test_id, Event(**event)) for test_id, event in held["events"]]
+            self.headers = {int(test_id): header for test_id, header in held["headers"].items()}
+            self.commit()
+        except (ValueError, StoreError) as error:
+            if isinstance(error, StoreError) and not isinstance(error.__cause__, IntegrityError):
+                raise
+            self._clear()
+            kept = self._rescue_file.replace(beside(self._database.path, f"unsaved-{time.time():.0f}"))
+            return f"Readings that were left unsaved do not fit this database. They are kept in {kept}"
         self._rescue_file.unlink()
+        return None

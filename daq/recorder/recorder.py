@@ -48,7 +48,8 @@ class Recorder:
             stack.enter_context(recorder_lock(path))
             refuse_if_damaged(path)
             self._outbox = Outbox(self.database)
-            self._outbox.take_back()
+            if misfit := self._outbox.take_back():
+                self._troubles["misfit"] = misfit
             settings = self._first_station()
             before = read_live(path)
             self._live = LiveWriter(path)
@@ -165,6 +166,7 @@ class Recorder:
         self._report_at = uptime() + _REPORT_EVERY_S
         if not stopped:
             self._alarms.update(self.bench.troubles() | self._housekeeping.troubles | self._troubles)
+            self._troubles.pop("misfit", None)
         station = self.ports.station
         live = Live(
             pid=os.getpid(),

@@ -6,7 +6,7 @@ from typing import cast
 from daq.clock import Clock
 from daq.errors import InputError
 from daq.log import Event
-from daq.procedures.live import LiveProcedure
+from daq.procedures.live import LiveProcedure, point_data
 from daq.procedures.terms import Data, Moment
 from daq.recorder.feed import Feed
 from daq.recorder.live import LiveTest
@@ -55,7 +55,7 @@ class RunningTest:
     def wire(self, station: Station) -> None:
         """A channel that is gone, or is now something else, feeds nothing: silence beats wrong numbers."""
         for role, feed in self.feeds.items():
-            name, feed.channel_unit = feed.source.channel, None
+            name, feed.wired = feed.source.channel, False
             if (
                 name in station.channels
                 and not station.is_typed(name)
@@ -65,7 +65,9 @@ class RunningTest:
                     convert(1.0, station.raw_unit(name), feed.source.raw_unit)
                 except InputError:
                     continue
-                feed.channel_unit = station.raw_unit(name)
+                feed.wired = True
+                if (point := point_data(station.channels[name])) != self.procedure.point(role):
+                    self.append("rewired", {"role": role, "channel": name, "point": point})
                 self._patience_s[role] = (
                     _LOST_AFTER_S + station.channels[name].fastest_s
                 ) * self._clock.speed
@@ -103,9 +105,11 @@ class RunningTest:
 
     def _follow_procedure(self) -> None:
         for role, feed in self.feeds.items():
-            feed.source = self.procedure.sources[role]
+            feed.convert_by(self.procedure.sources[role])
             feed.follow(self.procedure.schedule(role), self._clock.now())
-            feed.watch.expect_calm_from(self.procedure.undisturbed_from_s(role))
+            feed.watch.expect_calm_from(
+                self.procedure.undisturbed_from_s(role), self.procedure.stage_start_s()
+            )
         self.rescheduled = True
 
     def _heard_s(self, role: str) -> float:
@@ -125,7 +129,7 @@ class RunningTest:
 
     def _why_silent(self, role: str) -> str:
         feed = self.feeds[role]
-        if feed.channel_unit is None:
+        if not feed.wired:
             return f"the station file no longer has {feed.source.channel} as it was; put it back"
         return (feed.fault.detail or feed.fault.code) if feed.fault else "no answer"
 

@@ -4,6 +4,7 @@ import pytest
 
 from daq.kinds import find_kind
 from daq.station.load import load_station
+from daq.store import tins
 from simulators.balances import Ohaus
 from simulators.server import serve
 from tests.lab import CYLINDER
@@ -333,3 +334,23 @@ def test_a_dead_recorder_is_obvious_and_no_old_value_looks_live(tmp_path):
     with RealStation(tmp_path, rigs=1) as station:
         station.run().start_logging()
         drive(SoilbenchApp(Launcher(station.db, station.station)), script)
+
+
+def test_correcting_a_tins_number_brings_its_own_tare(lab):
+    lab.keep_only("oed-1")
+    tins.remember_tare(lab.database, "12", 15.0)
+    tins.remember_tare(lab.database, "21", 22.0)
+    test = lab.desk.start_worksheet("water content", {"fields": {"sample": "U-1"}})
+
+    async def script(user):
+        await user.app.open_test(test)
+        await user.sees("Row 1, tin number")
+        await user.type("12\n")
+        await user.sees("15")
+        await user.press("left", "left", "left")
+        await user.sees("Row 1, tin number")
+        await user.type("21\n")
+        await user.until(lambda: len(lab.procedure(test).of("cells")) == 2)
+
+    drive_lab(lab, script)
+    assert (lab.record(test).columns["tin"][0], tins.remembered_tare(lab.database, "21")) == (22.0, 22.0)

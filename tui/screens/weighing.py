@@ -31,6 +31,7 @@ from tui.widgets.lines import Lines, Plot
 
 _MOST_ROWS = 2000
 _NARROWEST = 8
+_REMEMBERED = "remembered"
 
 
 class WeighingScreen(WatchingScreen):
@@ -141,22 +142,35 @@ class WeighingScreen(WatchingScreen):
         self, row: int, entry: Entry, value: Value | None, advance: bool = True, weighed: bool = False
     ) -> Any:
         """The cursor moves on at once, so that a quick typist's next number lands in the right cell."""
-        assert self._table
+        assert self._table and isinstance(self.procedure, Worksheet)
         cells: dict[str, Value | None] = {entry.name: value}
         origins = {entry.name: "from the balance"} if weighed else {}
-        number = value if entry.name == tins.NUMBER else cell_value(self._table, row, tins.NUMBER)
-        recalled = entry.name == tins.NUMBER and number and cell_value(self._table, row, tins.TARE) is None
-        if recalled and (tare_g := tins.remembered_tare(self.desk.database, str(number))) is not None:
-            cells[tins.TARE], origins[tins.TARE] = tare_g, "remembered"
+        # A tare that came with the number goes with it too, when that was mistyped.
+        if entry.name == tins.NUMBER and self.procedure.origin(row, tins.TARE) in (None, _REMEMBERED):
+            tare_g = tins.remembered_tare(self.desk.database, str(value)) if value else None
+            if tare_g is not None:
+                cells[tins.TARE], origins[tins.TARE] = tare_g, _REMEMBERED
+            elif cell_value(self._table, row, tins.TARE) is not None:
+                cells[tins.TARE] = None
         if advance:
-            self._go_to(next_cell(self._table, self._entries, row, cells))
+            filled = [name for name, cell in cells.items() if cell is not None]
+            self._go_to(next_cell(self._table, self._entries, row, filled))
 
         async def store() -> None:
             simulated = weighed and self.desk.is_simulated()
-            await self.act("cells", {"row": row, "cells": cells, "origins": origins, "simulated": simulated})
+            try:
+                await self.act(
+                    "cells", {"row": row, "cells": cells, "origins": origins, "simulated": simulated}
+                )
+            except InputError:
+                # Put back, so that Enter tries again.
+                self._go_to((row, entry.name))
+                self._retype(typed_form(value) or None)
+                raise
             assert self._table
             tin, tare = (cell_value(self._table, row, name) for name in (tins.NUMBER, tins.TARE))
-            if entry.name in (tins.NUMBER, tins.TARE) and tin and isinstance(tare, float):
+            measured = entry.name in (tins.NUMBER, tins.TARE) and origins.get(tins.TARE) != _REMEMBERED
+            if measured and tin and isinstance(tare, float):
                 await to_thread(tins.remember_tare, self.desk.database, str(tin), tare)
 
         return store()

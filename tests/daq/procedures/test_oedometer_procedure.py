@@ -74,7 +74,7 @@ def test_a_load_put_on_unarmed_is_still_logged_and_its_time_zero_can_be_put_righ
         assert any("jumped" in alarm for alarm in lab.alarms())
         lab.wait(295)
         lab.do(test, "loaded")
-        lab.do(test, "retimed", **{"earlier by": 300.0, "reason": "forgot to arm"})
+        lab.do(test, "retimed", **{"earlier by": 300.0, "increment": 2, "reason": "forgot to arm"})
         lab.wait(3000)
         second = lab.result(test)["increments"][1]
     assert second["taylor"]["cv_m2_yr"] == pytest.approx(4.0, rel=0.05)

@@ -16,14 +16,6 @@ from daq.station.model import Backups
 from tests.lab import CYLINDER, OEDOMETER, open_lab
 
 
-@pytest.fixture
-def watched(tmp_path):
-    """Every channel is looked at each second, as in real time."""
-    with open_lab(tmp_path, glance_s=1) as lab:
-        lab.keep_only("oed-1")
-        yield lab
-
-
 def run_by_seconds(lab, seconds, step_s=20):
     for _ in range(seconds // step_s):
         lab.wait(step_s)

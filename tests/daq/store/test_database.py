@@ -185,7 +185,7 @@ def test_a_carried_test_is_the_same_elsewhere_and_cannot_be_taken_up_there(logge
             here.instruments,
         )
         assert there.traces()[0].utc_s.tolist() == here.traces()[0].utc_s.tolist()
-        with pytest.raises(InputError, match="ran elsewhere"):
+        with pytest.raises(InputError, match="cannot be carried on"):
             Desk(other).act(1, logged.procedure(1), "loaded")
         logged.wait(600)
         carried.write_bytes(carried_bytes(logged.database, 1))

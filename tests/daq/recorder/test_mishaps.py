@@ -1,0 +1,282 @@
+"""Slips of the hand and of the station, none of which may give a wrong number quietly, or a false alarm."""
+
+import sqlite3
+from contextlib import closing
+
+import numpy as np
+import pytest
+
+from daq.errors import InputError
+from daq.recorder import housekeeping
+from daq.recorder.recorder import Recorder
+from daq.station.model import Backups
+from daq.store.backup import copy_database
+from tests.lab import CYLINDER, OEDOMETER, open_lab
+
+WEIGHED = OEDOMETER | {"ring mass": 70.0, "ring and wet soil": 141.0, "ring and dry soil": 120.5}
+
+
+def edit_station(lab, old, new):
+    assert old in lab.station.read_text()
+    lab.station.write_text(lab.station.read_text().replace(old, new))
+
+
+def unplug(lab, name, gone=True):
+    """A fault that is answered at once, so that no real time-out is waited for."""
+    lab.servers[name].faults.overload = gone
+
+
+def restart(lab, away_s, meanwhile=lambda: None):
+    old = lab.bench.recorder
+    old.__exit__(None)
+    lab.db.with_name("lab.db.live").unlink()  # its uptime is real, and this clock is not
+    lab.clock.advance_to(lab.clock.now() + away_s / 2)
+    meanwhile()
+    lab.clock.advance_to(lab.clock.now() + away_s / 2)
+    lab.bench.recorder = recorder = Recorder(lab.db, lab.station, lab.clock)
+    # The fixture closes the recorder that it opened, which now stands for this one.
+    old.__dict__ = recorder.__dict__
+    lab.database = lab.desk.database = recorder.database
+    lab.desk._wait = recorder.tick
+    lab.wait(0)
+
+
+def test_zero_is_taken_from_the_load_as_it_is_now(tmp_path):
+    with open_lab(tmp_path, glance_s=1) as lab:
+        lab.keep_only("press-1")
+        frame = lab.rigs["press-1"]
+        test = lab.start("press-1", CYLINDER)
+        frame.start()
+        lab.wait(16)
+        frame.stop()
+        lab.wait(10)
+        frame.new_specimen()  # the platen is backed clear, and the screen shows no load
+        lab.wait(2)
+        lab.do(test, "zeroed")
+        frame.start()
+        lab.wait(330)
+        lab.do(test, "finished")
+        result = lab.result(test)
+        assert result["qu_kPa"] == pytest.approx(frame.truth.qu_kPa, rel=0.01)
+
+
+def two_loads(lab):
+    test = lab.start("oed-1", WEIGHED, loads="200 400", hold=1.0)
+    lab.load(test)
+    lab.wait(3000)
+    return test, lab.rigs["oed-1"]
+
+
+def outcome(lab, test, wait_s=3000):
+    lab.wait(wait_s)
+    lab.do(test, "finished")
+    return lab.result(test)
+
+
+def test_time_zero_is_not_put_at_the_start_of_a_link_loss(watched):
+    lab = watched
+    test, cell = two_loads(lab)
+    lab.do(test, "armed")
+    lab.wait(20)
+    unplug(lab, "mux-1")
+    lab.wait(60)
+    cell.load(400)
+    landed_s = lab.elapsed_s(test)
+    lab.wait(5)
+    unplug(lab, "mux-1", False)
+    lab.wait(5)
+    assert any("time zero may be up to 65 s early" in each for each in outcome(lab, test)["warnings"])
+    shift_s = lab.procedure(test).increments[1].start_s - landed_s
+    lab.do(test, "retimed", increment=2, reason="by the wall clock", **{"earlier by": shift_s})
+    result = lab.result(test)
+    assert not any("time zero" in each for each in result["warnings"])
+    assert result["increments"][1]["cv_m2_yr"] == pytest.approx(4.0, rel=0.05)
+
+
+def test_a_load_that_went_on_while_the_recorder_was_off_is_noticed(watched):
+    lab = watched
+    test, cell = two_loads(lab)
+    lab.do(test, "armed")
+    lab.wait(20)
+    restart(lab, 20, lambda: cell.load(400))
+    lab.wait(30)
+    if lab.procedure(test).armed:
+        lab.do(test, "loaded")
+    assert any("just before the time zero of increment 2" in each for each in outcome(lab, test)["warnings"])
+
+
+def test_arming_just_after_the_weight_has_landed(watched):
+    lab = watched
+    test, cell = two_loads(lab)
+    cell.load(400)
+    landed_s = lab.elapsed_s(test)
+    lab.wait(1)
+    lab.do(test, "armed")
+    lab.wait(19)
+    if lab.procedure(test).armed:
+        lab.do(test, "loaded")
+    lab.do(
+        test,
+        "retimed",
+        increment=2,
+        reason="armed late",
+        **{"earlier by": lab.procedure(test).stage_start_s() - landed_s},
+    )
+    outcome(lab, test)
+    table = lab.record(test).columns
+    assert np.count_nonzero((table["stress"] == 400) & (table["time"] < 2)) > 20
+
+
+def test_a_forgotten_re_seat_invents_no_settlement(watched):
+    lab = watched
+    test, cell = two_loads(lab)
+    lab.load(test)
+    lab.wait(240)
+    lab.do(test, "reseating")
+    cell.reseat_dial(1.0)
+    lab.wait(1800)
+    lab.do(test, "reseated")
+    result = outcome(lab, test, 1500)
+    dial_mm = lab.record(test).columns["dial"]
+    assert dial_mm[-1] - dial_mm[0] == pytest.approx(cell._movement_mm(), abs=0.03)
+    assert any("was re-seated" in each for each in result["warnings"])
+    assert any("overdue: Re-seat" in alarm for alarm in lab.alarms())
+
+
+def test_arming_late_is_warned_of(watched):
+    test, cell = two_loads(watched)
+    cell.load(400)
+    watched.wait(10)
+    watched.do(test, "armed")
+    watched.wait(60)
+    if watched.procedure(test).armed:
+        watched.do(test, "loaded")
+    assert any("just before the time zero" in each for each in outcome(watched, test)["warnings"])
+
+
+def test_a_channel_rescaled_under_a_running_test_is_warned_of(lab):
+    test = lab.start("cyl-1", {"dry mass": 50.0, "specific gravity": 2.7, "hydrometer": "152H"})
+    lab.wait(120)
+    edit_station(lab, "scale = 0.1", "scale = 0.125")
+    lab.desk.ask("reload")
+    lab.wait(120)
+    assert any("settings for probe changed" in each for each in lab.result(test)["warnings"])
+
+
+def test_a_poll_in_flight_at_a_reload_keeps_its_unit(watched):
+    test = watched.start_oedometer()
+    recorder = watched.bench.recorder
+    edit_station(watched, 'unit = "mm"\nrange = [0, 12.7]', 'unit = "in"\nrange = [0, 0.5]')
+    watched.do(test, "armed")
+    watched.wait(1)
+    watched.clock.advance_to(watched.clock.now() + 0.1)
+    recorder.ports.poll_due()  # as the port's thread does, between `take_polls` and the commands
+    recorder._reload()
+    in_flight_s = watched.elapsed_s(test)
+    watched.wait(1)
+    assert watched.log(test).until(in_flight_s + 0.01).streams["dial"].raw.max() < 1.1
+    assert watched.procedure(test).last("rewired")
+
+
+def test_readings_thinned_before_a_stop_are_owned_up_to(lab, monkeypatch):
+    lab.keep_only("press-1")
+    monkeypatch.setattr("daq.recorder.outbox.MOST_ROWS", 200)
+    test = lab.start("press-1", CYLINDER)
+    lab.do(test, "zeroed")
+    with closing(sqlite3.connect(lab.db)) as other:
+        other.execute("BEGIN IMMEDIATE")
+        for _ in range(6):
+            lab.wait(10)
+        restart(lab, 10, other.rollback)
+    assert lab.procedure(test).last("thinned")
+
+
+def test_a_restored_backup_starts_despite_unsaved_readings(lab, tmp_path):
+    lab.keep_only("oed-1")
+    copy_database(lab.db, tmp_path / "backup.db")
+    lab.start_oedometer()
+
+    def restore():
+        other.close()
+        for name in ("lab.db", "lab.db-wal", "lab.db-shm"):
+            (tmp_path / name).unlink(missing_ok=True)
+        (tmp_path / "backup.db").rename(lab.db)
+
+    other = sqlite3.connect(lab.db)
+    other.execute("BEGIN IMMEDIATE")
+    lab.wait(120)
+    restart(lab, 10, restore)
+    assert "do not fit this database" in lab.alarms()[0]
+    assert len(list(tmp_path.glob("lab.db.unsaved-*"))) == 1
+
+
+def test_a_test_that_failed_to_resume_keeps_its_rig_and_can_be_ended(watched, monkeypatch):
+    test = watched.start_oedometer()
+    with monkeypatch.context() as patched:
+        patched.setattr("daq.recorder.bench.last_entry", lambda *_: 1 / 0)
+        restart(watched, 10)
+    with pytest.raises(InputError, match="in use by test 1"):
+        watched.start_oedometer()
+    watched.do(test, "abandoned", reason="it did not resume")
+    assert watched.start_oedometer() == 2
+
+
+def test_a_re_seat_during_slow_creep_is_no_stuck_dial(watched):
+    cell = watched.rigs["oed-1"]
+    cell._read = lambda mm, *_: round(mm, 2)  # a quiet 0.01 mm gauge
+    test = watched.start_oedometer(loads="100", hold=24.0)
+    watched.load(test)
+    watched.wait(3000)
+    assert watched.alarms() == []
+    watched.do(test, "reseating")
+    cell.reseat_dial(2.0)
+    watched.wait(10)
+    watched.do(test, "reseated")
+    watched.wait(100)
+    assert watched.alarms() == []
+
+
+def test_correcting_a_calibration_is_no_movement(watched):
+    test = watched.start_oedometer()
+    watched.do(test, "armed")
+    watched.wait(10)
+    watched.do(test, "recalibrated", role="dial", calibration={"unit": "mm", "factor": 1.01}, reason="new")
+    watched.wait(5)
+    assert watched.procedure(test).increments == []
+
+
+def test_turning_backups_off_ends_their_alarm(lab):
+    keeper = housekeeping.Housekeeping(lab.db, Backups(folder=lab.station / "no folder"))
+    keeper.make_round()
+    assert "backup" in keeper.troubles
+    keeper.backups, keeper._retry_backup_at = Backups(keep=0), 0.0
+    keeper.make_round()
+    assert "backup" not in keeper.troubles
+
+
+def test_a_load_put_on_without_the_last_hand_reading_is_warned_of(lab):
+    test = lab.start_oedometer("oed-manual")
+    for value, wait_s in ((1.0, 3600), (1.5, 3600), (None, 0)):
+        if value:
+            lab.do(test, "typed", value=value)
+        lab.do(test, "loaded")
+        lab.wait(wait_s)
+    (warning,) = lab.record(test).warnings
+    assert "last read 60 min before increment 3" in warning
+
+
+def test_a_typed_temperature_is_asked_for_in_its_thermometers_unit(lab):
+    with lab.station.open("a") as station:
+        station.write(
+            '\n[channels.fahrenheit]\ninstrument = "by-eye"\nunit = "degF"\n'
+            '[rigs.hand]\nkind = "hydrometer"\nchannels = { temperature = "fahrenheit" }\n'
+        )
+    lab.desk.ask("reload")
+    test = lab.start("hand", {"dry mass": 50.0, "specific gravity": 2.7, "hydrometer": "152H"})
+    (asked,) = (action.inputs[0] for action in lab.procedure(test).actions() if action.name == "temperature")
+    assert asked.unit == "degF"
+    lab.do(test, "mixed")
+    lab.do(test, "temperature", temperature=71.6)
+    lab.wait(30)
+    lab.do(test, "typed", value=45)
+    assert lab.record(test).columns["temperature"] == pytest.approx([22.0])
