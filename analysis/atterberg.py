@@ -6,10 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from analysis.arrays import Floats
-from analysis.lines import fit_line
+from analysis.lines import Line, fit_line
 
 STANDARD_BLOWS, STANDARD_PENETRATION_MM = 25.0, 20.0
 ONE_POINT_BLOWS = (20, 30)
+# How far a flow line may be extended, in lengths of the stretch that its trials cover.
+_FURTHEST_SPANS = 2.0
 
 
 @dataclass(frozen=True)
@@ -46,7 +48,7 @@ def by_cup(blows: Floats, water_pct: Floats) -> LiquidLimit:
     line_pct = line.intercept + line.slope * np.log10(blows)
     if line.slope >= 0:
         return LiquidLimit(math.nan, line_pct, wrong_slope=True)
-    return LiquidLimit(line.at(math.log10(STANDARD_BLOWS)), line_pct, -line.slope)
+    return LiquidLimit(_read_line(line, np.log10(blows), math.log10(STANDARD_BLOWS)), line_pct, -line.slope)
 
 
 def by_cone(penetration_mm: Floats, water_pct: Floats) -> LiquidLimit:
@@ -59,7 +61,14 @@ def by_cone(penetration_mm: Floats, water_pct: Floats) -> LiquidLimit:
     line_pct = line.intercept + line.slope * penetration_mm
     if line.slope <= 0:
         return LiquidLimit(math.nan, line_pct, wrong_slope=True)
-    return LiquidLimit(line.at(STANDARD_PENETRATION_MM), line_pct)
+    return LiquidLimit(_read_line(line, penetration_mm, STANDARD_PENETRATION_MM), line_pct)
+
+
+def _read_line(line: Line, trials: Floats, standard: float) -> float:
+    """NaN where the line would be carried too far beyond its trials, or down to no water."""
+    beyond = max(trials.min() - standard, standard - trials.max())
+    value_pct = line.at(standard)
+    return value_pct if beyond <= _FURTHEST_SPANS * np.ptp(trials) and value_pct > 0 else math.nan
 
 
 def indices(

@@ -11,7 +11,7 @@ from analysis.lines import first_crossing
 
 CLAY_MM = 0.002
 # The sizes that older standards give for the same sieves.
-_OLDER_SIZES_MM = {4.75: 4.76, 0.425: 0.42, 0.075: 0.074}
+OLDER_SIZES_MM = {4.75: 4.76, 0.425: 0.42, 0.075: 0.074}
 
 
 @dataclass(frozen=True)
@@ -32,8 +32,8 @@ class Grading:
         """Percent finer than a size. NaN beyond the curve, unless it has reached 0 or 100 % there."""
         if not len(self.size_mm):
             return math.nan
-        if size_mm not in self.size_mm and _OLDER_SIZES_MM.get(size_mm, 0.0) in self.size_mm:
-            size_mm = _OLDER_SIZES_MM[size_mm]
+        if size_mm not in self.size_mm and OLDER_SIZES_MM.get(size_mm, 0.0) in self.size_mm:
+            size_mm = OLDER_SIZES_MM[size_mm]
         finer = 0.0 if self.passing_pct[0] < 1e-9 else math.nan
         coarser = 100.0 if self.passing_pct[-1] > 100 - 1e-9 else math.nan
         return float(np.interp(np.log(size_mm), np.log(self.size_mm), self.passing_pct, finer, coarser))

@@ -44,10 +44,10 @@ class Hydrometer:
         return self.depth_cm - self.cm_per_unit * (reading + meniscus - self.water_reading)
 
     def in_full(self, readings: Floats) -> Floats:
-        """Readings of a density scale that were written in thousandths, 30 for 1.030, written out."""
+        """Readings of a density scale that were written in thousandths, 30 or 1030 for 1.030, written out."""
         known = readings[~np.isnan(readings)]
         short = self.reads_density and len(known) > 0 and (known > 2).mean() > 0.5
-        return 1 + readings / 1000 if short else readings
+        return (readings < 900) + readings / 1000 if short else readings
 
     def correction(self, written: Floats) -> Floats:
         """A correction in the scale's unit. On a density scale 0.003, 3 and a blank of 1.003 are the same."""
@@ -56,10 +56,10 @@ class Hydrometer:
         is_blank = (np.abs(written - 1) < 0.02) & (written != 1)
         return np.select([np.abs(written) < 0.02, is_blank], [written, written - 1], written / 1000)
 
-    def percent_finer(self, corrected: Floats, dry_mass_g: float, specific_gravity: float) -> Floats:
-        """P = 100 x Gs / (M (Gs - 1)), where x is 1.65 Rc / 2.65 for a 152H, else 1000 (Rc - 1)."""
+    def percent_finer(self, corrected: Floats, soil_g_L: float, specific_gravity: float) -> Floats:
+        """P = 100 x Gs / (M (Gs - 1)), M in g/L; x is 1.65 Rc / 2.65 for a 152H, else 1000 (Rc - 1)."""
         excess_g_l = 1000 * (corrected - 1) if self.reads_density else corrected * 1.65 / 2.65
-        return 100 * excess_g_l / dry_mass_g * specific_gravity / (specific_gravity - 1)
+        return 100 * excess_g_l / soil_g_L * specific_gravity / (specific_gravity - 1)
 
 
 STANDARD = {"152H": Hydrometer(False, 16.295, 0.164), "151H": Hydrometer(True, 16.295, 264.516)}

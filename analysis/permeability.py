@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 
-from analysis import water
 from analysis.arrays import Floats, Mask
 from analysis.phases import circle_area_mm2
 
@@ -30,11 +29,6 @@ def falling_head_k_m_s(
         return math.nan
     rate_per_s = float(np.log(head_ratio).sum() / seconds.sum())
     return standpipe_mm2 * length_mm * rate_per_s / circle_area_mm2(diameter_mm) / 1000
-
-
-def k_at_20_C(k_m_s: float, temperature_C: float) -> float:
-    """k20 = k eta(T) / eta(20 C)."""
-    return k_m_s * water.viscosity_mPa_s(temperature_C) / water.viscosity_mPa_s(20.0)
 
 
 def is_steady(flow: Floats, drive: Floats) -> bool | None:

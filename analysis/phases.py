@@ -8,7 +8,7 @@ from analysis.phrase import Phrase
 from analysis.water import NOMINAL_DENSITY_MG_M3
 
 # Weighing and measuring errors alone can put a saturated soil a few points over 100 %.
-_GREATEST_SATURATION_PCT = 105.0
+GREATEST_SATURATION_PCT = 105.0
 _LIKELY_BULK_DENSITY_MG_M3 = (0.9, 2.7)
 
 
@@ -44,7 +44,7 @@ def phase_relations(
     e = void_ratio(dry, specific_gravity)
     saturation_pct = water_content_pct * specific_gravity / e
     warnings = doubt_density(bulk_density_Mg_m3)
-    if dry >= specific_gravity * NOMINAL_DENSITY_MG_M3 or saturation_pct > _GREATEST_SATURATION_PCT:
+    if dry >= specific_gravity * NOMINAL_DENSITY_MG_M3 or saturation_pct > GREATEST_SATURATION_PCT:
         e = saturation_pct = math.nan
         warnings.append(
             Phrase(

@@ -17,6 +17,11 @@ def viscosity_mPa_s(temperature_C: Celsius) -> Celsius:
     return viscosity
 
 
+def factor_to_20_C(temperature_C: float) -> float:
+    """cv and k vary inversely with the viscosity of water: cv20 = cv eta / eta20."""
+    return viscosity_mPa_s(temperature_C) / viscosity_mPa_s(REFERENCE_TEMPERATURE_C)
+
+
 def density_g_cm3(temperature_C: Celsius) -> Celsius:
     """rho = 1.00034038 - 7.77e-6 T - 4.95e-6 T^2: a fit for 15 to 30 C, within 0.0003 from 5 to 40 C."""
     return 1.00034038 - 7.77e-6 * temperature_C - 4.95e-6 * temperature_C**2

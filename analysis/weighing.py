@@ -31,7 +31,11 @@ def specific_gravity(soil_g: Floats, with_water_g: Floats, with_soil_and_water_g
 
 def specific_gravity_at_20_C(at_temperature: Floats, temperature_C: Floats) -> Floats:
     """Gs(20 C) = Gs(T) rho_w(T) / rho_w(20 C)."""
-    return at_temperature * water.density_g_cm3(temperature_C) / water.density_g_cm3(20.0)
+    return (
+        at_temperature
+        * water.density_g_cm3(temperature_C)
+        / water.density_g_cm3(water.REFERENCE_TEMPERATURE_C)
+    )
 
 
 def volume_under_wax_cm3(soil_g: Floats, waxed_g: Floats, waxed_cm3: Floats, wax_Mg_m3: float) -> Floats:

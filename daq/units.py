@@ -80,7 +80,7 @@ _DEFINITIONS = (
     ("h hr hour sa saat", "60", "min"),
     ("d day gun", "24", "h"),
     ("yr year yil", "365.25", "d"),
-    ("division bolme boluntu taksimat", "1", "div"),
+    ("division bolum bolme boluntu taksimat", "1", "div"),
     ("volt", "1", "V"),
     ("mv", "1e-3", "V"),
     ("uv", "1e-6", "V"),

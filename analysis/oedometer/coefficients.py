@@ -1,7 +1,5 @@
 """The coefficients of consolidation and permeability."""
 
-from analysis.water import REFERENCE_TEMPERATURE_C, viscosity_mPa_s
-
 _MINUTES_PER_YEAR = 365.25 * 24 * 60
 _WATER_KN_M3 = 9.81
 
@@ -9,11 +7,6 @@ _WATER_KN_M3 = 9.81
 def cv_m2_yr(time_factor: float, drainage_path_mm: float, time_min: float) -> float:
     """cv = T d^2 / t."""
     return time_factor * (drainage_path_mm / 1000) ** 2 * _MINUTES_PER_YEAR / time_min
-
-
-def factor_to_20_C(temperature_C: float) -> float:
-    """cv and k vary inversely with the viscosity of water: cv20 = cv eta / eta20."""
-    return viscosity_mPa_s(temperature_C) / viscosity_mPa_s(REFERENCE_TEMPERATURE_C)
 
 
 def permeability_m_s(cv_m2_yr: float, mv_m2_MN: float) -> float:

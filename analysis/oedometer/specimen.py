@@ -3,11 +3,9 @@
 import math
 from dataclasses import dataclass
 
-from analysis.phases import cylinder_volume_cm3, doubt_density, void_ratio
+from analysis.phases import GREATEST_SATURATION_PCT, cylinder_volume_cm3, doubt_density, void_ratio
 from analysis.phrase import Phrase
 
-# Weighing and measuring errors alone can put a saturated specimen a few points over 100 %.
-_GREATEST_SATURATION_PCT = 105.0
 # Two values of e0 agree if they give heights of solids within this share of each other.
 _AGREEMENT = 0.03
 
@@ -121,7 +119,7 @@ def _doubts(specimen: Specimen) -> list[Phrase]:
             )
         )
     saturations = (specimen.initial_saturation_pct, specimen.final_saturation_pct)
-    if impossible := [pct for pct in saturations if pct > _GREATEST_SATURATION_PCT]:
+    if impossible := [pct for pct in saturations if pct > GREATEST_SATURATION_PCT]:
         doubts.append(
             Phrase(
                 "A saturation of {saturation:.0f} % is not possible. "

@@ -7,15 +7,13 @@ from datetime import UTC, datetime
 from importlib.metadata import version
 
 from analysis.phrase import Phrase
-from daq.dossier import Dossier
+from daq.dossier import Dossier, sample_key
 from daq.export.cells import Cell, Grid, Item, Presenter, Results
 from daq.export.wording import Wording
 from daq.kinds.declaration import SAMPLE_FIELDS, Handle
 from daq.kinds.figure import Figure
 from daq.kinds.layout import BLANK
 from daq.kinds.record import Value
-
-_SAMPLE_KEYS = ("project", "location", "sample", "depth")
 
 
 @dataclass(frozen=True)
@@ -49,10 +47,7 @@ def by_sample(dossiers: Sequence[Dossier]) -> list[list[Dossier]]:
     """The tests of each sample together, in the order first met. A test that names no sample stands alone."""
     samples: dict[object, list[Dossier]] = {}
     for index, dossier in enumerate(dossiers):
-        fields = dossier.record.fields
-        samples.setdefault(tuple(map(fields.get, _SAMPLE_KEYS)) if "sample" in fields else index, []).append(
-            dossier
-        )
+        samples.setdefault(sample_key(dossier.record.fields) or index, []).append(dossier)
     return list(samples.values())
 
 

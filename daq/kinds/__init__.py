@@ -1,4 +1,4 @@
-"""The kinds of test. Each is a module with a KIND, loaded when first asked for because SciPy loads slowly."""
+"""The kinds of test. Each is a module with a KIND, loaded when first asked for."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING
@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 # Each kind, with the other names that a sheet may give it. The Turkish name comes first.
 KIND_NAMES: dict[str, tuple[str, ...]] = {
     "oedometer": ("ödometre", "konsolidasyon", "consolidation"),
-    "unconfined": ("serbest basınç", "unconfined compression"),
+    "unconfined": ("serbest basınç", "unconfined compression", "UCS"),
     "hydrometer": ("hidrometre",),
     "water content": ("su muhtevası", "su içeriği", "moisture content"),
     "specific gravity": ("özgül ağırlık", "particle density"),

@@ -23,7 +23,9 @@ _PLASTIC_LIMIT_TOLERANCE_PCT = 2.0
 
 
 def compute(record: Record) -> Result:
-    limit = np.array(record.words("limit"), dtype=str)
+    limit = np.array(record.words("limit"), dtype="U2")
+    # Only a trial for the liquid limit has blows or a penetration.
+    limit[(limit == "") & cells.begun(record, "blows", "penetration")] = "LL"
     begun = cells.begun(record, "blows", "penetration", "wet", "dry", "water content")
     declared_np = record.text("non-plastic") == "yes" or "NP" in record.words("water content")
     water_pct, warnings = tins.water_contents(record, begun)
@@ -43,7 +45,7 @@ def compute(record: Record) -> Result:
     non_plastic = True if declared_np or too_dry else None if math.isnan(index) else False
     warnings += _doubt_limits(record, trials, threads_pct, liquid.value_pct, too_dry, declared_np)
     columns = {
-        "limit": record.words("limit"),
+        "limit": limit,
         "tin_number": tins.numbers(record),
         "blows": record.numbers("blows"),
         "penetration_mm": record.numbers("penetration"),
@@ -93,6 +95,10 @@ def _liquid_limit(
         problems.append(cells.flag_row(rows[0], measure, problem))
     elif liquid.one_point:
         problems += cells.disagreement(np.where(trials, water_pct, np.nan), 0.04 * liquid.value_pct, measure)
+    elif math.isnan(liquid.value_pct):
+        problems.append(
+            Phrase("The trials lie too far to one side to give a liquid limit. Add one on the other side.")
+        )
     else:
         problems += _doubt_line(rows, np.abs(water_pct - line_pct)[rows], liquid.value_pct, measure)
         if not read.min() <= standard <= read.max():
@@ -176,7 +182,7 @@ KIND = Kind(
             "non-plastic",
             choices=("no", "yes"),
             default="no",
-            aliases=("plastik değil",),
+            aliases=("plastik değil", "non-plastik"),
             hint="no thread rolls",
         ),
         entries.OVEN_DRIED_LIQUID_LIMIT,
@@ -184,7 +190,7 @@ KIND = Kind(
     ),
     columns=(
         Entry("limit", choices=("LL", "PL"), aliases=("limit türü",)),
-        Entry("blows", "", 1, 200, aliases=("vuruş sayısı", "darbe sayısı")),
+        Entry("blows", "", 1, 200, aliases=("vuruş sayısı", "darbe sayısı", "number of blows")),
         Entry("penetration", "mm", 0.1, 50, aliases=("batma", "penetrasyon"), hint="of the 80 g, 30° cone"),
         *tins.COLUMNS,
         replace(entries.WATER_CONTENT, words=("NP",), hint="in place of the three masses"),

@@ -139,7 +139,7 @@ KIND = Kind(
     "start at 2 mm; USDA texture.",
     fields=(),
     columns=(
-        Entry("soil", text=True, aliases=("zemin",), hint="a name for the row"),
+        Entry("soil", text=True, aliases=("zemin", "numune", "sample"), hint="a name for the row"),
         *_SIEVES,
         _limit("liquid limit", "%", "likit limit", "LL"),
         _limit("plastic limit", "%", "plastik limit", "PL"),

@@ -24,8 +24,12 @@ def compute(record: Record) -> Result:
     time_s, total_cm3 = record.numbers("time"), _outflow_cm3(record)
     rows = np.flatnonzero(~np.isnan(time_s + total_cm3))
     pace_s = np.median(np.diff(time_s[rows])) if len(rows) > 1 else math.inf
-    logged = len(rows) > _MOST_HAND_READINGS or 0 < pace_s < _LEAST_HAND_INTERVAL_S
-    ends, seconds, outflow_cm3 = (_logged_steps if logged else _typed_steps)(rows, time_s, total_cm3)
+    refilled = _is_one_volume_timed(time_s[rows], record.numbers("outflow")[rows])
+    logged = not refilled and (len(rows) > _MOST_HAND_READINGS or 0 < pace_s < _LEAST_HAND_INTERVAL_S)
+    if refilled:
+        ends, seconds, outflow_cm3 = rows, time_s[rows], total_cm3[rows]
+    else:
+        ends, seconds, outflow_cm3 = (_logged_steps if logged else _typed_steps)(rows, time_s, total_cm3)
     head_mm = record.numbers("head")[ends]
     warnings = entries.lacking(record, "head") or cells.blanks(record, ~np.isnan(total_cm3), "time", "head")
     size_mm = record.need("length"), record.need("diameter")
@@ -47,6 +51,11 @@ def _outflow_cm3(record: Record) -> Floats:
     return record.numbers("outflow") / water.density_g_cm3(
         np.nan_to_num(record.numbers("temperature"), nan=20.0)
     )
+
+
+def _is_one_volume_timed(time_s: Floats, outflow: Floats) -> bool:
+    """Whether each row is the time to fill the same measure. A running total would have grown."""
+    return bool(len(time_s) and time_s.min() > 0 and outflow[0] > 0 and np.ptp(outflow) == 0)
 
 
 def _typed_steps(rows: Indices, time_s: Floats, total_cm3: Floats) -> tuple[Indices, Floats, Floats]:

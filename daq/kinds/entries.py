@@ -8,7 +8,9 @@ from typing import Any
 import numpy as np
 
 from analysis.arrays import Floats, Indices, Mask
+from analysis.grading import OLDER_SIZES_MM
 from analysis.phrase import Phrase
+from analysis.sieving import US_SIEVES_MM
 from daq.errors import InputError
 from daq.kinds.declaration import Entry
 from daq.kinds.layout import Output
@@ -24,22 +26,33 @@ def volume(name: str, *aliases: str, hint: str = "") -> Entry:
 
 
 def passing(size_mm: float) -> Entry:
-    return Entry(f"passing {size_mm:g} mm", "%", 0, 100, aliases=(f"{size_mm:g} mm geçen", f"{size_mm:g} mm"))
+    """Also known by the sieve's US number, and by the size that older standards give it."""
+    sieves = [f"{size:g} mm" for size in (size_mm, OLDER_SIZES_MM.get(size_mm)) if size]
+    sieves += [name for name, size in US_SIEVES_MM.items() if size == size_mm]
+    aliases = [form.format(sieve) for sieve in sieves for form in ("{} geçen", "{}", "passing {}")]
+    name = aliases.pop(2)
+    return Entry(name, "%", 0, 100, aliases=tuple(aliases))
+
+
+def time(unit: str, hint: str = "") -> Entry:
+    return Entry("time", unit, 0, aliases=("zaman", "süre"), hint=hint)
 
 
 def required(entry: Entry) -> Entry:
     return replace(entry, required=True)
 
 
-HEIGHT = Entry("height", "mm", 1, 2000, aliases=("yükseklik",))
-DIAMETER = Entry("diameter", "mm", 1, 2000, aliases=("çap",))
-DRY_MASS = mass("dry mass", "kuru kütle", "kuru ağırlık", least_g=0.01)
+HEIGHT = Entry("height", "mm", 1, 2000, aliases=("yükseklik", "yüksekliği"))
+DIAMETER = Entry("diameter", "mm", 1, 2000, aliases=("çap", "çapı"))
+DRY_MASS = mass("dry mass", "kuru kütle", "kuru numune kütlesi", least_g=0.01)
 SPECIFIC_GRAVITY = Entry("specific gravity", "", 1.1, 5.5, aliases=("özgül ağırlık", "Gs"))
 WATER_CONTENT = Entry(
     "water content", "%", 0, 3000, aliases=("su muhtevası", "su içeriği", "moisture content")
 )
 TEMPERATURE = Entry("temperature", "C", 1, 50, aliases=("sıcaklık",), varies=True)
-DRY_DENSITY = Entry("dry density", "Mg/m3", 0.05, 4, aliases=("kuru yoğunluk", "kuru birim hacim ağırlık"))
+DRY_DENSITY = Entry(
+    "dry density", "Mg/m3", 0.05, 4, aliases=("kuru yoğunluk", "kuru birim hacim ağırlık", "dry unit weight")
+)
 OVEN_DRIED_LIQUID_LIMIT = Entry(
     "oven-dried liquid limit",
     "%",
@@ -76,12 +89,12 @@ def number(record: Record, name: str) -> float:
 
 
 def under_way(record: Record) -> bool:
-    """An abandoned test counts too: what it lacks will never come, and its readings must still be shown."""
-    return record.text("status") != "finished"
+    """Whether more readings may come. An abandoned test has ended, and is doubted like a finished one."""
+    return record.text("status") == "open"
 
 
 def lacking(record: Record, *names: str) -> list[Phrase]:
-    """A warning for each field that is still to come. A finished test with readings is refused without it."""
+    """A warning for each absent field. Only a finished test with readings is refused without it."""
     absent = [name for name in names if not record.has(name)]
     if absent and record.text("status") == "finished" and any(map(record.has, record.columns)):
         raise InputError(f"The {record.kind} test needs the field '{absent[0]}': add it.")

@@ -147,7 +147,7 @@ KIND = Kind(
             "hydrometer",
             choices=("152H", "151H", "measured", "sinker"),
             required=True,
-            aliases=("hidrometre",),
+            aliases=("hidrometre", "hidrometre tipi", "hydrometer type"),
         ),
         entries.DRY_MASS,
         entries.mass("air-dry mass", "havada kuru kütle", least_g=0.01, hint="in place of the dry mass"),
@@ -177,7 +177,7 @@ KIND = Kind(
         Entry("suspension volume", "cm3", 50, 1e4, default=1000.0, aliases=("süspansiyon hacmi",)),
     ),
     columns=(
-        Entry("time", "min", 0, aliases=("zaman",)),
+        entries.time("min"),
         Entry("reading", aliases=("okuma",), hint="at the top of the meniscus"),
         entries.mass("sinker mass", "dalıcı kütlesi", least_g=-1e4),
     ),

@@ -39,6 +39,7 @@ def by_hydrometer(record: Record, dry_mass_g: float) -> Settling:
     on_scale = np.where((reading >= low) & (reading <= high), 1.0, np.nan)
     depth_cm = instrument.effective_depth_cm(reading, meniscus) * on_scale
     rows = np.flatnonzero(~np.isnan(reading))
+    soil_g_L = 1000 * dry_mass_g / record.need("suspension volume")
     unit = "g_cm3" if instrument.reads_density else "g_L"
     points = {
         "time_min": time_min,
@@ -47,12 +48,16 @@ def by_hydrometer(record: Record, dry_mass_g: float) -> Settling:
         f"corrected_{unit}": corrected * on_scale,
         "effective_depth_cm": depth_cm,
         "diameter_mm": hydrometer.stokes_diameter_mm(depth_cm, time_min, temperature_C, specific_gravity),
-        "passing_specimen_pct": instrument.percent_finer(corrected * on_scale, dry_mass_g, specific_gravity),
+        "passing_specimen_pct": instrument.percent_finer(corrected * on_scale, soil_g_L, specific_gravity),
     }
     warnings = _doubt_corrections(record, convention, temperature_C[rows]) if len(rows) else []
     if not instrument.reads_density and len(rows) > 1 and (np.abs(reading[rows] - 1.02) < 0.02).all():
         text = Phrase("These look like readings of a density scale. Check the type of hydrometer.")
         warnings.append(text.at(None, "hydrometer"))
+    written_out = instrument.reads_density and (record.numbers("reading") == reading).any()
+    if written_out and convention and (record.numbers(convention) == 1).any():
+        text = Phrase("A correction of 1 is taken as 0.001. If it is a blank that read 1.000, give 0.")
+        warnings.append(text.at(None, convention))
     for row in map(int, np.flatnonzero(~np.isnan(reading) & ~excluded_rows(record))):
         if np.isnan(on_scale[row]):
             text = Phrase(

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from daq.kinds import entries
 from daq.kinds.declaration import Entry, Kind
 from daq.kinds.figure import Axis, Figure, Series
 from daq.kinds.gaps import gap_marks
@@ -33,7 +34,7 @@ KIND = Kind(
     title="Instrument log",
     method="Readings as the instrument gave them.",
     fields=(Entry("unit", text=True, aliases=("birim",)),),
-    columns=(Entry("time", "s", 0, aliases=("zaman",)), Entry("value", aliases=("değer",))),
+    columns=(entries.time("s"), Entry("value", aliases=("değer",))),
     compute=compute,
     layout=Layout(
         headline=(

@@ -6,9 +6,9 @@ from analysis.phrase import Phrase
 from daq.kinds import cells, entries
 from daq.kinds.record import Record
 
-MASS = entries.mass("mould mass", "kalıp kütlesi", "kalıp ağırlığı", hint="empty, with its base")
+MASS = entries.mass("mould mass", "kalıp kütlesi", hint="empty, with its base")
 VOLUME = entries.volume("mould volume", "kalıp hacmi")
-WITH_SOIL = entries.mass("mould and soil", "kalıp ve zemin")
+WITH_SOIL = entries.mass("mould and soil", "kalıp ve zemin", "mould and wet soil")
 
 
 def densities_Mg_m3(record: Record) -> tuple[Floats, list[Phrase]]:

@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 
-from analysis import permeability, replicates
+from analysis import replicates, water
 from analysis.phases import cylinder_volume_cm3, doubt_density, void_ratio
 from analysis.phrase import Phrase
 from daq.kinds import entries
@@ -24,7 +24,7 @@ OTHER_FIELDS = (
     entries.WATER_CONTENT,
     entries.SPECIFIC_GRAVITY,
 )
-TIME = Entry("time", "s", 0, aliases=("zaman",))
+TIME = entries.time("s")
 HEAD = Entry("head", "mm", 0.1, 1e5, aliases=("su yükü", "hidrolik yük"))
 HEADLINE = (
     Output("k_m_s", "Permeability k", "m/s", figures=2),
@@ -58,7 +58,7 @@ def result(record: Record, k_m_s: float, steady: bool | None, warnings: list[Phr
         )
     return {
         "k_m_s": k_m_s,
-        "k20_m_s": permeability.k_at_20_C(k_m_s, temperature_C),
+        "k20_m_s": k_m_s * water.factor_to_20_C(temperature_C),
         "steady": steady,
         "hydraulic_gradient": replicates.mean(record.numbers("head")) / length_mm,
         "temperature_C": temperature_C,

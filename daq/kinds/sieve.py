@@ -55,6 +55,7 @@ def compute(record: Record) -> Result:
     last = np.diff(size_mm[stack], append=0.0) != 0
     curve = Grading.through(size_mm[stack[last]], passing_pct[stack[last]])
     warnings += _doubt_rows(record, size_mm, stack, loss_pct) + _doubt_reach(record, curve)
+    warnings += _doubt_washing(record, retained_g[fine].sum(), loss_pct)
     columns = {
         "sieve": [word or None for word in record.words("size")],
         "diameter_mm": size_mm,
@@ -143,6 +144,14 @@ def _doubt_rows(record: Record, size_mm: Floats, stack: Indices, loss_pct: float
     return warnings
 
 
+def _doubt_washing(record: Record, held_g: float, loss_pct: float) -> list[Phrase]:
+    """With no pan there is no loss to check, but the sieves still cannot hold more than was put on them."""
+    if math.isnan(loss_pct) and held_g > number(record, "washed dry mass") * (1 + _ALLOWED_LOSS_PCT / 100):
+        text = Phrase("The sieves hold more than the washed dry mass. Check the masses.")
+        return [text.at(None, "washed dry mass")]
+    return []
+
+
 def _doubt_reach(record: Record, curve: Grading) -> list[Phrase]:
     if entries.under_way(record) or not len(curve.size_mm):
         return []
@@ -173,9 +182,21 @@ KIND = Kind(
         entries.mass("subsample mass", "alt numune kütlesi", least_g=0.01, hint="the dry mass of that part"),
     ),
     columns=(
-        Entry("size", "mm", 0, 500, words=("pan", *US_SIEVES_MM), aliases=("elek açıklığı", "sieve size")),
+        Entry(
+            "size",
+            "mm",
+            0,
+            500,
+            words=("pan", *US_SIEVES_MM),
+            aliases=("elek açıklığı", "elek çapı", "sieve size", "elek", "sieve", "elek no", "sieve no"),
+        ),
         entries.mass(
-            "retained", "kalan", "elekte kalan", hint="the soil alone; blank if the sieve is not used"
+            "retained",
+            "kalan",
+            "elekte kalan",
+            "mass retained",
+            "retained mass",
+            hint="the soil alone; blank if the sieve is not used",
         ),
     ),
     compute=compute,

@@ -1,5 +1,7 @@
 """Specific gravity of the solids, by pycnometer."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from analysis import replicates, water, weighing
@@ -53,7 +55,7 @@ def compute(record: Record) -> Result:
     }
     return {
         "specific_gravity": mean,
-        "particle_density_Mg_m3": mean * water.density_g_cm3(20.0),
+        "particle_density_Mg_m3": mean * water.density_g_cm3(water.REFERENCE_TEMPERATURE_C),
         "vessel": record.fields.get("vessel"),
         "trials": entries.table(begun, columns),
         "warnings": warnings,
@@ -71,10 +73,10 @@ KIND = Kind(
     ),
     columns=(
         entries.mass("pycnometer", "piknometre", hint="empty and dry"),
-        entries.mass(_WITH_SOIL, "piknometre ve zemin"),
+        entries.mass(_WITH_SOIL, "piknometre ve zemin", "pycnometer and dry soil"),
         entries.mass(_WITH_BOTH, "piknometre zemin ve su"),
         entries.mass(_WITH_WATER, "piknometre ve su", hint="at the same temperature"),
-        entries.mass("dry mass", "kuru kütle", least_g=0.01, hint="in place of the first two columns"),
+        replace(entries.DRY_MASS, hint="in place of the first two columns"),
     ),
     compute=compute,
     layout=Layout(

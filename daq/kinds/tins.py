@@ -13,9 +13,23 @@ from daq.kinds.record import Record
 MASSES = ("tin", "wet", "dry")
 COLUMNS = (
     Entry("tin number", text=True, aliases=("kap no", "tin no")),
-    entries.mass("tin", "dara", "tare", hint="the empty tin"),
-    entries.mass("wet", "yaş", hint="wet soil with the tin"),
-    entries.mass("dry", "kuru", hint="oven-dried soil with the tin"),
+    entries.mass("tin", "dara", "kap kütlesi", "tare", "tin mass", "container mass", hint="the empty tin"),
+    entries.mass(
+        "wet",
+        "yaş",
+        "kap ve yaş numune",
+        "tin and wet soil",
+        "wet soil and tin",
+        hint="wet soil with the tin",
+    ),
+    entries.mass(
+        "dry",
+        "kuru",
+        "kap ve kuru numune",
+        "tin and dry soil",
+        "dry soil and tin",
+        hint="oven-dried soil with the tin",
+    ),
 )
 WATER_CONTENT = Output("water_content_pct", "Water content", "%", 1)
 NUMBER = Output("tin_number", "Tin", optional=True)

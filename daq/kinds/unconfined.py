@@ -1,6 +1,7 @@
 """Unconfined compression."""
 
 import math
+from dataclasses import replace
 
 from analysis import unconfined
 from analysis.phases import cylinder_volume_cm3, phase_relations
@@ -135,9 +136,9 @@ KIND = Kind(
     method="Stress is load over the area corrected for bulging, A0 / (1 - strain). qu is the greatest stress "
     "up to the strain limit, and cu = qu / 2. Logged readings are first cleared of spikes and noise.",
     fields=(
-        entries.required(entries.HEIGHT),
+        replace(entries.HEIGHT, required=True, aliases=(*entries.HEIGHT.aliases, "boy", "boyu", "length")),
         entries.required(entries.DIAMETER),
-        entries.mass("mass", "kütle", "ağırlık", "wet mass", least_g=0.01),
+        entries.mass("mass", "kütle", "yaş kütle", "wet mass", least_g=0.01),
         entries.WATER_CONTENT,
         entries.DRY_MASS,
         entries.SPECIFIC_GRAVITY,
@@ -160,9 +161,14 @@ KIND = Kind(
         Entry("remoulded qu", "kPa", 0.01, 1e5, aliases=("yoğrulmuş qu",), hint="gives the sensitivity"),
     ),
     columns=(
-        Entry("time", "min", 0, aliases=("zaman",)),
-        Entry("dial", "mm", other_units=("div",), aliases=("saat okuması", "deformation")),
-        Entry("ring", "div", other_units=("mm",), aliases=("yük halkası okuması",)),
+        entries.time("min"),
+        Entry(
+            "dial",
+            "mm",
+            other_units=("div",),
+            aliases=("saat okuması", "deformasyon", "deformation", "displacement"),
+        ),
+        Entry("ring", "div", other_units=("mm",), aliases=("yük halkası okuması", "halka")),
         Entry("load", "N", aliases=("yük", "force")),
     ),
     compute=compute,

@@ -9,7 +9,7 @@ from analysis.arrays import Floats, Indices
 from analysis.phrase import Phrase
 from analysis.unconfined import Curve, Failure
 from daq.errors import InputError
-from daq.kinds.entries import first_known
+from daq.kinds.entries import first_known, lacking, number
 from daq.kinds.record import Record
 from daq.kinds.row_choices import excluded_rows, last_number
 
@@ -56,12 +56,16 @@ def _failure(record: Record, rows: Indices, curve: Curve) -> Failure:
     return unconfined.find_failure(curve, record.need("strain limit"))
 
 
+def _by_ring(record: Record) -> bool:
+    return bool((np.isnan(record.numbers("load")) & ~np.isnan(record.numbers("ring"))).any())
+
+
 def _load_N(record: Record) -> Floats:
     load_N, ring = record.numbers("load"), record.numbers("ring")
-    if not (np.isnan(load_N) & ~np.isnan(ring)).any():
+    if not _by_ring(record):
         return load_N
-    factor, ring_unit = record.need("ring factor"), record.units.get("ring", "div")
-    if record.units.get("ring factor", "N/div") != f"N/{ring_unit}":
+    factor, ring_unit = number(record, "ring factor"), record.units.get("ring", "div")
+    if record.has("ring factor") and record.units.get("ring factor", "N/div") != f"N/{ring_unit}":
         raise InputError(f"The ring is read in {ring_unit}, so give 'ring factor' in N/{ring_unit}.")
     return first_known(load_N, ring * factor)
 
@@ -70,7 +74,7 @@ def _shortening_mm(record: Record, load_N: Floats) -> Floats:
     travel_mm = record.numbers("dial")
     read = np.flatnonzero(~np.isnan(travel_mm))
     if len(read) and record.units.get("dial") == "div":
-        travel_mm = travel_mm * record.need("dial factor")
+        travel_mm = travel_mm * number(record, "dial factor")
     # A first reading at no load is the dial's zero, and the dial may run either way from it.
     # A log that begins just short of contact has been zeroed already.
     if len(read) and load_N[read[0]] == 0 and not -1 < travel_mm[read[0]] < 0:
@@ -81,9 +85,12 @@ def _shortening_mm(record: Record, load_N: Floats) -> Floats:
 
 
 def doubt_readings(record: Record, test: Compression) -> list[Phrase]:
-    """Readings that look mistyped, each at its cell."""
+    """Factors that the readings lack, and readings that look mistyped, each at its cell."""
     load_name = "ring" if record.has("ring") else "load"
-    warnings = [
+    warnings = lacking(record, "ring factor") if _by_ring(record) else []
+    if record.has("dial") and record.units.get("dial") == "div":
+        warnings += lacking(record, "dial factor")
+    warnings += [
         Phrase(
             "Row {row}: the travel is more than the specimen's height, so it is left out. "
             "Check the dial's unit and factor.",
@@ -107,6 +114,17 @@ def doubt_readings(record: Record, test: Compression) -> list[Phrase]:
                 "Row {row}: there is load before any travel. If the ring was not zeroed, qu is too high.",
                 row=first + 1,
             ).at(first, load_name)
+        )
+    # Readings are taken at even steps, so a long leap to the first of them is likelier the dial's offset.
+    elif strain_pct[0] > max(1.0, 2.5 * np.abs(np.diff(strain_pct)).max()):
+        first = int(test.rows[0])
+        warnings.append(
+            Phrase(
+                "Row {row}: the first reading is already at {strain:.1f} % strain. If the dial was not "
+                "zeroed, the strains and qu are wrong: add a first row with its reading at zero load.",
+                row=first + 1,
+                strain=float(strain_pct[0]),
+            ).at(first, "dial")
         )
     # A brittle peak falls sharply too, but the readings after it go on falling.
     neighbours_kPa = np.maximum(stress_kPa[:-3], stress_kPa[2:-1])

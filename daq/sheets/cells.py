@@ -153,7 +153,8 @@ def _number_and_unit(entry: Entry, text: str, unit: str, marks: Marks | None) ->
         raise InputError(
             "is a formula with no saved result. Recalculate and save the sheet, or type the number."
         )
-    raise InputError(f"is not {' or '.join(('a number', *entry.words))}. Correct it, or leave it blank.")
+    allowed = " or ".join(("a number", *entry.words[:2])) + (" and so on" if entry.words[2:] else "")
+    raise InputError(f"is not {allowed}. Correct it, or leave it blank.")
 
 
 def _assumed_unit(entry: Entry) -> str:

@@ -106,7 +106,7 @@ def _match_name(name: str, unit: str, entries: Sequence[Entry]) -> Match | None:
     for names_of in (lambda entry: (entry.name,), _names):
         for entry in entries:
             if typed in map(key, names_of(entry)):
-                return Match(entry, unit)
+                return Match(entry, unit, _rank(entry, {typed}))
     given = words(_SYMBOL.sub("", name))
     bare = {"".join(word for word in given if word not in _PADDING)}
     # As in "hydrometer reading".
@@ -114,10 +114,16 @@ def _match_name(name: str, unit: str, entries: Sequence[Entry]) -> Match | None:
         bare.add("".join(given[1:]))
     for entry in entries:
         if entry.numeric and not bare.isdisjoint(map(key, _names(entry))):
-            return Match(entry, unit, 1)
+            return Match(entry, unit, _rank(entry, bare) + 1)
         if entry.name == "time" and measures_time(entry) and typed in _STAMP_NAMES:
-            return Match(entry, unit, 2)
+            return Match(entry, unit, 2 * len(_names(entry)))
     return None
+
+
+def _rank(entry: Entry, keys: set[str]) -> int:
+    """The English and Turkish names come first, since a form may work out "deformation" beside "dial"."""
+    place = next(place for place, name in enumerate(_names(entry)) if key(name) in keys)
+    return 2 * max(place - 1, 0)
 
 
 def _names(entry: Entry) -> tuple[str, ...]:

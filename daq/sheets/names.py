@@ -11,7 +11,7 @@ _SYNONYMS = {
     "no": ("hayır", "false", "n", "yanlış", "yok"),
     "finished": ("bitti", "tamamlandı", "complete", "completed"),
     "open": ("açık", "sürüyor"),
-    "abandoned": ("bırakıldı", "iptal"),
+    "abandoned": ("yarıda bırakıldı", "bırakıldı", "iptal"),
     "double": ("çift", "çift yönlü", "iki yönlü", "çift taraflı", "two-way", "both"),
     "single": ("tek", "tek yönlü", "tek taraflı", "one-way"),
     "increasing": ("artan", "artıyor", "increases", "increasing with compression"),
@@ -25,12 +25,13 @@ _SYNONYMS = {
     "complete": ("tamamlandı", "bitti"),
     "running": ("sürüyor",),
     "undisturbed": ("örselenmemiş",),
-    "remoulded": ("yoğrulmuş",),
+    "remoulded": ("yoğrulmuş", "yoğurulmuş"),
     "compacted": ("sıkıştırılmış",),
     "brittle": ("gevrek",),
     "plastic": ("plastik", "sünek"),
     "compound": ("karma", "bileşik"),
     "measured": ("ölçülmüş", "ölçülen"),
+    "density": ("yoğunluk",),
     "sinker": ("dalıcı",),
     "small pycnometer": ("küçük piknometre",),
     "large pycnometer": ("büyük piknometre",),
@@ -52,6 +53,7 @@ _SPELLINGS = {
     "ve": "",
 }
 _TOTALS = {"total", "sum", "average", "mean", "toplam", "ortalama"}
+_NUMBER_SIGN = re.compile(r"#(?= ?\d)")
 _WORD = re.compile(r"\d+(?:[.,]\d+)?|[^\W\d_]+")
 
 
@@ -63,10 +65,10 @@ def fold(text: str) -> str:
 
 @lru_cache(maxsize=4096)
 def words(text: str) -> tuple[str, ...]:
-    """The folded words and numbers of a name. 2.00 and 2,0 both become 2."""
+    """The folded words and numbers of a name. 2.00 and 2,0 both become 2, and #4 is No. 4."""
     spelt = (
         f"{float(word.replace(',', '.')):g}" if word[0].isdecimal() else _SPELLINGS.get(word, word)
-        for word in _WORD.findall(fold(text))
+        for word in _WORD.findall(_NUMBER_SIGN.sub(" no ", fold(text)))
     )
     return tuple(filter(None, spelt))
 
@@ -78,7 +80,7 @@ def key(text: str) -> str:
 
 def match_word(text: str, offered: Iterable[str]) -> str | None:
     """The offered choice or word that `text` means."""
-    typed, offered = key(text.replace("#", "No.")), tuple(offered)
+    typed, offered = key(text), tuple(offered)
     same = (word for word in offered if key(word) == typed)
     similar = (word for word in offered if typed in map(key, _SYNONYMS.get(word, ())))
     return next(same, None) or next(similar, None)

@@ -162,8 +162,9 @@ def _is_datum(text: str) -> bool:
 
 
 def _names_column(text: str, kind: Kind) -> bool:
-    if match_heading(text, kind.all_columns):
-        return True
+    if match := match_heading(text, kind.all_columns):
+        # "sample" may head a column of names, but the row "sample,Sand" is a field.
+        return not (match.entry.text and match_heading(text, kind.all_fields))
     return not match_heading(text, kind.all_fields) and misspelt(text, kind.columns) is not None
 
 

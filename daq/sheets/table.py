@@ -208,14 +208,16 @@ def _footer(last: list[Row], matches: dict[int, Match], kind: Kind) -> list[Row]
         parted = (parted and bool(footer)) or (before is not None and row[0] > before[0] + 1)
         entry = matches[index].entry if index in matches else None
         no_values = not any(is_value(text, kind) for i, text in texts if i in matches)
+        named = label in NOTE_ROWS or match_heading(label, kind.all_fields) is not None
         if is_total(label):
             closes = True
-        elif (entry and entry.text) or is_value(label, kind) or any(is_slip(label, word) for word in offered):
+        elif entry and entry.text:
+            closes = parted and (named or (no_values and len(texts) > 1))
+        elif is_value(label, kind) or any(is_slip(label, word) for word in offered):
             closes = False
         elif entry is None:
             closes = no_values and parted
         else:
-            named = label in NOTE_ROWS or match_heading(label, kind.all_fields) is not None
             lone = len(texts) == 1 and (" " in label or not re.search(r"\w", label))
             closes = named or lone or (parted and (no_values or not re.search(r"\d", label)))
         footer = [*footer, row] if closes else []

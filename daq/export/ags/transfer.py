@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from datetime import date
 
-from daq.dossier import Dossier
+from daq.dossier import Dossier, sample_key
 from daq.errors import InputError
 from daq.export.ags.groups import GRADINGS, groups_of
 from daq.export.ags.keys import check_keys, named, sample_keys
@@ -12,7 +12,8 @@ from daq.export.ags.syntax import Groups, Row, ascii_text, file_bytes
 from daq.export.contents import by_sample, software
 from daq.export.options import ExportOptions
 from daq.export.progress import Progress
-from daq.samples import summarise
+from daq.kinds.layout import round_text
+from daq.samples import offers, summarise
 
 # The one group that hangs from a location, with no sample.
 _IN_SITU = "IDEN"
@@ -40,7 +41,7 @@ def ags_bytes(
         own = next(iter(groups))
         keys, doubts = _specimen_keys(tests[0], own, taken)
         notes += doubts
-        groups[own][0] |= _about(tests, own, groups[own][0], options)
+        groups[own][0] |= _about(tests, own, groups[own][0], options, dossiers)
         for group, rows in groups.items():
             file[group] += [keys | row for row in rows]
     return file_bytes(file, options.ags_edition), notes
@@ -97,10 +98,14 @@ def _specimen_keys(test: Dossier, group: str, taken: set[tuple[object, ...]]) ->
     return keys, [] if reference == typed else [note]
 
 
-def _about(tests: Sequence[Dossier], group: str, row: Row, options: ExportOptions) -> Row:
+def _about(
+    tests: Sequence[Dossier], group: str, row: Row, options: ExportOptions, exported: Sequence[Dossier]
+) -> Row:
     """What every test's own group says, beside its results."""
     result = tests[0].result if len(tests) == 1 else summarise(tests).result
     remarks = [str(row.get(f"{group}_REM", "")), *result["warnings"]]
+    if group != "LPDN" and (density := row.get(f"{group}_PDEN")):
+        remarks.append(_density_origin(tests[0], str(density), exported))
     for test in tests:
         remarks += [
             f"Override by {o.by}: {o.target} = {o.value} ({o.reason})." for o in test.record.overrides
@@ -112,6 +117,15 @@ def _about(tests: Sequence[Dossier], group: str, row: Row, options: ExportOption
         "IDEN_CONT" if group == _IN_SITU else f"{group}_LAB": options.lab_name,
         "TEST_STAT": _status(tests),
     }
+
+
+def _density_origin(test: Dossier, density: str, exported: Sequence[Dossier]) -> str:
+    """AGS marks an assumed particle density with #. No test records that, so a remark stands in."""
+    key = sample_key(test.record.fields)
+    measured = offers([other for other in exported if sample_key(other.record.fields) == key])
+    if "specific gravity" in measured and round_text(measured["specific gravity"].value, 2) == density:
+        return "The particle density agrees with that measured on this sample."
+    return "The particle density is as entered, and may have been assumed."
 
 
 def _status(tests: Sequence[Dossier]) -> str:

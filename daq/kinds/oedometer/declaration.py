@@ -1,5 +1,6 @@
 """What an oedometer sheet holds, and which results are shown."""
 
+from daq.kinds import entries
 from daq.kinds.declaration import Entry
 from daq.kinds.layout import Layout, Output, Table
 
@@ -9,8 +10,8 @@ def _mass(name: str, turkish: str, hint: str = "") -> Entry:
 
 
 FIELDS = (
-    Entry("height", "mm", 1, 500, aliases=("yükseklik", "initial height"), hint="at the start"),
-    Entry("diameter", "mm", 5, 1000, aliases=("çap",)),
+    Entry("height", "mm", 1, 500, aliases=(*entries.HEIGHT.aliases, "initial height"), hint="at the start"),
+    Entry("diameter", "mm", 5, 1000, aliases=(*entries.DIAMETER.aliases, "ring çapı", "ring diameter")),
     Entry("specific gravity", "", 1, 6, aliases=("özgül ağırlık", "Gs")),
     Entry("initial void ratio", "", 0.01, 50, aliases=("başlangıç boşluk oranı", "e0")),
     _mass("ring mass", "ring kütlesi"),
@@ -38,8 +39,8 @@ FIELDS = (
 )
 
 COLUMNS = (
-    Entry("stress", "kPa", 0, 1_000_000, aliases=("gerilme", "pressure")),
-    Entry("time", "min", 0, aliases=("zaman",), hint="from when that load went on"),
+    Entry("stress", "kPa", 0, 1_000_000, aliases=("gerilme", "basınç", "pressure")),
+    entries.time("min", hint="from when that load went on"),
     Entry("dial", "mm", other_units=("div",), aliases=("saat okuması",)),
     Entry("strain", "%", -500, 99.9, aliases=("birim deformasyon",), hint="cumulative, in place of dial"),
     Entry("void ratio", "", 0, 50, aliases=("boşluk oranı",), hint="in place of dial"),

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from analysis.oedometer.terzaghi import T50, T90
 from analysis.phrase import Phrase
-from daq.kinds.oedometer.reduction import Reduction, Stage
+from daq.kinds.oedometer.reduction import Reduction, Stage, is_growing
 from daq.kinds.record import Record
 
 
@@ -17,7 +17,7 @@ def doubt_inputs(record: Record, test: Reduction) -> Iterator[Phrase]:
         yield Phrase("Without 'height' there is no cv, and a dial gives no strain or mv. Add it.").at(
             None, "height"
         )
-    ended = record.text("status") != "open" and all(stage.complete for stage in test.stages)
+    ended = not is_growing(record)
     if ended and len(test.stages) > 1 and math.isnan(test.specimen.e0) and test.source != "void ratio":
         yield Phrase(
             "Without e0 there are no void ratios, Cc or Cs. Give 'initial void ratio', "

@@ -10,6 +10,7 @@ from analysis.oedometer.increment import Choices, Consolidation, analyse_increme
 from analysis.oedometer.readings import condense
 from analysis.oedometer.specimen import Specimen
 from analysis.phrase import Phrase
+from daq.kinds.entries import under_way
 from daq.kinds.oedometer import choices
 from daq.kinds.oedometer.curve import Curve, fit_curve
 from daq.kinds.oedometer.specimen import Scale, read_specimen
@@ -69,10 +70,15 @@ def work_through(record: Record) -> Reduction:
         for index, (increment, (chosen, found)) in enumerate(zip(increments, analysed, strict=True))
     ]
     done = np.array([stage.complete and stage.branch is not None for stage in stages], dtype=bool)
-    under_way = running or record.text("status") == "open"
-    curve, curve_warnings = fit_curve(stress_kPa[done], ends[done], scale, overrides, under_way)
+    curve, curve_warnings = fit_curve(stress_kPa[done], ends[done], scale, overrides, is_growing(record))
     warnings = [*readings.warnings, *specimen_warnings, *curve_warnings, *overrides.misfits()]
     return Reduction(readings.source, specimen, scale, stages, curve, warnings)
+
+
+def is_growing(record: Record) -> bool:
+    """Whether more loads may come. An abandoned test keeps its last increment running, but has ended."""
+    running = record.text("last increment") == "running"
+    return under_way(record) or (running and record.text("status") != "abandoned")
 
 
 def drawn_methods(found: Consolidation) -> list[str]:

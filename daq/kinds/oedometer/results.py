@@ -3,15 +3,16 @@
 import math
 
 from analysis.oedometer.casagrande import Casagrande
-from analysis.oedometer.coefficients import cv_m2_yr, factor_to_20_C, permeability_m_s
+from analysis.oedometer.coefficients import cv_m2_yr, permeability_m_s
 from analysis.oedometer.forecast import forecast_primary
 from analysis.oedometer.increment import Terzaghi
 from analysis.oedometer.taylor import Taylor
 from analysis.oedometer.terzaghi import T50, T90
+from analysis.water import factor_to_20_C
+from daq.kinds.entries import number
 from daq.kinds.oedometer.choices import PC_METHODS
 from daq.kinds.oedometer.doubts import doubt_increments, doubt_inputs
 from daq.kinds.oedometer.reduction import Reduction, Stage, work_through
-from daq.kinds.oedometer.specimen import known
 from daq.kinds.record import Record, Result
 
 MOVEMENT_UNITS = {"dial": "mm", "strain": "%", "void ratio": ""}
@@ -19,12 +20,12 @@ MOVEMENT_UNITS = {"dial": "mm", "strain": "%", "void ratio": ""}
 
 def compute(record: Record) -> Result:
     test = work_through(record)
-    corrected_from_C = known(record, "temperature") if record.text("correct to 20 C") == "yes" else math.nan
+    corrected_from_C = number(record, "temperature") if record.text("correct to 20 C") == "yes" else math.nan
     correction = 1.0 if math.isnan(corrected_from_C) else factor_to_20_C(corrected_from_C)
     return {
         **vars(test.specimen),
         **_indices(test),
-        **_preconsolidation(test, known(record, "in-situ stress")),
+        **_preconsolidation(test, number(record, "in-situ stress")),
         "drainage": record.text("drainage"),
         "height_for_cv": record.text("height for cv"),
         "cv_corrected_from_C": corrected_from_C,

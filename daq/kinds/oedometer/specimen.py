@@ -7,6 +7,7 @@ from typing import TypeVar
 from analysis.arrays import Floats
 from analysis.oedometer.specimen import Measured, Specimen, describe_specimen, first_known
 from analysis.phrase import Phrase
+from daq.kinds.entries import number
 from daq.kinds.oedometer.table import Readings
 from daq.kinds.record import Record
 
@@ -34,11 +35,6 @@ class Scale:
     def thickness(self, movement: Number) -> Number:
         """In proportion to the height."""
         return 1 + self.void_ratio(movement) if math.isnan(self.height) else 1 - self.strain(movement)
-
-
-def known(record: Record, name: str) -> float:
-    value = record.number(name)
-    return math.nan if value is None else value
 
 
 def read_specimen(record: Record, readings: Readings, ends: Floats) -> tuple[Specimen, Scale, list[Phrase]]:
@@ -81,20 +77,20 @@ def read_specimen(record: Record, readings: Readings, ends: Floats) -> tuple[Spe
 
 def _measured(record: Record, warnings: list[Phrase]) -> Measured:
     def soil_g(name: str) -> float:
-        net_g = known(record, name) - known(record, "ring mass")
+        net_g = number(record, name) - number(record, "ring mass")
         if record.has(name) and not net_g > 0:
             doubt = Phrase("'{name}' needs a smaller 'ring mass' to take from it. Check both.", name=name)
             warnings.append(doubt.at(None, name))
         return net_g if net_g > 0 else math.nan
 
     return Measured(
-        height_mm=known(record, "height"),
-        diameter_mm=known(record, "diameter"),
-        specific_gravity=known(record, "specific gravity"),
-        e0=known(record, "initial void ratio"),
-        wet_mass_g=first_known(known(record, "mass"), soil_g("ring and wet soil")),
-        dry_mass_g=first_known(known(record, "dry mass"), soil_g("ring and dry soil")),
+        height_mm=number(record, "height"),
+        diameter_mm=number(record, "diameter"),
+        specific_gravity=number(record, "specific gravity"),
+        e0=number(record, "initial void ratio"),
+        wet_mass_g=first_known(number(record, "mass"), soil_g("ring and wet soil")),
+        dry_mass_g=first_known(number(record, "dry mass"), soil_g("ring and dry soil")),
         final_wet_mass_g=soil_g("ring and final wet soil"),
-        initial_water_content_pct=known(record, "initial water content"),
-        final_water_content_pct=known(record, "final water content"),
+        initial_water_content_pct=number(record, "initial water content"),
+        final_water_content_pct=number(record, "final water content"),
     )

@@ -9,6 +9,7 @@ import numpy as np
 from analysis.arrays import Floats, Indices
 from analysis.phrase import Phrase
 from daq.errors import InputError
+from daq.kinds import entries
 from daq.kinds.record import Record
 
 SOURCES = ("dial", "strain", "void ratio")
@@ -48,6 +49,8 @@ class Readings:
 
 def read_increments(record: Record) -> Readings:
     source, warnings = _source(record)
+    if source == "dial" and record.has("dial") and record.units.get("dial") == "div":
+        warnings += entries.lacking(record, "dial factor")
     values = _compression(record, source)
     rows = np.flatnonzero(~np.isnan(values))
     if not len(rows):
@@ -61,11 +64,27 @@ def read_increments(record: Record) -> Readings:
         Increment(0, float(stress_kPa[a]), rows[a:b], time_min[a:b], values[a:b])
         for a, b in itertools.pairwise(edges)
     ]
+    if _clock_runs_on(runs):
+        warnings.append(
+            Phrase(
+                "The time runs on from one load to the next, so only the first increment can give cv. "
+                "Count it from the moment that each load went on."
+            )
+        )
+        first = int(runs[0].stress_kPa == 0)
+        runs[first + 1 :] = [replace(run, time_min=run.time_min * np.nan) for run in runs[first + 1 :]]
     runs = _join(runs, warnings)
     zero = 0.0 if source == "strain" else float(runs[0].movement[0])
     start = 0.0 if source == "strain" and record.has("stress") else math.nan
     if runs[0].stress_kPa == 0:
         start = float(runs.pop(0).movement[-1]) - zero
+    elif source == "dial" and len(runs) > 1 and runs[0].time_min[0] != 0 and zero != 0:
+        warnings.append(
+            Phrase(
+                "The first reading, already under load, is taken as the dial's zero, so the strains leave "
+                "out the settlement before it. Add a first row at zero stress."
+            )
+        )
     increments: list[Increment] = []
     for run in runs:
         movement = run.movement - zero
@@ -94,8 +113,8 @@ def _compression(record: Record, source: str) -> Floats:
     values = record.numbers(source)
     if source != "dial":
         return values if source == "strain" else -values
-    if record.units.get("dial") == "div" and record.has("dial"):
-        values = values * record.need("dial factor")
+    if record.units.get("dial") == "div":
+        values = values * entries.number(record, "dial factor")
     if record.text("dial direction") == "decreasing":
         values = -values
     if record.has("deflection"):
@@ -110,6 +129,16 @@ def _fill_down(column: Floats) -> Floats:
         return column
     filled: Floats = column[np.maximum.accumulate(np.where(blank, 0, np.arange(len(column))))]
     return filled
+
+
+def _clock_runs_on(runs: list[Increment]) -> bool:
+    """Whether the times count from the start of the test, as a logger's often do."""
+    timed = [run.time_min for run in runs if run.stress_kPa != 0 or run is not runs[0]]
+    return (
+        len(timed) > 1
+        and len(timed[0]) > 3
+        and all(after[0] >= before[-1] > 0 for before, after in itertools.pairwise(timed))
+    )
 
 
 def _join(runs: list[Increment], warnings: list[Phrase]) -> list[Increment]:

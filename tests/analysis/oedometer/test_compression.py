@@ -6,9 +6,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from analysis.oedometer import preconsolidation as pc
-from analysis.oedometer.coefficients import cv_m2_yr, factor_to_20_C, permeability_m_s
+from analysis.oedometer.coefficients import cv_m2_yr, permeability_m_s
 from analysis.oedometer.compression import branches, rebound_slopes, virgin_line
 from analysis.oedometer.specimen import Measured, describe_specimen
+from analysis.water import factor_to_20_C
 from tests.analysis.oedometer.synthetic import Clay
 
 DOUBLING_KPA = 12.5 * 2.0 ** np.arange(8)

@@ -171,3 +171,16 @@ def test_numbers_match_their_type(value, type, text):
 def test_any_text_becomes_one_line_of_ascii(text):
     assert ascii_text(text).isascii()
     assert ascii_text(text).isprintable()
+
+
+def test_a_particle_density_is_called_measured_only_beside_its_test(tmp_path):
+    measured = example("specific-gravity")
+    proctor = example("proctor", specific_gravity=measured.result["specific_gravity"])
+
+    def remarks(*dossiers):
+        return groups_of(tmp_path, dossiers)["CMPG"][0]["CMPG_REM"]
+
+    assert "measured on this sample" in remarks(measured, proctor)
+    assert "may have been assumed" in remarks(proctor)
+    assert "may have been assumed" in remarks(example("specific-gravity", sample="S2"), proctor)
+    assert "may have been assumed" in remarks(measured, example("proctor", specific_gravity=2.9))

@@ -94,3 +94,20 @@ def test_doubts(trials, threads, words):
 )
 def test_activity(index, band):
     assert indices(30, 70, index, 40).activity_class == band
+
+
+@pytest.mark.parametrize(
+    "trials",
+    [
+        {"blows": [60, 64], "water_content": [30, 20]},
+        {"penetration": [28, 29], "water_content": [30, 40]},
+    ],
+)
+def test_a_short_flow_line_is_not_carried_far(trials):
+    reduced = result("atterberg", limit=["LL", "LL"], **trials)
+    assert reduced["liquid_limit_pct"] is None
+    assert warns(reduced, "too far to one side")
+
+
+def test_a_row_with_blows_is_a_trial_for_the_liquid_limit():
+    assert result("atterberg", blows=[25], water_content=[41])["liquid_limit_pct"] == 41

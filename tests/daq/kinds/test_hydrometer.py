@@ -178,3 +178,22 @@ def test_a_day_of_sinker_readings_gives_a_short_true_curve_and_says_what_it_is()
     assert "not a standard method" in reduced["warnings"][0] and reduced["flagged_cells"] == []
     assert "gap" in [series.style for series in KIND.figures(log, reduced)[0].series]
     assert warns(reduce(log.first_rows(0)), "only against simulation")
+
+
+def density_scale(**values):
+    usual = {"dry_mass": 50, "specific_gravity": 2.65, "temperature": 20, "composite_correction": 0}
+    return result("hydrometer", hydrometer="151H", time=[2], **usual | {"reading": [1.02]} | values)
+
+
+def test_the_suspensions_volume_counts():
+    (point,) = density_scale(dry_mass=25, suspension_volume=500)["points"]
+    assert point["passing_pct"] == pytest.approx(100 * 20 / 50 * 2.65 / 1.65)
+
+
+def test_a_reading_may_be_in_kg_per_cubic_metre():
+    assert density_scale(reading=[1020])["points"][0]["reading_g_cm3"] == pytest.approx(1.02)
+
+
+def test_a_correction_of_one_is_queried_beside_readings_written_out():
+    assert warns(density_scale(composite_correction=1), "taken as 0.001")
+    assert not warns(density_scale(composite_correction=1, reading=[20]), "taken as 0.001")

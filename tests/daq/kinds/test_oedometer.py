@@ -13,6 +13,7 @@ from daq.kinds.oedometer import KIND
 from daq.kinds.record import Gap, Record
 from daq.sheets.reader import read_sheet
 from tests.analysis.oedometer.synthetic import HAND_MIN, LOADS_KPA, Clay, Soil
+from tests.daq.kinds import records
 
 EXAMPLES = Path(__file__).parents[3] / "docs" / "examples"
 CLAY = Clay()
@@ -282,3 +283,17 @@ def test_figures_show_the_answers_and_the_gaps():
     assert drawn["increment 2 log time", "t50"].y == [second["casagrande"]["d50"]]
     assert drawn["increment 2 log time", "Gap in logging"].x == [LOGGED.columns["time"][400]]
     assert ("increment 3 log time", "Gap in logging") not in drawn
+
+
+def test_a_zero_taken_under_load_is_said():
+    assert warned(records.result("oedometer", stress=[25, 50], dial=[0.1, 0.2]), "already under load")
+    assert not warned(
+        records.result("oedometer", stress=[0, 25, 50], dial=[0, 0.1, 0.2]), "already under load"
+    )
+
+
+def test_time_counted_from_the_start_of_the_test_is_not_used_for_later_loads():
+    table = {"stress": [50] * 4 + [100] * 4, "time": [0, 1, 4, 9, 9, 10, 13, 18]}
+    reduced = records.result("oedometer", dial=[0, 0.1, 0.2, 0.3, 0.3, 0.4, 0.5, 0.6], **table)
+    assert warned(reduced, "time runs on")
+    assert [increment["duration_min"] for increment in reduced["increments"]] == [9, None]

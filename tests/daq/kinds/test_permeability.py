@@ -83,3 +83,10 @@ def test_a_head_that_rises_gives_no_k():
         "falling head", **SPECIMEN, standpipe_area=0.5, time=[0, 100, 200], head=[1000, 500, 600]
     )
     assert reduced["k_m_s"] is None and flagged(reduced) == [(3, "head")]
+
+
+def test_one_measure_timed_several_times():
+    size = {"length": 100, "diameter": 100, "head": 500, "units": {"outflow": "cm3"}}
+    thrice = result("constant head", time=[58, 60, 62], outflow=[100, 100, 100], **size)
+    once = result("constant head", time=[60], outflow=[100], **size)
+    assert thrice["k_m_s"] == pytest.approx(once["k_m_s"])

@@ -70,3 +70,8 @@ def test_a_split_that_cannot_be(split_mm, part_g, name):
 def test_a_sieve_listed_twice():
     reduced = result("sieve", size=[2, 2, 0.075, "pan"], retained=[10, 10, 75, 5])
     assert passing(reduced) == approx([80, 5]) and flagged(reduced) == [(2, "size")]
+
+
+def test_sieves_cannot_hold_more_than_was_left_after_washing():
+    reduced = result("sieve", dry_mass=500, washed_dry_mass=300, size=[2, 0.075], retained=[150, 300])
+    assert warns(reduced, "more than the washed dry mass")

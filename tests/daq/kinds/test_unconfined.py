@@ -162,3 +162,9 @@ def test_figures_mark_gaps():
     log = replace(compression_log("brittle", to_pct=3), gaps=(Gap(500, 20, "link lost"),))
     curve, circle = KIND.figures(log, reduce(log))
     assert "gap" in [series.style for series in curve.series] and circle.equal_scales
+
+
+def test_a_dial_that_was_not_zeroed_is_doubted():
+    loads = {"height": 76, "diameter": 38, "load": [30, 60, 100, 120, 110]}
+    assert warns(result("unconfined", dial=[6, 7, 8, 9, 10], **loads), "not zeroed")
+    assert not result("unconfined", dial=[1, 2, 3, 4, 5], **loads)["warnings"]
