@@ -47,7 +47,7 @@ class Desk:
     def ask(self, do: str, by: str | None = None, **request: Any) -> dict[str, Any]:
         """The recorder's reply to a command. Raises InputError if it refuses or is not there."""
         if not is_alive(read_live(self.database.path)):
-            raise InputError("Not done: the recorder is not running. Run `soilbench` or `soilbench record`.")
+            raise InputError("Not done: the recorder is not running. F9 on any screen starts it.")
         with self.database.writing() as connection:
             command_id = commands.post(connection, {"do": do, "by": by or self.by, **request})
         deadline = uptime() + commands.SHELF_LIFE_S + 2

@@ -1,7 +1,6 @@
 """From a stored log to a dossier."""
 
 from collections.abc import Mapping
-from contextlib import suppress
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -15,7 +14,7 @@ from daq.log import TestLog
 from daq.procedures.catalogue import procedure_of
 from daq.procedures.live import LiveProcedure
 from daq.procedures.procedure import Procedure
-from daq.store.catalogue import find_tests
+from daq.store.catalogue import TestInfo, find_tests
 from daq.store.database import Database
 from daq.store.logs import read_log, read_utc
 
@@ -48,20 +47,29 @@ def record_dossier(database: Database, log: TestLog, procedure: Procedure, recor
     )
 
 
-def sample_dossiers(database: Database, fields: Mapping[str, Value]) -> list[Dossier]:
-    """The tests of the sample that these fields name, less any that cannot be reduced yet."""
+def sample_tests(database: Database, fields: Mapping[str, Value]) -> dict[TestInfo, Dossier | str]:
+    """The tests of the sample that these fields name, each with its dossier or why there is none yet."""
     project, location, sample = (str(fields.get(name, "")) for name in ("project", "location", "sample"))
-    dossiers = []
-    for test in find_tests(database, project=project, location=location, sample=sample):
-        if test.depth_m == fields.get("depth") and sample_key(fields):
-            with suppress(InputError):
-                dossiers.append(stored_dossier(database, test.id))
-    return [dossier for dossier in dossiers if sample_key(dossier.record.fields) == sample_key(fields)]
+    found: dict[TestInfo, Dossier | str] = {}
+    for test in (
+        find_tests(database, project=project, location=location, sample=sample) if sample_key(fields) else ()
+    ):
+        log = load_log(database, test.id) if test.depth_m == fields.get("depth") else None
+        if log and sample_key(procedure_of(log.events).fields) == sample_key(fields):
+            try:
+                found[test] = log_dossier(database, log)
+            except InputError as error:
+                found[test] = str(error)
+    return found
 
 
 def sample_offers(database: Database, fields: Mapping[str, Value], own_id: int | None) -> dict[str, "Offer"]:
     """What the sample's other tests have measured, by field name."""
-    others = [dossier for dossier in sample_dossiers(database, fields) if dossier.id != own_id]
+    others = [
+        each
+        for each in sample_tests(database, fields).values()
+        if isinstance(each, Dossier) and each.id != own_id
+    ]
     if not others:
         return {}
     from daq.samples import offers

@@ -136,7 +136,9 @@ class SoilbenchApp(App[str]):
         alarms = self.live["alarms"]
         if not alarms:
             return ""
-        return f"F8 {'ALARM' if len(alarms) == 1 else f'{len(alarms)} ALARMS'}: {alarms[0]['text']}"
+        first = alarms[0]
+        state = " (acknowledged)" if first["acknowledged"] else "" if first["active"] else " (over)"
+        return f"F8 {'ALARM' if len(alarms) == 1 else f'{len(alarms)} ALARMS'}{state}: {first['text']}"
 
     def tell(self, message: str, severity: Literal["information", "error"] = "information") -> None:
         self.notify(

@@ -226,4 +226,5 @@ KIND = Kind(
     ),
     draw=draw,
     first_rows=tuple({"limit": limit} for limit in ("LL", "LL", "LL", "LL", "PL", "PL")),
+    alternatives=((("blows",), ("penetration",)), tins.OR_WATER_CONTENT),
 )

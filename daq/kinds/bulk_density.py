@@ -119,4 +119,8 @@ KIND = Kind(
         ),
     ),
     first_rows=({}, {}),
+    alternatives=(
+        (("ring", "ring and soil"), ("mass", "waxed mass", "submerged mass")),
+        (("submerged mass",), ("displaced volume",)),
+    ),
 )

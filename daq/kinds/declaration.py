@@ -116,6 +116,8 @@ class Kind:
     handles: Callable[[Record, Result], list[Handle]] = lambda record, result: []
     # The rows that a blank sheet and the weighing screen begin with.
     first_rows: tuple[dict[str, Value], ...] = ()
+    # The usual columns, each set with those that may stand in for it. The cursor visits only one.
+    alternatives: tuple[tuple[tuple[str, ...], tuple[str, ...]], ...] = ()
 
     @property
     def all_fields(self) -> tuple[Entry, ...]:

@@ -149,4 +149,5 @@ KIND = Kind(
     ),
     draw=draw,
     first_rows=({}, {}, {}, {}, {}),
+    alternatives=((("mould and soil",), ("dry density",)), tins.OR_WATER_CONTENT),
 )

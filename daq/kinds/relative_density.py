@@ -25,7 +25,7 @@ def compute(record: Record) -> Result:
     least, greatest = replicates.mean(loose), replicates.mean(dense)
     for trials, mean in ((loose, least), (dense, greatest)):
         warnings += cells.disagreement(trials, 0.02 * mean, "mould and soil") + doubt_density(mean)
-    if math.isnan(least + greatest):
+    if not {"loose", "dense"} <= set(state[begun]):
         warnings.append(Phrase("The test needs at least one loose trial and one dense trial."))
     if least >= greatest:
         problem = Phrase("the dense soil is no denser than the loose. Check the masses and the states.")

@@ -196,7 +196,7 @@ KIND = Kind(
             "elekte kalan",
             "mass retained",
             "retained mass",
-            hint="the soil alone; blank if the sieve is not used",
+            hint="the soil alone; clear an unused sieve's size",
         ),
     ),
     compute=compute,

@@ -96,4 +96,5 @@ KIND = Kind(
         ),
     ),
     first_rows=({}, {}),
+    alternatives=((("pycnometer", _WITH_SOIL), ("dry mass",)),),
 )

@@ -31,6 +31,7 @@ COLUMNS = (
         hint="oven-dried soil with the tin",
     ),
 )
+OR_WATER_CONTENT = (("tin number", *MASSES), ("water content",))
 WATER_CONTENT = Output("water_content_pct", "Water content", "%", 1)
 NUMBER = Output("tin_number", "Tin", optional=True)
 
@@ -42,6 +43,7 @@ def water_contents(record: Record, wanted: Mask) -> tuple[Floats, list[Phrase]]:
     weighed = ~np.isnan(tin_g + wet_g + dry_g)
     water_pct = np.where(weighed, weighing.water_content_pct(tin_g, wet_g, dry_g), typed_pct)
     waiting = cells.begun(record, "wet", "dry") & np.isnan(typed_pct)
+    blank = "water content" if record.has("water content") else "wet"
     return water_pct, [
         *cells.flag(dry_g > wet_g, "dry", Phrase("the dry mass is more than the wet. Check both weighings.")),
         *cells.flag(
@@ -56,7 +58,7 @@ def water_contents(record: Record, wanted: Mask) -> tuple[Floats, list[Phrase]]:
             water_pct > 1000, cell(record), Phrase("a water content over 1000 % is unlikely, even for peat.")
         ),
         *cells.blanks(record, waiting, *MASSES),
-        *cells.blanks(record, wanted & ~waiting & ~weighed, "water content"),
+        *cells.blanks(record, wanted & ~waiting & ~weighed & np.isnan(typed_pct), blank),
     ]
 
 

@@ -19,6 +19,11 @@ from daq.station.model import Rig
 # The hydrometer stays in for the first readings, and after that goes in half a minute before each.
 _STAYS_IN_S = 120
 _LEAD_S = 30.0
+_STEM_FIELDS = (
+    *("hydrometer", "scale", "blank readings", "bulb length", "bulb volume", "cylinder area"),
+    *(f"{name} correction" for name in ("meniscus", "temperature", "dispersant", "zero", "composite")),
+    *(f"{end} mark{part}" for end in ("upper", "lower") for part in ("", " distance")),
+)
 _SINKER_FIELDS = ("sinker volume", "sinker depth", "sinker blank", "blank temperature")
 
 
@@ -48,7 +53,11 @@ class Hydrometer(LiveProcedure):
 
     @classmethod
     def hidden_on(cls, rig: Rig) -> tuple[str, ...]:
-        return ("hydrometer",) if "sinker" in rig.channels else _SINKER_FIELDS
+        return _STEM_FIELDS if "sinker" in rig.channels else _SINKER_FIELDS
+
+    @classmethod
+    def needed_on(cls, rig: Rig) -> tuple[str, ...]:
+        return _SINKER_FIELDS if "sinker" in rig.channels else ()
 
     def stage(self) -> str:
         if self.status != "open":

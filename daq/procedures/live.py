@@ -64,6 +64,10 @@ class LiveProcedure(Procedure):
         return cls.hidden_fields
 
     @classmethod
+    def needed_on(cls, rig: Rig) -> tuple[str, ...]:
+        return cls.needed_fields
+
+    @classmethod
     def plan_entries(cls, station: Station, rig: Rig) -> tuple[Entry, ...]:
         """What the start form asks beyond the kind's own fields."""
         return ()
@@ -137,6 +141,10 @@ class LiveProcedure(Procedure):
     def undisturbed_from_s(self, role: str) -> float:
         """From when a gauge should creep steadily, so that a jump or a standstill deserves an alarm."""
         return math.inf
+
+    def may_rest(self, recent: Mapping[str, Sequence[Sample]]) -> bool:
+        """Whether there is an innocent reason for its gauges to stand still."""
+        return False
 
     def appointments(self, now_s: float) -> list[float]:
         """When it will need the technician to the minute."""

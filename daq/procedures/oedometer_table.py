@@ -14,6 +14,8 @@ Deflections = Sequence[tuple[float, float]]
 
 # The weight may have landed this long before a key was pressed, and the dial's zero must be from before that.
 _REACTION_S = 3.0
+# A reading this close to time zero has no meaningful place on a log axis.
+_AT_ONCE_S = 0.05
 
 
 @dataclass(frozen=True)
@@ -61,7 +63,9 @@ def increment_rows(
 def _rows_under_load(elapsed_s: Floats, increment: Increment, last: int, armings: Sequence[Event]) -> Indices:
     """The quick readings while the next load is awaited are cut to one a minute, lest they outweigh creep."""
     armed_s = next((event.elapsed_s for event in armings if event.elapsed_s > increment.noted_s), math.inf)
-    first, armed = np.searchsorted(elapsed_s[: last + 1], [increment.start_s, armed_s], side="right")
+    first, armed = np.searchsorted(
+        elapsed_s[: last + 1], [increment.start_s + _AT_ONCE_S, armed_s], side="right"
+    )
     ends_a_minute = np.diff(elapsed_s[armed : last + 1] // 60, append=np.inf) > 0
     return np.append(np.arange(first, armed), armed + np.flatnonzero(ends_a_minute))
 

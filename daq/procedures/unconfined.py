@@ -102,6 +102,14 @@ class Unconfined(LiveProcedure):
     def undisturbed_from_s(self, role: str) -> float:
         return self.contact.at_s + 10 if self.contact and role == "dial" else math.inf
 
+    def may_rest(self, recent: Mapping[str, Sequence[Sample]]) -> bool:
+        """A load that is not rising means that the drive has been stopped, and not that the dial is stuck."""
+        loads = [sample.value for sample in recent.get("load", ())]
+        return (
+            len(loads) < 10
+            or median(loads[-5:]) - median(loads[:5]) < _CONTACT_KPA * area_mm2(self.fields) / 1000
+        )
+
     def wanted_role(self) -> str | None:
         return "load" if self.is_typed("load") and self.contact else None
 

@@ -43,7 +43,8 @@ class Alarms:
 
     def listed(self) -> list[LiveAlarm]:
         return sorted(
-            self._alarms.values(), key=lambda alarm: (alarm["acknowledged"], -alarm["raised_utc_s"])
+            self._alarms.values(),
+            key=lambda alarm: (alarm["acknowledged"], not alarm["active"], -alarm["raised_utc_s"]),
         )
 
     def _store(self, alarm: LiveAlarm, by: str | None) -> None:

@@ -45,7 +45,8 @@ class Feed:
             self._log_latest()
 
     def take(self, poll: Poll) -> Sample | None:
-        elapsed_s = poll.at - self._origin
+        # As the database will hold it, so that an event that quotes this time matches the reading.
+        elapsed_s = round(poll.at - self._origin, 6)
         if elapsed_s < 0 or (self.recent and elapsed_s <= self.recent[-1].elapsed_s):
             return None
         if isinstance(poll.outcome, Fault):

@@ -42,6 +42,7 @@ class LiveTest(TypedDict):
     next_action: str
     due_in_s: float | None
     lead_s: float
+    last_typed: float | None
 
 
 class LiveRig(TypedDict):

@@ -142,10 +142,13 @@ class RunningTest:
             elif self._lost.get(role):
                 yield f"{key} link", f"{gauge} link lost: {self._why_silent(role)}"
             for trouble, text in feed.watch.troubles():
-                yield f"{key} {trouble}", f"{gauge} {text}"
+                if trouble != "stuck" or not self.procedure.may_rest(
+                    {r: f.recent for r, f in self.feeds.items()}
+                ):
+                    yield f"{key} {trouble}", f"{gauge} {text}"
         prompt = self.procedure.prompt(self.elapsed_s())
         if self.elapsed_s() > prompt.overdue_s:
-            yield f"{self.id} overdue {prompt.overdue_s:.0f}", f"{self.rig}: overdue: {prompt.text}"
+            yield f"{self.id} overdue", f"{self.rig}: overdue: {prompt.text}"
 
     def appointments(self) -> list[float]:
         return [self.origin + moment_s for moment_s in self.procedure.appointments(self.elapsed_s())]
@@ -164,4 +167,5 @@ class RunningTest:
             next_action=prompt.text,
             due_in_s=None if prompt.due_s is None else prompt.due_s - now_s,
             lead_s=prompt.lead_s,
+            last_typed=procedure.typed_value(typed) if (typed := procedure.last("typed")) else None,
         )

@@ -78,6 +78,8 @@ def explain(problem: ErrorDetails) -> str:
         return f"{key}: there is no such key; {_suggest(str(place[-1]), section.model_fields)}."
     if problem["type"] == "missing":
         return f"{key}: this is missing; add it."
+    if problem["type"].startswith("date"):
+        return f"{key}: write the date as year, month and day, like 2026-01-31."
     remedy = (
         problem["msg"].removeprefix("Value error, ").replace("Input should be", "it should be").rstrip(".")
     )

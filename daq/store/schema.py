@@ -111,9 +111,12 @@ alarms = Table(
     Column("acknowledged_by", Text),
 )
 
+# Where each tin has been weighed. The tare itself is read from that test's log, so an undo holds here too.
 tins = Table(
     "tins",
     metadata,
-    Column("number", Text, primary_key=True),
-    Column("tare_g", Float, nullable=False),
+    Column("id", Integer, primary_key=True),
+    Column("number", Text, nullable=False, index=True),
+    Column("test_id", ForeignKey("tests.id"), nullable=False),
+    Column("row", Integer, nullable=False),
 )

@@ -13,6 +13,7 @@ from daq.store.logs import read_events
 from daq.store.schema import tins
 
 NUMBER, TARE = "tin number", "tin"
+REMEMBERED = "remembered"
 
 
 class TinPlace(NamedTuple):
@@ -20,15 +21,22 @@ class TinPlace(NamedTuple):
     row: int
 
 
-def remember_tare(database: Database, number: str, tare_g: float) -> None:
+def note_tin(database: Database, number: str, test_id: int, row: int) -> None:
     with database.writing() as connection:
-        connection.execute(insert(tins).prefix_with("OR REPLACE").values(number=fold(number), tare_g=tare_g))
+        connection.execute(insert(tins).values(number=fold(number), test_id=test_id, row=row))
 
 
-def remembered_tare(database: Database, number: str) -> float | None:
+def remembered_tare(database: Database, number: str, simulated: bool = False) -> float | None:
+    """As last weighed or typed, in an entry that still stands. A simulated tare serves no real test."""
     with database.reading() as connection:
-        tare_g: float | None = connection.scalar(select(tins.c.tare_g).filter_by(number=fold(number)))
-    return tare_g
+        places = select(tins.c.test_id, tins.c.row).filter_by(number=fold(number)).order_by(tins.c.id.desc())
+        for test_id, row in connection.execute(places).all():
+            sheet = Worksheet(read_events(connection, test_id))
+            tin, tare_g = (cell_value(sheet.table(), row, name) for name in (NUMBER, TARE))
+            measured = sheet.origin(row, TARE) != REMEMBERED and sheet.simulated <= simulated
+            if measured and isinstance(tare_g, float) and fold(str(tin)) == fold(number):
+                return tare_g
+    return None
 
 
 def find_tin(database: Database, number: str) -> list[TinPlace]:

@@ -14,6 +14,9 @@ SAMPLE = {"project": "Harbour", "location": "BH-2", "operator": "Ada"}
 @contextmanager
 def busy_lab(folder):
     with open_lab(folder) as lab:
+        for model in (*lab.rigs.values(), lab.pan):
+            # Without noise, so that one more poll changes no picture.
+            model._random.normalvariate = lambda value, noise: value
         clay = SAMPLE | OEDOMETER | {"depth": 4.5, "initial void ratio": 1.1}
         first = lab.start("oed-1", clay, loads="25 50 100 200 400 800 200 50", hold=2.0)
         second = lab.start(

@@ -104,7 +104,7 @@ def test_a_sample_from_the_balance_to_its_uscs_name(lab):
 
     async def choose(user, title):
         await user.sees("Which test?")
-        while user.app.screen._grid.rows[user.app.screen._grid.row][0] != title:
+        while user.app.screen.grid.rows[user.app.screen.grid.row][0] != title:
             await user.press("down")
         await user.press("enter")
         await user.sees("Project")
@@ -127,8 +127,8 @@ def test_a_sample_from_the_balance_to_its_uscs_name(lab):
             if blows:
                 await user.sees(f"Row {number}, blows")
                 await user.type(f"{blows}\n")
-            # The cone's column is passed over in the first row, and the fourth cup is not used.
-            await user.press(*{1: ["right"], 5: ["down", "right", "right"]}.get(number, []))
+            # The fourth cup is not used.
+            await user.press(*([] if blows else ["down", "right", "right"]))
             await user.sees(f"Row {number}, tin number")
             await user.type(f"{10 + number}\n")
             await weigh(user, tin, f"Row {number}, wet")
@@ -336,21 +336,29 @@ def test_a_dead_recorder_is_obvious_and_no_old_value_looks_live(tmp_path):
         drive(SoilbenchApp(Launcher(station.db, station.station)), script)
 
 
-def test_correcting_a_tins_number_brings_its_own_tare(lab):
-    lab.keep_only("oed-1")
-    tins.remember_tare(lab.database, "12", 15.0)
-    tins.remember_tare(lab.database, "21", 22.0)
-    test = lab.desk.start_worksheet("water content", {"fields": {"sample": "U-1"}})
+def test_tins_typed_in_one_burst_bring_their_own_tares(lab):
+    lab.keep_only()
+    earlier, test = (lab.desk.start_worksheet("water content", {"fields": {}}) for _ in range(2))
 
     async def script(user):
+        await user.app.open_test(earlier)
+        await user.sees("Row 1, tin number")
+        await user.type("A12\n15\n40\nA21\n22\n50\n")
+        await user.until(lambda: tins.remembered_tare(lab.database, "a21"))
+        await user.sees("Row 3, tin number")
         await user.app.open_test(test)
         await user.sees("Row 1, tin number")
-        await user.type("12\n")
-        await user.sees("15")
-        await user.press("left", "left", "left")
-        await user.sees("Row 1, tin number")
-        await user.type("21\n")
-        await user.until(lambda: len(lab.procedure(test).of("cells")) == 2)
+        await user.type("A12\n")
+        await user.sees("(15)", "Row 1, wet")
+        await user.press("left", "left")
+        await user.type("A21\n45\n")
+        await user.until(lambda: len(lab.procedure(test).of("cells")) == 3)
+        await user.sees("(22)", "Row 2, tin number")
+        await user.press("u")
+        await user.sees("Undo 'Row 1: wet 45")
+        await user.press("y")
+        await user.sees("Row 1, wet")
 
     drive_lab(lab, script)
-    assert (lab.record(test).columns["tin"][0], tins.remembered_tare(lab.database, "21")) == (22.0, 22.0)
+    assert lab.record(earlier).columns["wet"].tolist() == [40, 50]
+    assert (lab.record(test).columns["tin"][0], tins.remembered_tare(lab.database, "A12")) == (22, 15)

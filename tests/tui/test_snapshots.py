@@ -59,6 +59,7 @@ def scene(tmp_path_factory):
 
 @pytest.fixture(autouse=True)
 def without_ports_or_paths(monkeypatch):
+    monkeypatch.setattr("tui.launcher.Launcher.db_option", "")
     monkeypatch.setattr("tui.screens.setup.SetupScreen.heading", lambda _: Text("Set-up"))
     monkeypatch.setattr("tui.screens.setup.wiring_text", lambda connection: connection.driver)
 

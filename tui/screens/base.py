@@ -4,7 +4,7 @@ import logging
 from collections.abc import Awaitable, Callable, Iterator, Sequence
 from dataclasses import dataclass
 from inspect import isawaitable
-from typing import TYPE_CHECKING, Any, TypeVar, cast
+from typing import TYPE_CHECKING, Any, ClassVar, TypeVar, cast
 
 from rich.text import Text
 from textual import events
@@ -15,7 +15,7 @@ from daq.clock import uptime
 from daq.errors import InputError
 from daq.recorder.live import Live
 from tui.text.plain import literal
-from tui.widgets.grid import Column
+from tui.widgets.grid import Column, Grid
 from tui.widgets.lines import Lines
 
 if TYPE_CHECKING:
@@ -38,6 +38,8 @@ class Key:
     label: str = ""
     press: Callable[[], Any] | None = None
     shown_as: str = ""
+    # It loads something and then opens a screen. Keys pressed meanwhile are dropped.
+    slow: bool = False
 
     @property
     def name(self) -> str:
@@ -61,6 +63,10 @@ class BaseScreen(Screen[Answer]):
     BaseScreen > #keys { dock: bottom; background: $panel; }
     """
 
+    AUTO_FOCUS: ClassVar[str | None] = ""
+    # The table that the arrow keys move in.
+    grid: Grid | None = None
+    _opening = False
     redraw_every_s = 0.0
     drawn_at = 0.0
 
@@ -108,7 +114,7 @@ class BaseScreen(Screen[Answer]):
             return
         self.drawn_at = uptime()
         self.show_live(self.station.live)
-        self.lines("title").show(self.heading())
+        self.lines("title").show(Text("Opening…", "bold yellow") if self._opening else self.heading())
         alarms, banner = self.lines("alarms"), self.station.banner()
         alarms.display = bool(banner)
         # An alarm is whole on its own screen. Why the recorder will not start is said nowhere else.
@@ -136,18 +142,50 @@ class BaseScreen(Screen[Answer]):
         keys = [key for key in self.keys() if key.label]
         rows = [[key.name, key.label] for key in keys]
         chosen = await self.app.push_screen_wait(Pick("Keys", [Column("Key", 8), Column("Does", 30)], rows))
-        if chosen is not None and (press := keys[chosen].press):
-            self.attempt(press)
+        if chosen is not None:
+            self._press(keys[chosen])
 
     def on_key(self, event: events.Key) -> None:
+        """Every key is handled here, in turn, so that a burst of them over a slow link keeps its order."""
+        if not self.is_active or self._opening:
+            # They were meant for the screen that is on its way.
+            event.stop()
+            return
+        if event.is_printable and event.character and self.takes(event.character):
+            event.stop()
+            return
         # Caps Lock is often on.
         names = (event.key, event.character, (event.character or "").lower())
         for key in (*self.keys(), Key("?", "", self._list_keys)):
             if key.press and key.key in names:
                 event.stop()
                 event.prevent_default()
-                self.attempt(key.press)
+                self._press(key)
                 return
+        if self.grid and self.grid.take_key(event.key):
+            event.stop()
+            self.redraw()
+
+    def takes(self, character: str) -> bool:
+        """Whether a character is part of something being typed, and has been taken as such."""
+        return False
+
+    def _press(self, key: Key) -> None:
+        async def open_screen(press: Callable[[], Any]) -> None:
+            try:
+                await press()
+            finally:
+                self._opening = False
+
+        if key.slow and (press := key.press):
+            self._opening = True
+            self.attempt(lambda: open_screen(press))
+            self.redraw()
+        elif key.press:
+            self.attempt(key.press)
+
+    def on_screen_suspend(self) -> None:
+        self._opening = False
 
     def attempt(self, work: Callable[[], Any]) -> None:
         """Run something that may wait or fail, without holding up the screen or ending the app."""

@@ -35,6 +35,8 @@ class BenchScreen(BaseScreen[None]):
     # Thirty ticking rows are costly to draw, and an instrument is looked at only once a second.
     redraw_every_s = 0.45
 
+    grid: Grid
+
     def __init__(self) -> None:
         super().__init__()
         self.grid = Grid(
@@ -73,19 +75,16 @@ class BenchScreen(BaseScreen[None]):
     def keys(self) -> Iterator[Key]:
         app, rig = self.station, self._rig
         if rig and (test := rig["test"]):
-            yield Key("enter", "Open", lambda: app.open_test(test["id"]))
+            yield Key("enter", "Open", lambda: app.open_test(test["id"]), slow=True)
         elif rig and app.live:
-            yield Key("enter", "Start a test", lambda: self._start(rig["name"]))
+            yield Key("enter", "Start a test", lambda: self._start(rig["name"]), slow=True)
         if any(_due_in_s(rig) is not None for rig in self._rigs):
-            yield Key("d", "Next due", self._open_next_due)
-        yield Key("w", "Index test", app.start_worksheet)
-        yield Key("t", "Find tin", app.find_tin)
+            yield Key("d", "Next due", self._open_next_due, slow=True)
+        yield Key("w", "Index test", app.start_worksheet, slow=True)
+        yield Key("t", "Find tin", app.find_tin, slow=True)
         yield Key("b", "Stored", app.browse)
         yield Key("s", "Set-up", app.set_up)
         yield Key("q", "Quit", app.action_quit)
-
-    def on_grid_moved(self) -> None:
-        self.redraw()
 
     def show_live(self, live: Live | None) -> None:
         last = live or self.station.last_live
@@ -127,6 +126,8 @@ class BenchScreen(BaseScreen[None]):
                 link,
                 Text("free", "dim"),
             ]
+        if test["last_typed"] is not None:
+            value = f"({test['last_typed']:g})"
         advice = self.station.advisor.advice.get(test["id"])
         action = action_text(test["next_action"], test["due_in_s"], test["lead_s"])
         if advice and advice.call and (test["due_in_s"] is None or test["due_in_s"] > 300):

@@ -17,12 +17,12 @@ from tui.widgets.grid import Cell, Column, Grid
 
 
 class BrowserScreen(BaseScreen[None]):
-    AUTO_FOCUS = "Grid"
+    grid: Grid
 
     def __init__(self) -> None:
         super().__init__()
         self._search = Input(placeholder="Press / to search by project, sample, kind or date", compact=True)
-        self._grid = Grid(
+        self.grid = Grid(
             Column("Test", 5, right=True),
             Column("Date", 10),
             Column("Kind", 13, stretch=1, widest=16),
@@ -40,7 +40,7 @@ class BrowserScreen(BaseScreen[None]):
 
     def body(self) -> ComposeResult:
         yield self._search
-        yield self._grid
+        yield self.grid
 
     def on_screen_resume(self) -> None:
         self.attempt(self._load)
@@ -53,12 +53,12 @@ class BrowserScreen(BaseScreen[None]):
             )
             return
         if self._found:
-            test = self._found[self._grid.row]
-            yield Key("enter", "Open", lambda: self.station.open_test(test.id))
-            yield Key("p", "Replay", lambda: self.station.replay(test.id))
+            test = self._found[self.grid.row]
+            yield Key("enter", "Open", lambda: self.station.open_test(test.id), slow=True)
+            yield Key("p", "Replay", lambda: self.station.replay(test.id), slow=True)
             yield Key("g", "Sample", lambda: self._open_sample(test))
-            yield Key("e", "Export", lambda: self._export([test]))
-            yield Key("a", "Export all listed", lambda: self._export(self._found[::-1]))
+            yield Key("e", "Export", lambda: self._export([test]), slow=True)
+            yield Key("a", "Export all listed", lambda: self._export(self._found[::-1]), slow=True)
         yield Key("/", "Search", self._enter_search)
         yield from super().keys()
 
@@ -67,7 +67,7 @@ class BrowserScreen(BaseScreen[None]):
         self.redraw()
 
     def _leave_search(self) -> None:
-        self.set_focus(self._grid)
+        self.set_focus(None)
         self.redraw()
 
     async def _load(self) -> None:
@@ -83,7 +83,7 @@ class BrowserScreen(BaseScreen[None]):
         rows = await to_thread(lambda: [_row(test) for test in found])
         if search == self._search.value:
             self._found = found
-            self._grid.show(rows)
+            self.grid.show(rows)
             self.redraw()
 
     def _open_sample(self, test: TestInfo) -> None:

@@ -41,13 +41,15 @@ class CalibrateScreen(BaseScreen[None]):
     CalibrateScreen #fit { height: 2; background: $boost; }
     """
 
+    grid: Grid
+
     def __init__(self, station: Station, channel: str) -> None:
         super().__init__()
         self._channel, self._raw_unit = channel, station.raw_unit(channel)
         self._typed, self._unit = station.is_typed(channel), station.unit(channel)
         self._points: list[tuple[float, float]] = []
         self._form: Form = "line"
-        self._grid = Grid(*(Column(title, 12, right=True) for title in ("Reading", "True", "Residual")))
+        self.grid = Grid(*(Column(title, 12, right=True) for title in ("Reading", "True", "Residual")))
         self._plot = Plot()
 
     def heading(self) -> Text:
@@ -55,14 +57,14 @@ class CalibrateScreen(BaseScreen[None]):
 
     def body(self) -> ComposeResult:
         yield Lines(id="step")
-        yield Horizontal(self._grid, self._plot)
+        yield Horizontal(self.grid, self._plot)
         yield Lines(id="fit")
 
     def on_mount(self) -> None:
         self._show_fit()
 
     def keys(self) -> Iterator[Key]:
-        yield Key("space", "Take a point", self._take_point)
+        yield Key("space", "Take a point", self._take_point, slow=True)
         if self._points:
             yield Key("delete", "Drop it", self._drop_point)
             yield Key("f", f"Fit: {self._form}", self._next_form)
@@ -118,10 +120,10 @@ class CalibrateScreen(BaseScreen[None]):
             FormScreen(f"Point {len(self._points) + 1}", entries, submit, values, "Add")
         )
         self._show_fit()
-        self._grid.move_to(len(self._points))
+        self.grid.move_to(len(self._points))
 
     def _drop_point(self) -> None:
-        del self._points[self._grid.row]
+        del self._points[self.grid.row]
         self._show_fit()
 
     def _next_form(self) -> None:
@@ -152,7 +154,7 @@ class CalibrateScreen(BaseScreen[None]):
                 Axis("Fit − true", self._unit),
                 series,
             )
-        self._grid.show(
+        self.grid.show(
             [[f"{x:.7g}", f"{y:.7g}", text] for x, y, text in zip(raw, true, residuals, strict=True)]
         )
         self._plot.draw(figure)

@@ -35,21 +35,23 @@ class Confirm(ModalScreen[bool]):
 class Pick(BaseScreen[int]):
     """Gives the index of the chosen row."""
 
+    grid: Grid
+
     def __init__(
         self, title: str, columns: Sequence[Column], rows: Sequence[Sequence[Cell]], start: int = 0
     ) -> None:
         super().__init__()
-        self._heading, self._grid = literal(title, "bold"), Grid(*columns)
-        self._grid.rows, self._grid.row = rows, start
+        self._heading, self.grid = literal(title, "bold"), Grid(*columns)
+        self.grid.rows, self.grid.row = rows, start
 
     def heading(self) -> Text:
         return self._heading
 
     def body(self) -> ComposeResult:
-        yield self._grid
+        yield self.grid
 
     def keys(self) -> Iterator[Key]:
         yield Key("up", "Move", shown_as="↑↓")
-        if self._grid.rows:
-            yield Key("enter", "Choose", lambda: self.dismiss_quietly(self._grid.row))
+        if self.grid.rows:
+            yield Key("enter", "Choose", lambda: self.dismiss_quietly(self.grid.row))
         yield from super().keys()

@@ -26,7 +26,7 @@ _FIRST = ("project", "location", "sample", "depth", "operator")
 
 def _entries(kind: str, live: type[LiveProcedure] | None, rig: Rig | None) -> list[Entry]:
     hidden = live.hidden_on(rig) if live and rig else ()
-    needed = live.needed_fields if live else ()
+    needed = live.needed_on(rig) if live and rig else ()
     first = [entry for name in _FIRST for entry in SAMPLE_FIELDS if entry.name == name]
     own = [
         replace(e, required=bool(live) and (e.required or e.name in needed)) for e in find_kind(kind).fields

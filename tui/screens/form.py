@@ -175,14 +175,14 @@ class FormScreen(BaseScreen[Any]):
             self.dismiss_quietly(True if answer is None else answer)
 
     def _refuse(self, reason: str) -> None:
-        self._busy = False
+        if named := next((row for name, row in self.rows.items() if f"field '{name}" in reason), None):
+            self.set_focus(named.box)
+        self.call_after_refresh(setattr, self, "_busy", False)
         self.say(literal(reason, "bold red"))
 
     async def _cancel(self) -> None:
-        changed = sum(before != now for before, now in zip(self._as_opened, self._texts(), strict=True))
-        if (changed < 3 and not self._taken) or await self.app.push_screen_wait(
-            Confirm("Discard what was entered?")
-        ):
+        worth_asking = len(self.rows) > 2 and self._texts() != self._as_opened
+        if not worth_asking or await self.app.push_screen_wait(Confirm("Discard what was entered?")):
             self.dismiss_quietly()
 
     def _texts(self) -> list[str]:

@@ -34,10 +34,11 @@ class ReviewScreen(WatchingScreen):
     ReviewScreen #outcome { height: 4; background: $boost; }
     """
 
+    grid: Grid
+
     def __init__(self, test_id: int, group: str | None = None) -> None:
         super().__init__(test_id)
-        self._grid = Grid(Column("Choice", 12, stretch=3), Column("Now", 10, right=True))
-        self._grid.can_focus = False
+        self.grid = Grid(Column("Choice", 12, stretch=3), Column("Now", 10, right=True))
         self._plot = Plot()
         self._group = group
         self._figure_key: str | None = None
@@ -51,7 +52,7 @@ class ReviewScreen(WatchingScreen):
         return Text("Review · ", "bold") + super().heading()
 
     def body(self) -> ComposeResult:
-        yield Horizontal(Vertical(self._grid, Lines(id="chosen")), self._plot)
+        yield Horizontal(Vertical(self.grid, Lines(id="chosen")), self._plot)
         yield Lines(id="outcome")
 
     def keys(self) -> Iterator[Key]:
@@ -95,16 +96,16 @@ class ReviewScreen(WatchingScreen):
         return [handle for handle in self._handles if handle.figure == self._figure_key and handle.options]
 
     def _handle(self) -> Handle | None:
-        return here[min(self._grid.row, len(here) - 1)] if (here := self._here()) else None
+        return here[min(self.grid.row, len(here) - 1)] if (here := self._here()) else None
 
     def _turn(self, step: int) -> None:
         if self._figure_key in (figure_keys := self._figure_keys()):
             self._figure_key = figure_keys[(figure_keys.index(self._figure_key) + step) % len(figure_keys)]
-            self._grid.move_to(0)
+            self.grid.move_to(0)
             self._try(None)
 
     def _choose(self, step: int) -> None:
-        self._grid.action_move(step)
+        self.grid.move_to(self.grid.row + step)
         self._try(None)
 
     def _move(self, step: int) -> None:
@@ -164,7 +165,7 @@ class ReviewScreen(WatchingScreen):
             if self.picture and self.picture.record
             else set()
         )
-        self._grid.show([self._row(each, each is handle, each.target in overridden) for each in self._here()])
+        self.grid.show([self._row(each, each is handle, each.target in overridden) for each in self._here()])
         figure = next((figure for figure in picture.figures if figure.key == self._figure_key), None)
         option = handle.options[handle.current if self._trying is None else self._trying] if handle else None
         self._plot.draw(figure, option.at if option else None)

@@ -10,12 +10,13 @@ from daq.dossier import Dossier, sample_key
 from daq.export.scales import drawable
 from daq.kinds.declaration import SAMPLE_FIELDS
 from daq.kinds.record import Value
-from daq.stored import sample_dossiers
+from daq.store.catalogue import TestInfo
+from daq.stored import sample_tests
 from tui.picture import Picture
 from tui.screens.base import BaseScreen, Key
 from tui.screens.dialogs import Pick
 from tui.screens.export import export_form
-from tui.text.plain import literal, sample_name
+from tui.text.plain import literal, marked, sample_name
 from tui.text.results import headline, title_line
 from tui.widgets.grid import Cell, Column
 from tui.widgets.lines import Lines
@@ -31,7 +32,7 @@ class SampleScreen(BaseScreen[None]):
         self._fields = {
             e.name: fields[e.name] for e in SAMPLE_FIELDS if e.name in fields and e.name not in own
         }
-        self._tests: list[Dossier] = []
+        self._tests: dict[TestInfo, Dossier | str] = {}
         self.pages = Pages()
         self.pages.page = RESULTS
 
@@ -53,14 +54,14 @@ class SampleScreen(BaseScreen[None]):
     def keys(self) -> Iterator[Key]:
         if self._tests:
             yield Key("enter", "Open a test", self._open_test)
-            yield Key("e", "Export all", self._export)
-        yield Key("w", "Add a test", lambda: self.station.start_worksheet(self._fields))
+            yield Key("e", "Export all", self._export, slow=True)
+        yield Key("w", "Add a test", lambda: self.station.start_worksheet(self._fields), slow=True)
         yield from self.pages.keys()
         yield from super().keys()
 
     async def _load(self) -> None:
         self._tests, picture = await to_thread(self._summarise)
-        listed = [Text(" ").join(map(_as_text, _row(test))) for test in self._tests[-_MOST_LISTED:]]
+        listed = [Text(" ").join(map(_as_text, row)) for row in self._rows()[-_MOST_LISTED:]]
         if earlier := len(self._tests) - len(listed):
             listed.insert(0, Text(f"and {earlier} earlier tests", "dim"))
         self.lines("tests").styles.height = max(1, len(listed))
@@ -68,15 +69,13 @@ class SampleScreen(BaseScreen[None]):
         self.pages.show(picture)
         self.redraw()
 
-    def _summarise(self) -> tuple[list[Dossier], Picture]:
+    def _summarise(self) -> tuple[dict[TestInfo, Dossier | str], Picture]:
         from daq.samples import LAYOUT, summarise
 
         if sample_key(self._fields) is None:
-            return [], Picture(
-                "Sample", LAYOUT, problem="This test names no sample. Give it one under Masses (m)."
-            )
-        tests = sample_dossiers(self.desk.database, self._fields)
-        summary = summarise(tests)
+            return {}, Picture("Sample", LAYOUT, problem="This test names no sample. Give it one with m.")
+        tests = sample_tests(self.desk.database, self._fields)
+        summary = summarise([each for each in tests.values() if isinstance(each, Dossier)])
         return tests, Picture(
             "Sample", summary.layout, None, summary.result, list(map(drawable, summary.figures))
         )
@@ -88,20 +87,25 @@ class SampleScreen(BaseScreen[None]):
             Column("Status", 9),
             Column("Result", 20, 1),
         )
-        chosen = await self.app.push_screen_wait(Pick("Open", columns, [_row(test) for test in self._tests]))
+        chosen = await self.app.push_screen_wait(Pick("Open", columns, self._rows()))
         if chosen is not None:
-            await self.station.open_test(self._tests[chosen].id or 0)
+            await self.station.open_test(list(self._tests)[chosen].id)
 
     async def _export(self) -> None:
-        await self.app.push_screen_wait(
-            await export_form(self.station, [test.id or 0 for test in self._tests])
-        )
+        await self.app.push_screen_wait(await export_form(self.station, [test.id for test in self._tests]))
 
-
-def _row(test: Dossier) -> list[Cell]:
-    marks = Text("SIM ", "yellow") if test.result["simulated"] else Text()
-    answers = marks + headline(test.kind.layout, test.result)
-    return [f"{test.id:4}", f"{test.record.kind:16}", f"{test.result['status']:9}", answers]
+    def _rows(self) -> list[list[Cell]]:
+        rows: list[list[Cell]] = []
+        for test, known in self._tests.items():
+            answers = (
+                literal(known, "yellow")
+                if isinstance(known, str)
+                else headline(known.kind.layout, known.result)
+            )
+            rows.append(
+                [f"{test.id:4}", f"{test.kind:16}", f"{test.status:9}", marked("", test.simulated) + answers]
+            )
+        return rows
 
 
 def _as_text(cell: Cell) -> Text:

@@ -34,6 +34,8 @@ def wiring_text(connection: Connection) -> str:
 class SetupScreen(BaseScreen[None]):
     DEFAULT_CSS = "SetupScreen #help { height: 3; }"
 
+    grid: Grid
+
     def __init__(self) -> None:
         super().__init__()
         self._settings = Station()
@@ -82,9 +84,6 @@ class SetupScreen(BaseScreen[None]):
 
     def _open(self, screen: type[InstrumentScreen | CalibrateScreen], channel: str) -> None:
         self.app.push_screen(screen(self._settings, channel))
-
-    def on_grid_moved(self) -> None:
-        self.redraw()
 
     def show_live(self, live: Live | None) -> None:
         settings = self._settings

@@ -33,7 +33,10 @@ _RIG_ENTRIES = {
 
 
 async def save(app: "SoilbenchApp", sections: dict[tuple[str, ...], dict[str, Any]]) -> None:
-    await to_thread(save_sections, app.station_path, sections)
+    try:
+        await to_thread(save_sections, app.station_path, sections)
+    except InputError as error:
+        raise InputError(str(error).removeprefix(f"{app.station_path}: ")) from None
     await app.station_changed()
 
 

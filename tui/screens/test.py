@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from typing import Any
 
 from rich.text import Text
-from textual import events
 from textual.app import ComposeResult
 
 from daq.clock import uptime
@@ -67,27 +66,29 @@ class TestScreen(WatchingScreen):
             return
         yield from self.action_keys()
         if self.on_rig and self.on_rig.typed_events():
-            yield Key("c", "Correct", lambda: correct_reading(self))
+            yield Key("c", "Correct", lambda: correct_reading(self), slow=True)
         yield from self.pages.keys()
         yield Key("v", "Review", lambda: self.app.push_screen(ReviewScreen(self.test_id, self.pages.group)))
         if self.procedure and "table" in self.procedure.opening:
             yield Key("w", "Table", self._open_table)
         *others, back = self.leaving_keys()
         yield from others
-        yield Key("p", "Replay", lambda: self.station.replay(self.test_id))
+        yield Key("p", "Replay", lambda: self.station.replay(self.test_id), slow=True)
         if self.on_rig and self.on_rig.opening["channels"]:
-            yield Key("k", "Calibration", lambda: correct_calibration(self))
+            yield Key("k", "Calibration", lambda: correct_calibration(self), slow=True)
         yield back
 
-    def on_key(self, event: events.Key) -> None:
+    def takes(self, character: str) -> bool:
         """Digits need no box to be opened first, so a gauge that acts as a keyboard works too."""
-        wanted = self.on_rig and self.on_rig.status == "open" and self.on_rig.wanted_role()
-        if wanted and event.character and event.character in _NUMBER_SIGNS:
-            event.stop()
-            event.prevent_default()
-            # The reading was made when its first digit was typed, not when Enter was found.
-            self._typed_at_s = self._typed_at_s if self._typed else uptime()
-            self._retype(self._typed + event.character)
+        if not self._wanted() or character not in _NUMBER_SIGNS:
+            return False
+        # The reading was made when its first digit was typed, not when Enter was found.
+        self._typed_at_s = self._typed_at_s if self._typed else uptime()
+        self._retype(self._typed + character)
+        return True
+
+    def _wanted(self) -> str | None:
+        return self.on_rig.wanted_role() if self.on_rig and self.on_rig.status == "open" else None
 
     def _retype(self, text: str) -> None:
         self._typed = text
@@ -128,16 +129,17 @@ class TestScreen(WatchingScreen):
         if self.log_so_far and self.log_so_far.streams:
             state.append(f"  {self.log_so_far.readings} saved", "dim")
         self.lines("state").show(state)
-        if test:
+        advice = self.station.advisor.advice.get(self.test_id)
+        if test and advice and advice.call and test["due_in_s"] is None:
+            prompt = Text(advice.call, "bold yellow")
+        elif test:
             prompt = action_text(test["next_action"], test["due_in_s"], test["lead_s"])
         elif self.on_rig and self.on_rig.status == "open":
             prompt = Text("This test is not being logged", "red")
         else:
             prompt = Text(self.procedure.prompt(0.0).text)
-        if test and self.on_rig and self.on_rig.wanted_role():
-            prompt = Text.assemble(
-                (f"{self.on_rig.wanted_role()} {self._typed + '▏':10}", "reverse"), " ", prompt
-            )
+        if wanted := self._wanted():
+            prompt = Text.assemble((f"{wanted} {self._typed + '▏':10}", "reverse"), " ", prompt)
         self.lines("prompt").display = bool(prompt)
         self.lines("prompt").show(prompt)
         details = self._details(rig)

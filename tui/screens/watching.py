@@ -106,11 +106,11 @@ class WatchingScreen(BaseScreen[None]):
         if seldom:
             return
         if self.procedure.to_undo():
-            yield Key("u", "Undo", self.undo)
-        yield Key("m", "Masses", self.edit_fields)
+            yield Key("u", "Undo", self.undo, slow=True)
+        yield Key("m", "Masses etc.", self.edit_fields, slow=True)
 
     def leaving_keys(self) -> Iterator[Key]:
-        yield Key("e", "Export", self._export)
+        yield Key("e", "Export", self._export, slow=True)
         yield Key("g", "Sample", self._open_sample)
         yield from self.action_keys(seldom=True)
         yield from super().keys()

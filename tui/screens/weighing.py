@@ -1,13 +1,12 @@
 """The weighing screen: any test's table, filled cell by cell from the balance or the keyboard."""
 
 from asyncio import to_thread
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from rich.text import Text
-from textual import events
 from textual.app import ComposeResult
 from textual.containers import Horizontal
 
@@ -15,6 +14,7 @@ from daq.errors import InputError
 from daq.kinds import find_kind
 from daq.kinds.declaration import Entry
 from daq.kinds.record import Record, Value
+from daq.log import Event
 from daq.procedures.next_cell import next_cell
 from daq.procedures.worksheet import Worksheet, cell_value
 from daq.recorder.live import Live
@@ -31,11 +31,10 @@ from tui.widgets.lines import Lines, Plot
 
 _MOST_ROWS = 2000
 _NARROWEST = 8
-_REMEMBERED = "remembered"
 
 
 class WeighingScreen(WatchingScreen):
-    """Letters are keys until an entry has begun; Enter or a digit begins one."""
+    """Small letters are keys until an entry has begun; Enter, a digit or a capital begins one."""
 
     DEFAULT_CSS = """
     WeighingScreen #entry { background: $primary-darken-3; }
@@ -45,12 +44,17 @@ class WeighingScreen(WatchingScreen):
     WeighingScreen #headline { background: $boost; }
     """
 
+    grid: Grid
+
     def __init__(self, test_id: int, cell: tuple[int, str] | None = None) -> None:
         super().__init__(test_id)
         self.grid, self._plot = Grid(by_cell=True), Plot()
         self._first_cell = cell
         self._entries: list[Entry] = []
+        # The worksheet as it will be once the entries on their way to the database are in it.
+        self._sheet: Worksheet | None = None
         self._table: Record | None = None
+        self._on_the_way: list[Event] = []
         self._typed: str | None = None
         self._settling = False
         self._warnings: list[str] = []
@@ -74,6 +78,10 @@ class WeighingScreen(WatchingScreen):
             yield Key("tab", "", self._store_typed)
             yield Key("backspace", "", lambda: self._retype((self._typed or "")[:-1]))
             yield Key("escape", "Cancel", lambda: self._retype(None))
+            # What is being typed belongs to this cell.
+            yield from (
+                Key(key, "", self.app.bell) for key in ("up", "down", "pageup", "pagedown", "home", "end")
+            )
             return
         if entry and entry.weighed and has_balance(self.station):
             yield Key("space", "Weigh", self._weigh)
@@ -88,21 +96,18 @@ class WeighingScreen(WatchingScreen):
         yield from (Key("left", "", partial(self._across, -1)), Key("tab", "", partial(self._across, 1)))
         yield from self.action_keys()
         if any(entry.name == tins.NUMBER for entry in self._entries):
-            yield Key("t", "Find tin", lambda: self.station.find_tin(instead_of=self))
+            yield Key("t", "Find tin", lambda: self.station.find_tin(instead_of=self), slow=True)
         yield Key("r", "Results", self._open_results)
         yield from self.leaving_keys()
 
-    def on_key(self, event: events.Key) -> None:
-        begins = self._entry and event.character and event.character in "0123456789.,-#"
-        if event.is_printable and event.character and (begins or self._typed is not None):
-            event.stop()
-            event.prevent_default()
-            self._retype((self._typed or "") + event.character)
-        elif self._typed is not None and event.key in ("up", "down", "pageup", "pagedown", "home", "end"):
-            event.stop()
-
-    def on_grid_moved(self) -> None:
-        self.redraw()
+    def takes(self, character: str) -> bool:
+        entry = self._entry
+        worded = entry and (entry.text or entry.words)
+        is_key = any(key.key == character for key in self.keys()) or character in " ?"
+        if self._typed is None and not (entry and (character in "0123456789.,-" or (worded and not is_key))):
+            return False
+        self._retype((self._typed or "") + character)
+        return True
 
     def _across(self, step: int) -> None:
         self.grid.move_to(self.grid.row, self.grid.column + step)
@@ -114,7 +119,10 @@ class WeighingScreen(WatchingScreen):
 
     def _store_typed(self) -> Any:
         if (entry := self._entry) is None or not self._typed:
-            return self._retype(None)
+            self._retype(None)
+            if entry:
+                self._advance(self.grid.row, entry)
+            return None
         value = parse_entry(entry, self._typed)
         self._retype(None)
         return self._store(self.grid.row, entry, value)
@@ -142,38 +150,59 @@ class WeighingScreen(WatchingScreen):
         self, row: int, entry: Entry, value: Value | None, advance: bool = True, weighed: bool = False
     ) -> Any:
         """The cursor moves on at once, so that a quick typist's next number lands in the right cell."""
-        assert self._table and isinstance(self.procedure, Worksheet)
+        assert self._table and self._sheet
         cells: dict[str, Value | None] = {entry.name: value}
         origins = {entry.name: "from the balance"} if weighed else {}
         # A tare that came with the number goes with it too, when that was mistyped.
-        if entry.name == tins.NUMBER and self.procedure.origin(row, tins.TARE) in (None, _REMEMBERED):
-            tare_g = tins.remembered_tare(self.desk.database, str(value)) if value else None
+        if entry.name == tins.NUMBER and self._sheet.origin(row, tins.TARE) in (None, tins.REMEMBERED):
+            tare_g = (
+                tins.remembered_tare(self.desk.database, str(value), self._sheet.simulated) if value else None
+            )
             if tare_g is not None:
-                cells[tins.TARE], origins[tins.TARE] = tare_g, _REMEMBERED
+                cells[tins.TARE], origins[tins.TARE] = tare_g, tins.REMEMBERED
             elif cell_value(self._table, row, tins.TARE) is not None:
                 cells[tins.TARE] = None
+        if advance and (before := cell_value(self._table, row, entry.name)) not in (None, value):
+            self.station.tell(
+                f"Row {row + 1}, {entry.name}: {typed_form(before)} was replaced. u undoes that."
+            )
+        args = {
+            "row": row,
+            "cells": cells,
+            "origins": origins,
+            "simulated": weighed and self.desk.is_simulated(),
+        }
+        self._on_the_way.append(expected := Event("cells", 0.0, 0.0, data=args))
+        self.log_changed()
+        tin = cell_value(self._table, row, tins.NUMBER)
         if advance:
-            filled = [name for name, cell in cells.items() if cell is not None]
-            self._go_to(next_cell(self._table, self._entries, row, filled))
+            self._advance(row, entry)
 
         async def store() -> None:
-            simulated = weighed and self.desk.is_simulated()
             try:
-                await self.act(
-                    "cells", {"row": row, "cells": cells, "origins": origins, "simulated": simulated}
-                )
+                await self.act("cells", args)
             except InputError:
                 # Put back, so that Enter tries again.
                 self._go_to((row, entry.name))
                 self._retype(typed_form(value) or None)
                 raise
-            assert self._table
-            tin, tare = (cell_value(self._table, row, name) for name in (tins.NUMBER, tins.TARE))
-            measured = entry.name in (tins.NUMBER, tins.TARE) and origins.get(tins.TARE) != _REMEMBERED
-            if measured and tin and isinstance(tare, float):
-                await to_thread(tins.remember_tare, self.desk.database, str(tin), tare)
+            finally:
+                self._on_the_way.remove(expected)
+                self.log_changed()
+            if tin and entry.name in (tins.NUMBER, tins.TARE) and origins.get(tins.TARE) != tins.REMEMBERED:
+                await to_thread(tins.note_tin, self.desk.database, str(tin), self.test_id, row)
 
         return store()
+
+    def _advance(self, row: int, entry: Entry) -> None:
+        assert self._table
+        self._go_to(next_cell(find_kind(self._table.kind), self._table, row, entry.name))
+
+    async def undo(self, types: Sequence[str] | None = None) -> None:
+        event = self.procedure.to_undo() if self.procedure else None
+        await super().undo(types)
+        if event and event.type == "cells" and self.procedure and event not in self.procedure.standing:
+            self._go_to((event.data["row"], next(iter(event.data["cells"]))))
 
     def _go_to(self, cell: tuple[int, str]) -> None:
         if cell[0] >= len(self.grid.rows):
@@ -189,16 +218,17 @@ class WeighingScreen(WatchingScreen):
     def log_changed(self) -> None:
         if not isinstance(self.procedure, Worksheet):
             return
-        first, self._table = self._table is None, self.procedure.table()
+        self._sheet = Worksheet([*self.procedure.events, *self._on_the_way])
+        first, self._table = self._table is None, self._sheet.table()
+        kind = find_kind(self.procedure.kind)
         if first:
-            kind = find_kind(self.procedure.kind)
             self._entries = [
                 e for e in kind.all_columns if e in kind.columns or e.name in self._table.columns
             ]
             self._set_columns(self._table)
         self._show_table()
         if first and self._entries:
-            self._go_to(self._first_cell or next_cell(self._table, self._entries, 0, {}))
+            self._go_to(self._first_cell or next_cell(kind, self._table, 0, None))
         self.redraw()
 
     def _set_columns(self, table: Record) -> None:
@@ -227,11 +257,19 @@ class WeighingScreen(WatchingScreen):
         if (table := self._table) is None:
             return
         flags = self._flags()
+        edits = self._sheet.of("cells") if self._sheet else ()
+        origins = {
+            e.data["row"]: e.data.get("origins", {}).get(tins.TARE)
+            for e in edits
+            if tins.TARE in e.data["cells"]
+        }
+        remembered = {row for row, origin in origins.items() if origin == tins.REMEMBERED}
 
         def cell(row: int, entry: Entry) -> Cell:
             text = typed_form(cell_value(table, row, entry.name))
             if (row, entry.name) not in flags:
-                return text or Text("·", "dim")
+                recalled = entry.name == tins.TARE and row in remembered
+                return Text(f"({text})", "cyan") if recalled else text or Text("·", "dim")
             return literal(f"! {text}", "bold red") if text else Text("?", "yellow")
 
         rows = min(max(table.rows + (self._entry is not None), self.grid.row + 1), _MOST_ROWS)
@@ -246,7 +284,7 @@ class WeighingScreen(WatchingScreen):
             line = Text("Waiting for the balance to settle…", "yellow")
         else:
             typed = Text() if self._typed is None else literal(f"{self._typed}▏", "bold reverse")
-            hint = entry.hint or " or ".join(entry.choices)
+            hint = entry.hint or " or ".join(entry.choices) or "type letters as capitals" * entry.text
             line = Text.assemble(
                 (f"Row {self.grid.row + 1}, {entry.heading}: ", "bold"), typed, (f"  {hint}", "dim")
             )

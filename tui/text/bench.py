@@ -7,7 +7,7 @@ from rich.text import Text
 from daq.recorder.live import Live, LiveChannel, LiveRig
 from daq.times import duration_text
 
-_DECIMALS = {"mm": 3, "in": 5, "g": 2, "N": 1, "degC": 1}
+_DECIMALS = {"mm": 3, "in": 5, "g": 2, "N": 1, "kg": 3, "kgf": 3, "degC": 1}
 
 
 def value_text(channel: LiveChannel | None) -> str:
@@ -17,7 +17,7 @@ def value_text(channel: LiveChannel | None) -> str:
 
 
 def measure_text(value: float, unit: str) -> str:
-    number = f"{value:.5g}"
+    number = f"{value:.4g}"
     if unit in _DECIMALS:
         # A finer balance keeps its milligrams.
         finer = unit == "g" and abs(value - round(value, 2)) > 1e-6

@@ -132,9 +132,10 @@ def changes(layout: Layout, result: Result, automatic: Result) -> Iterator[Text]
                 yield Text.assemble(printable(f"{output.label}{suffix} "), _value(output, now, was))
 
     yield from differing(layout.headline, result, automatic)
-    for table in layout.tables:
-        for number, pair in enumerate(zip(table.rows(result), table.rows(automatic), strict=False), 1):
-            yield from differing(table.columns, *pair, suffix=f" [{number}]")
+    # Other tables list readings, whose rows need not be the same ones after a change.
+    for table in (table for table in layout.tables if table.columns[0].path == "number"):
+        for now, was in zip(table.rows(result), table.rows(automatic), strict=False):
+            yield from differing(table.columns, now, was, suffix=f" of no. {now['number']}:")
     yield from differing(layout.details, result, automatic)
 
 

@@ -8,9 +8,7 @@ from rich.segment import Segment
 from rich.style import Style
 from rich.text import Text
 from textual import events
-from textual.binding import Binding
 from textual.geometry import Region
-from textual.message import Message
 from textual.strip import Strip
 from textual.widget import Widget
 
@@ -36,7 +34,7 @@ def _looks(row: Sequence[Cell]) -> list[object]:
     return [cell if isinstance(cell, str) else (cell.plain, cell.style, cell.spans) for cell in row]
 
 
-class Grid(Widget, can_focus=True):
+class Grid(Widget):
     """Strings are never read as markup. With `by_cell`, the cursor is one cell and not the whole row."""
 
     DEFAULT_CSS = """
@@ -45,17 +43,6 @@ class Grid(Widget, can_focus=True):
     Grid > .grid--cursor { background: $primary-darken-2; }
     """
     COMPONENT_CLASSES: ClassVar = {"grid--header", "grid--cursor"}
-    BINDINGS: ClassVar = [
-        Binding("up", "move(-1)"),
-        Binding("down", "move(1)"),
-        Binding("pageup", "page(-1)"),
-        Binding("pagedown", "page(1)"),
-        Binding("home", "move(-1000000000)"),
-        Binding("end", "move(1000000000)"),
-    ]
-
-    class Moved(Message):
-        """The cursor is on another row."""
 
     def __init__(self, *columns: Column, by_cell: bool = False, id: str | None = None) -> None:
         super().__init__(id=id)
@@ -80,8 +67,6 @@ class Grid(Widget, can_focus=True):
     def move_to(self, row: int, column: int | None = None) -> None:
         row = max(0, min(row, len(self.rows) - 1))
         before, top = self.row, self._top
-        if row != before:
-            self.post_message(self.Moved())
         self.row = row
         if column is not None:
             self.column = max(0, min(column, len(self.columns) - 1))
@@ -93,20 +78,21 @@ class Grid(Widget, can_focus=True):
         else:
             self.refresh()
 
-    def action_move(self, rows: int) -> None:
-        self.move_to(self.row + rows)
-
-    def action_page(self, pages: int) -> None:
-        self.move_to(self.row + pages * self._rows_in_view)
+    def take_key(self, key: str) -> bool:
+        page, whole = self._rows_in_view, len(self.rows)
+        steps = {"up": -1, "down": 1, "pageup": -page, "pagedown": page, "home": -whole, "end": whole}
+        if key in steps:
+            self.move_to(self.row + steps[key])
+        return key in steps
 
     def on_click(self, event: events.Click) -> None:
         self.move_to(self._top + event.y - 1)
 
     def on_mouse_scroll_down(self) -> None:
-        self.action_move(1)
+        self.take_key("down")
 
     def on_mouse_scroll_up(self) -> None:
-        self.action_move(-1)
+        self.take_key("up")
 
     def on_resize(self) -> None:
         self.move_to(self.row)
@@ -128,6 +114,12 @@ class Grid(Widget, can_focus=True):
             if (first := next(iter(widths))) == self.column:
                 break
             del widths[first]
+        while (
+            self._by_cell
+            and sum(widths.values()) + len(widths) > self.size.width - 3
+            and max(widths) > self.column
+        ):
+            del widths[max(widths)]
         spare = max(0, self.size.width - sum(widths.values()) - len(widths) + 1)
         shares = sum(self.columns[index].stretch for index in widths)
         for index in widths:
@@ -137,6 +129,13 @@ class Grid(Widget, can_focus=True):
                 widths[index] += extra
                 spare, shares = spare - extra, shares - column.stretch
         return widths
+
+    def _out_of_view(self) -> str:
+        below = len(self.rows) - self._top - self._rows_in_view
+        sideways = " ←" * (0 not in self._layout_now) + " →" * (
+            max(self._layout_now, default=0) < len(self.columns) - 1
+        )
+        return sideways + (f" ↓{below}" if below > 0 else "")
 
     def render_lines(self, crop: Region) -> list[Strip]:
         """What all lines share is worked out once."""
@@ -166,7 +165,6 @@ class Grid(Widget, can_focus=True):
             parts += [space, *words] if self.columns[index].right else [*words, space]
             parts.append(Segment(" ", base))
         strip = Strip(parts).adjust_cell_length(width, base)
-        if y == 0 and (hidden := len(self.rows) - self._top - self._rows_in_view) > 0:
-            more = f" ↓{hidden}"
+        if y == 0 and (more := self._out_of_view()):
             return Strip([*strip.crop(0, width - len(more)), Segment(more, base)])
         return strip.simplify()

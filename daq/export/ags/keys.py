@@ -45,7 +45,7 @@ def check_keys(tests: Sequence[Dossier], in_situ: Sequence[Dossier]) -> list[str
     if lacking := _lacking(everything, _NEEDED):
         raise InputError(
             f"AGS4 needs keys that are missing: {lacking}. "
-            'Fill them in; a sheet can also be given one as in --field "location=BH1".'
+            "Fill them in: press m in a stored test, or add the field to a sheet."
         )
     projects = sorted({test.record.text("project") for test in everything})
     if len(projects) > 1:

@@ -78,7 +78,11 @@ def read_specimen(record: Record, readings: Readings, ends: Floats) -> tuple[Spe
 def _measured(record: Record, warnings: list[Phrase]) -> Measured:
     def soil_g(name: str) -> float:
         net_g = number(record, name) - number(record, "ring mass")
-        if record.has(name) and not net_g > 0:
+        if record.has(name) and not record.has("ring mass"):
+            warnings.append(
+                Phrase("'{name}' is of no use without the 'ring mass'. Add it.", name=name).at(None, name)
+            )
+        elif record.has(name) and not net_g > 0:
             doubt = Phrase("'{name}' needs a smaller 'ring mass' to take from it. Check both.", name=name)
             warnings.append(doubt.at(None, name))
         return net_g if net_g > 0 else math.nan

@@ -196,11 +196,14 @@ def test_tins_are_remembered_and_found_and_names_stay_text(lab):
     sample = "'; DROP TABLE tests; --"
     test = lab.desk.start_worksheet("water content", {"fields": {"sample": sample, "project": "İZMİR"}})
     lab.do(test, "cells", row=0, cells={"tin number": "Ç7", "tin": 17.31, "wet": 43.52})
-    tins.remember_tare(lab.database, "Ç7", 17.31)
+    tins.note_tin(lab.database, "Ç7", test, 0)
     assert tins.remembered_tare(lab.database, "ç7") == 17.31
     assert [(place.test.id, place.row) for place in tins.find_tin(lab.database, "ç7")] == [(test, 0)]
     lab.do(test, "cells", row=0, cells={"dry": 39.86})
     assert tins.find_tin(lab.database, "Ç7") == []
+    for _ in range(2):
+        lab.do(test, "undone", event=lab.procedure(test).to_undo().key)
+    assert tins.remembered_tare(lab.database, "Ç7") is None
     (found,) = find_tests(lab.database, sample=sample)
     assert found.matches("izmir water")
     assert not found.matches("izmir sieve")

@@ -50,7 +50,11 @@ def upgrade() -> None:
         sa.Column("acknowledged_by", sa.Text),
     )
     op.create_table(
-        "tins", sa.Column("number", sa.Text, primary_key=True), sa.Column("tare_g", sa.Float, nullable=False)
+        "tins",
+        sa.Column("id", sa.Integer, primary_key=True),
+        sa.Column("number", sa.Text, nullable=False, index=True),
+        sa.Column("test_id", sa.Integer, sa.ForeignKey("tests.id"), nullable=False),
+        sa.Column("row", sa.Integer, nullable=False),
     )
 
 
