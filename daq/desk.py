@@ -102,11 +102,7 @@ class Desk:
     def is_on_a_rig(self, test_id: int) -> bool:
         """Whether it is the recorder's. One that a live recorder failed to resume is not."""
         live = read_live(self.database.path)
-        if (
-            live
-            and is_alive(live)
-            and not any(rig["test"] and rig["test"]["id"] == test_id for rig in live["rigs"])
-        ):
+        if live and is_alive(live) and test_id in live["not_resumed"]:
             return False
         with self.database.reading() as connection:
             return bool(connection.scalar(select(tests.c.rig).filter_by(id=test_id, status="open")))

@@ -23,7 +23,6 @@ class Picture:
     layout: Layout
     record: Record | None = None
     result: Result | None = None
-    # Thinned, so that drawing is quick.
     figures: list[Figure] = field(default_factory=list)
     problem: str = ""
 
@@ -43,7 +42,10 @@ def picture_of(log: TestLog, procedure: Procedure, record: Record | None = None)
     try:
         record = record or procedure.record(log)
         result = {"id": log.id, **kind.reduce(record)}
-        figures = [drawable(figure) for figure in kind.figures(record, result)]
+        figures = kind.figures(record, result)
+        # Those that are shown first are thinned here, away from the screen's thread.
+        first_shown = {"", *(figure.group for figure in figures[-1:])}
+        figures = [drawable(figure) if figure.group in first_shown else figure for figure in figures]
     except InputError as error:
         return Picture(kind.title, kind.layout, record, problem=str(error))
     except Exception as error:

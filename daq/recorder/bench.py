@@ -30,6 +30,7 @@ _GOLDEN_RATIO = 0.618034
 class Bench:
     def __init__(self, ports: Ports, clock: Clock, outbox: Outbox) -> None:
         self.tests: dict[int, RunningTest] = {}
+        self.not_resumed: list[int] = []
         self._ports, self._clock, self._outbox = ports, clock, outbox
         self._listeners: dict[str, list[tuple[RunningTest, str]]] = {}
         self._failures: dict[str, str] = {}
@@ -54,6 +55,8 @@ class Bench:
                 test.note_gap(logged.elapsed_s, "stopped", now.uncertain)
                 self.tests[test_id] = test
                 logger.info("Resumed test %d on %s at %.1f s", test_id, test.rig, now.elapsed_s)
+            if test_id not in self.tests:
+                self.not_resumed.append(test_id)
         self.rewire()
 
     def prepare(self, connection: Connection, rig_name: str, form: Data, by: str) -> RunningTest:

@@ -73,6 +73,8 @@ class Live(TypedDict):
     channels: dict[str, LiveChannel]
     rigs: list[LiveRig]
     alarms: list[LiveAlarm]
+    # Open tests that the recorder could not take up.
+    not_resumed: list[int]
 
 
 class LiveWriter:

@@ -180,6 +180,7 @@ class Recorder:
             balance=station.lab.balance,
             channels={name: self.ports.live_channel(name) for name in station.channels},
             alarms=self._alarms.listed(),
+            not_resumed=self.bench.not_resumed,
         )
         try:
             self._live.publish(live)
