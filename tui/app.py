@@ -229,3 +229,5 @@ def _run(app: SoilbenchApp, db: Path) -> None:
     logging.raiseExceptions = False
     if refusal := app.run():
         raise InputError(refusal)
+    if app.return_code:
+        raise InputError("The screen met an error. Logging is not affected: run `soilbench` again.")

@@ -9,7 +9,6 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from analysis.oedometer.increment import analyse_increment
 from daq.export.files import export
 from daq.export.options import ExportOptions
 from daq.log import Event
@@ -23,6 +22,7 @@ from daq.store.logs import append_rows, create_test
 from daq.store.packs import pack_all
 from daq.stored import load_log, stored_dossier
 from tests.analysis.oedometer.synthetic import LOADS_KPA, Clay
+from tests.benchmarks.oedometer_speed import forget
 from tests.benchmarks.report import row, timed
 from tests.benchmarks.screen_speed import first_screen_s
 from tests.daq.export.examples import example_record
@@ -69,10 +69,6 @@ def store_sheets(station, count):
             create_test(connection, Worksheet(events).header(), events)
 
 
-def cold():
-    analyse_increment.cache_clear()
-
-
 def draw(picture):
     assert picture.result, picture.problem
     plot(picture.figures_of(None)[1], 120, 30)
@@ -80,7 +76,7 @@ def draw(picture):
 
 
 def open_test(database, test):
-    cold()
+    forget()
     log = load_log(database, test)
     return draw(picture_of(log, procedure_of(log.events)))
 
@@ -103,7 +99,7 @@ def costs(folder, tests, readings):
         database, options = station.database, ["--db", str(station.db)]
 
         def export_as(format):
-            cold()
+            forget()
             export([stored_dossier(database, test)], format, folder / f"out.{format}", ExportOptions(), True)
 
         taken = {
@@ -133,7 +129,7 @@ def costs(folder, tests, readings):
                 "True",
             )
             replay = Replay(database, load_log(database, test))
-            cold()
+            forget()
             seeks_s = [
                 timed(lambda at=share: seek(replay, at * replay.length_s))
                 for share in np.random.default_rng(1).random(20)

@@ -8,7 +8,7 @@ import numpy as np
 
 from analysis.oedometer.forecast import forecast_primary
 from analysis.oedometer.increment import analyse_increment
-from daq.kinds.oedometer import KIND
+from daq.kinds.oedometer import KIND, reduction
 from daq.kinds.oedometer.choices import Overrides
 from daq.kinds.oedometer.curve import fit_curve
 from daq.kinds.oedometer.specimen import Scale
@@ -18,12 +18,17 @@ from tests.analysis.oedometer.synthetic import LOADS_KPA, LOGGED_MIN, Clay, Soil
 REPEATS = 7
 
 
+def forget():
+    analyse_increment.cache_clear()
+    reduction._latest.clear()
+
+
 def median_ms(work, remembering=False):
     work()
     times_ms = []
     for _ in range(REPEATS):
         if not remembering:
-            analyse_increment.cache_clear()
+            forget()
         start = time.perf_counter()
         work()
         times_ms.append(1000 * (time.perf_counter() - start))

@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from daq.sheets.writer import sheet_bytes
-from tests.daq.export.examples import EXAMPLES, example_record, logged, written
+from tests.daq.export.examples import EXAMPLES, example_record
 
 TARGET_S = 3.0
 RUNS = 5
@@ -57,10 +57,6 @@ def main():
             met &= taken < TARGET_S
             what = f"PDF, ten increments, {readings} readings, whole command"
             print(f"{what:<62}{taken:>8.2f}{TARGET_S:>8.1f}")
-        for format in ("xlsx", "json"):
-            for count in (100_000, 1_000_000):
-                taken = seconds(written, folder, [logged(count)], format)
-                print(f"{f'{format.upper()}, {count:,} readings, writing only':<62}{taken:>8.2f}{'-':>8}")
     return int(not met)
 
 

@@ -1,6 +1,7 @@
 """An oedometer record worked through, once for its results, its figures and its review."""
 
 import math
+from collections import deque
 from dataclasses import dataclass
 
 import numpy as np
@@ -43,7 +44,20 @@ class Reduction:
     warnings: list[Phrase]
 
 
+_latest: deque[tuple[Record, Reduction]] = deque(maxlen=2)
+
+
 def work_through(record: Record) -> Reduction:
+    """The result, the figures and the review each ask in turn, with and without the overrides."""
+    for known, reduction in list(_latest):
+        same_table = known.columns is record.columns and known.units == record.units
+        if same_table and (known.fields, known.overrides) == (record.fields, record.overrides):
+            return reduction
+    _latest.append((record, reduction := _work_through(record)))
+    return reduction
+
+
+def _work_through(record: Record) -> Reduction:
     readings, overrides = read_increments(record), choices.Overrides(record)
     increments = readings.increments
     running = record.text("last increment") == "running"
