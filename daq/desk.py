@@ -47,6 +47,9 @@ class Desk:
     def ask(self, do: str, by: str | None = None, **request: Any) -> dict[str, Any]:
         """The recorder's reply to a command. Raises InputError if it refuses or is not there."""
         if not is_alive(read_live(self.database.path)):
+            # On a stepped clock, the recorder reports only while it is waited for.
+            self._wait()
+        if not is_alive(read_live(self.database.path)):
             raise InputError("Not done: the recorder is not running. F9 on any screen starts it.")
         with self.database.writing() as connection:
             command_id = commands.post(connection, {"do": do, "by": by or self.by, **request})
