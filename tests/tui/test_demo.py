@@ -129,6 +129,12 @@ def test_a_refusal_is_one_line(demo, args, reason):
     assert reason in done.stderr
 
 
+def test_listing_a_database_that_is_not_there_says_so_and_makes_none(tmp_path):
+    done = soilbench("list", "--db", tmp_path / "none.db", "--json")
+    assert (done.returncode, json.loads(done.stdout), list(tmp_path.iterdir())) == (0, [], [])
+    assert "no database" in done.stderr
+
+
 def test_headless_commands_do_not_load_textual(demo):
     command = [SOILBENCH[0], "-X", "importtime", *SOILBENCH[1:], "show", "1", "--db", str(demo[0])]
     imported = subprocess.run(command, capture_output=True, check=True).stderr

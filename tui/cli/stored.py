@@ -28,7 +28,9 @@ def list_tests(
     from tui.text.plain import printable, sample_name
 
     tests = []
-    if db is not None or database_path(db).exists():
+    if not database_path(db).exists():
+        typer.echo(f"soilbench: there is no database at {database_path(db)} yet.", err=True)
+    else:
         with open_database(db, create=False) as database:
             tests = [test for test in find_tests(database) if test.matches(" ".join(search or ()))]
     if as_json:

@@ -31,6 +31,7 @@ class Technician:
     def __init__(self, bench: Bench, desk: Desk, hands: Hands, clock: Clock) -> None:
         self.tests: list[int] = []
         self._bench, self._desk, self._hands, self._clock = bench, desk, hands, clock
+        desk.by = NAME
         self._queue: list[tuple[float, int, Job]] = []
 
     def take_on(self, *jobs: Job) -> None:
@@ -114,7 +115,7 @@ class Technician:
 
     def _start(self, rig: str, kind: str, fields: dict[str, Value], plan: Data | None = None) -> int:
         sample: dict[str, Value] = {"project": "Demo", "location": "BH-1", "sample": "U-3", "depth": 6.5}
-        form = {"fields": sample | {"sample type": "U", "operator": NAME} | fields, "plan": plan or {}}
+        form = {"fields": sample | {"sample type": "U"} | fields, "plan": plan or {}}
         try:
             self.tests.append(self._desk.start(rig, kind, form))
         except InputError as error:
@@ -130,5 +131,5 @@ class Technician:
             e.by not in ("", NAME) and e.type not in ("note", "override", "fields") for e in procedure.events
         ):
             raise TakenOverError
-        self._desk.act(test, procedure, name, args, by=NAME)
+        self._desk.act(test, procedure, name, args)
         self._hands.react()

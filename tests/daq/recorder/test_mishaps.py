@@ -127,6 +127,21 @@ def test_arming_just_after_the_weight_has_landed(watched):
     assert np.count_nonzero((table["stress"] == 400) & (table["time"] < 2)) > 20
 
 
+def test_a_press_and_a_cylinder_carry_on_after_a_restart(lab):
+    stem = {"dry mass": 50.0, "specific gravity": 2.7, "hydrometer": "152H", "composite correction": 4.0}
+    cylinder, press = lab.start("cyl-1", stem), lab.start("press-1", CYLINDER)
+    lab.do(cylinder, "mixed")
+    lab.do(press, "zeroed")
+    lab.rigs["press-1"].start()
+    lab.wait(60)
+    lab.do(cylinder, "typed", value=40.0)
+    restart(lab, 20)
+    assert lab.view(cylinder)["due_in_s"] == pytest.approx(40, abs=0.01)
+    result = outcome(lab, press, 250)
+    assert result["qu_kPa"] == pytest.approx(lab.rigs["press-1"].truth.qu_kPa, rel=0.01)
+    assert any("Gaps in logging" in warning for warning in result["warnings"])
+
+
 def test_a_forgotten_re_seat_invents_no_settlement(watched):
     lab = watched
     test, cell = two_loads(lab)
