@@ -21,6 +21,7 @@ from tui.bell import Bell
 from tui.launcher import Launcher
 from tui.screens.base import BaseScreen
 from tui.screens.bench import BenchScreen
+from tui.text.bench import alarm_note
 from tui.text.plain import printable
 
 if TYPE_CHECKING:
@@ -137,7 +138,7 @@ class SoilbenchApp(App[str]):
         if not alarms:
             return ""
         first = alarms[0]
-        state = " (acknowledged)" if first["acknowledged"] else "" if first["active"] else " (over)"
+        state = alarm_note(first["active"], first["acknowledged"])
         return f"F8 {'ALARM' if len(alarms) == 1 else f'{len(alarms)} ALARMS'}{state}: {first['text']}"
 
     def tell(self, message: str, severity: Literal["information", "error"] = "information") -> None:

@@ -3,6 +3,7 @@
 import base64
 from collections.abc import Sequence
 from dataclasses import asdict, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -26,7 +27,7 @@ class Worksheet(Procedure):
         return [Action("reopened", "o", "Reopen", inputs=(REASON,), at_desk=True), *super().actions()]
 
     def _fill(self, args: Data, moment: Moment) -> Data:
-        row, table = args["row"], self.table()
+        row, table = args["row"], self.table
         if not 0 <= row <= table.rows + 1:
             raise InputError(f"The table has no row {row + 1}. Fill the rows in order.")
         if held := [name for name in args["cells"] if name in table.units]:
@@ -38,14 +39,17 @@ class Worksheet(Procedure):
 
     def origin(self, row: int, name: str) -> str | None:
         """Where a cell's value came from: empty if it was typed or imported, None if the cell is blank."""
-        if cell_value(self.table(), row, name) is None:
-            return None
-        edits = [e.data for e in self.of("cells") if e.data["row"] == row and name in e.data["cells"]]
-        return str(edits[-1].get("origins", {}).get(name, "")) if edits else ""
+        return None if cell_value(self.table, row, name) is None else self._origins.get((row, name), "")
+
+    @cached_property
+    def _origins(self) -> dict[tuple[int, str], str]:
+        edits = [event.data for event in self.of("cells")]
+        return {(e["row"], name): e.get("origins", {}).get(name, "") for e in edits for name in e["cells"]}
 
     def _table(self, log: TestLog) -> Record:
-        return self.table()
+        return self.table
 
+    @cached_property
     def table(self) -> Record:
         table = _unpack(self.kind, self.opening["table"])
         entries = {entry.name: entry for entry in find_kind(self.kind).all_columns}

@@ -4,16 +4,15 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import cast
 
 from daq.clock import Clock
-from daq.errors import InputError
 from daq.log import Event
-from daq.procedures.live import LiveProcedure, point_data
+from daq.procedures.live import LiveProcedure, Source, point_data
 from daq.procedures.terms import Data, Moment
 from daq.recorder.feed import Feed
 from daq.recorder.live import LiveTest
 from daq.recorder.outbox import Outbox
 from daq.recorder.poller import Poll
 from daq.station.model import Station
-from daq.units import convert
+from daq.units import convertible
 
 # Real seconds without a value before a link counts as lost.
 _LOST_AFTER_S = 4.0
@@ -53,24 +52,23 @@ class RunningTest:
         return self._clock.now() - self.origin
 
     def wire(self, station: Station) -> None:
-        """A channel that is gone, or is now something else, feeds nothing: silence beats wrong numbers."""
+        """A channel whose settings have changed goes on feeding the test, and the change is an event."""
         for role, feed in self.feeds.items():
-            name, feed.wired = feed.source.channel, False
-            if (
-                name in station.channels
-                and not station.is_typed(name)
-                and self.procedure.simulated >= station.simulated
-            ):
-                try:
-                    convert(1.0, station.raw_unit(name), feed.source.raw_unit)
-                except InputError:
-                    continue
-                feed.wired = True
-                if (point := point_data(station.channels[name])) != self.procedure.point(role):
-                    self.append("rewired", {"role": role, "channel": name, "point": point})
-                self._patience_s[role] = (
-                    _LOST_AFTER_S + station.channels[name].fastest_s
-                ) * self._clock.speed
+            feed.wired = self._can_be_fed(feed.source, station)
+            if feed.wired:
+                channel = station.channels[feed.source.channel]
+                if (point := point_data(channel)) != self.procedure.point(role):
+                    self.append("rewired", {"role": role, "channel": feed.source.channel, "point": point})
+                self._patience_s[role] = (_LOST_AFTER_S + channel.fastest_s) * self._clock.speed
+
+    def _can_be_fed(self, source: Source, station: Station) -> bool:
+        """Not by a channel that is gone, typed or of another quantity; nor a real test by a simulator."""
+        name = source.channel
+        if name not in station.channels or station.is_typed(name):
+            return False
+        if station.simulated and not self.procedure.simulated:
+            return False
+        return convertible(station.raw_unit(name), source.raw_unit)
 
     def take(self, role: str, poll: Poll) -> None:
         feed = self.feeds[role]

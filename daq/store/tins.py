@@ -32,7 +32,7 @@ def remembered_tare(database: Database, number: str, simulated: bool = False) ->
         places = select(tins.c.test_id, tins.c.row).filter_by(number=fold(number)).order_by(tins.c.id.desc())
         for test_id, row in connection.execute(places).all():
             sheet = Worksheet(read_events(connection, test_id))
-            tin, tare_g = (cell_value(sheet.table(), row, name) for name in (NUMBER, TARE))
+            tin, tare_g = (cell_value(sheet.table, row, name) for name in (NUMBER, TARE))
             measured = sheet.origin(row, TARE) != REMEMBERED and sheet.simulated <= simulated
             if measured and isinstance(tare_g, float) and fold(str(tin)) == fold(number):
                 return tare_g
@@ -46,7 +46,7 @@ def find_tin(database: Database, number: str) -> list[TinPlace]:
         with database.reading() as connection:
             procedure = procedure_of(read_events(connection, test.id))
         if isinstance(procedure, Worksheet):
-            table = procedure.table()
+            table = procedure.table
             places += [
                 TinPlace(test, row)
                 for row, tin in enumerate(table.words(NUMBER))

@@ -53,7 +53,6 @@ class WeighingScreen(WatchingScreen):
         self._entries: list[Entry] = []
         # The worksheet as it will be once the entries on their way to the database are in it.
         self._sheet: Worksheet | None = None
-        self._table: Record | None = None
         self._on_the_way: list[Event] = []
         self._typed: str | None = None
         self._settling = False
@@ -128,8 +127,8 @@ class WeighingScreen(WatchingScreen):
         return self._store(self.grid.row, entry, value)
 
     def _next_choice(self) -> Any:
-        assert self._entry and self._table
-        choices, now = self._entry.choices, cell_value(self._table, self.grid.row, self._entry.name)
+        assert self._entry and self._sheet
+        choices, now = self._entry.choices, cell_value(self._sheet.table, self.grid.row, self._entry.name)
         following = choices[(choices.index(now) + 1) % len(choices)] if isinstance(now, str) else choices[0]
         return self._store(self.grid.row, self._entry, following, advance=False)
 
@@ -150,7 +149,7 @@ class WeighingScreen(WatchingScreen):
         self, row: int, entry: Entry, value: Value | None, advance: bool = True, weighed: bool = False
     ) -> Any:
         """The cursor moves on at once, so that a quick typist's next number lands in the right cell."""
-        assert self._table and self._sheet
+        assert self._sheet
         cells: dict[str, Value | None] = {entry.name: value}
         origins = {entry.name: "from the balance"} if weighed else {}
         # A tare that came with the number goes with it too, when that was mistyped.
@@ -160,9 +159,9 @@ class WeighingScreen(WatchingScreen):
             )
             if tare_g is not None:
                 cells[tins.TARE], origins[tins.TARE] = tare_g, tins.REMEMBERED
-            elif cell_value(self._table, row, tins.TARE) is not None:
+            elif cell_value(self._sheet.table, row, tins.TARE) is not None:
                 cells[tins.TARE] = None
-        if advance and (before := cell_value(self._table, row, entry.name)) not in (None, value):
+        if advance and (before := cell_value(self._sheet.table, row, entry.name)) not in (None, value):
             self.station.tell(
                 f"Row {row + 1}, {entry.name}: {typed_form(before)} was replaced. u undoes that."
             )
@@ -174,7 +173,7 @@ class WeighingScreen(WatchingScreen):
         }
         self._on_the_way.append(expected := Event("cells", 0.0, 0.0, data=args))
         self.log_changed()
-        tin = cell_value(self._table, row, tins.NUMBER)
+        tin = cell_value(self._sheet.table, row, tins.NUMBER)
         if advance:
             self._advance(row, entry)
 
@@ -195,8 +194,8 @@ class WeighingScreen(WatchingScreen):
         return store()
 
     def _advance(self, row: int, entry: Entry) -> None:
-        assert self._table
-        self._go_to(next_cell(find_kind(self._table.kind), self._table, row, entry.name))
+        assert self._sheet
+        self._go_to(next_cell(find_kind(self._sheet.table.kind), self._sheet.table, row, entry.name))
 
     async def undo(self, types: Sequence[str] | None = None) -> None:
         event = self.procedure.to_undo() if self.procedure else None
@@ -218,17 +217,17 @@ class WeighingScreen(WatchingScreen):
     def log_changed(self) -> None:
         if not isinstance(self.procedure, Worksheet):
             return
+        first = self._sheet is None
         self._sheet = Worksheet([*self.procedure.events, *self._on_the_way])
-        first, self._table = self._table is None, self._sheet.table()
         kind = find_kind(self.procedure.kind)
         if first:
             self._entries = [
-                e for e in kind.all_columns if e in kind.columns or e.name in self._table.columns
+                e for e in kind.all_columns if e in kind.columns or e.name in self._sheet.table.columns
             ]
-            self._set_columns(self._table)
+            self._set_columns(self._sheet.table)
         self._show_table()
         if first and self._entries:
-            self._go_to(self._first_cell or next_cell(kind, self._table, 0, None))
+            self._go_to(self._first_cell or next_cell(kind, self._sheet.table, 0, None))
         self.redraw()
 
     def _set_columns(self, table: Record) -> None:
@@ -254,21 +253,14 @@ class WeighingScreen(WatchingScreen):
         return {((flag["row"] or 0) - 1, flag["name"]): flag["warning"] for flag in flagged}
 
     def _show_table(self) -> None:
-        if (table := self._table) is None:
+        if (sheet := self._sheet) is None:
             return
-        flags = self._flags()
-        edits = self._sheet.of("cells") if self._sheet else ()
-        origins = {
-            e.data["row"]: e.data.get("origins", {}).get(tins.TARE)
-            for e in edits
-            if tins.TARE in e.data["cells"]
-        }
-        remembered = {row for row, origin in origins.items() if origin == tins.REMEMBERED}
+        table, flags = sheet.table, self._flags()
 
         def cell(row: int, entry: Entry) -> Cell:
             text = typed_form(cell_value(table, row, entry.name))
             if (row, entry.name) not in flags:
-                recalled = entry.name == tins.TARE and row in remembered
+                recalled = entry.name == tins.TARE and sheet.origin(row, tins.TARE) == tins.REMEMBERED
                 return Text(f"({text})", "cyan") if recalled else text or Text("·", "dim")
             return literal(f"! {text}", "bold red") if text else Text("?", "yellow")
 

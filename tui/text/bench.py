@@ -69,3 +69,7 @@ def state_line(stage: str, stage_elapsed_s: float | None, values: Mapping[str, T
         parts.append(Text(duration_text(stage_elapsed_s), "bold"))
     parts += [Text.assemble((f"{role} ", "dim"), value) for role, value in values.items()]
     return Text("  ").join(parts)
+
+
+def alarm_note(active: bool, acknowledged: bool) -> str:
+    return " (acknowledged)" if acknowledged else "" if active else " (over)"

@@ -4,7 +4,7 @@ from typing import Any
 
 from daq.recorder.live import Live, LiveRig, is_alive
 from daq.times import duration_text, iso_utc
-from tui.text.bench import countdown, rig_channels, rig_link
+from tui.text.bench import alarm_note, countdown, rig_channels, rig_link
 from tui.text.plain import printable
 
 _TEST_KEYS = ("id", "sample", "simulated", "stage", "elapsed_s", "stage_elapsed_s", "next_action", "due_in_s")
@@ -62,6 +62,6 @@ def status_lines(state: dict[str, Any]) -> list[str]:
             ]
         lines.append("  ".join(filter(None, parts)).rstrip())
     for alarm in state["alarms"]:
-        note = " (acknowledged)" if alarm["acknowledged"] else "" if alarm["active"] else " (over)"
+        note = alarm_note(alarm["active"], alarm["acknowledged"])
         lines.append(f"ALARM {alarm['text']}{note}")
     return [printable(line) for line in lines]

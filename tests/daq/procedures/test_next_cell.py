@@ -12,12 +12,12 @@ def visited(name, count, first=None):
     """The cells that the cursor stops in, as each is filled."""
     kind = find_kind(name)
     sheet = Worksheet([Event("started", 0, 0, data=blank_opening(kind, {"fields": {}}))])
-    cells = [first or next_cell(kind, sheet.table(), 0, None)]
+    cells = [first or next_cell(kind, sheet.table, 0, None)]
     for _ in range(count - 1):
         row, column = cells[-1]
         value = "7" if column == "tin number" else 1.0
         sheet = sheet.after(Event("cells", 0, 0, data={"row": row, "cells": {column: value}}))
-        cells.append(next_cell(kind, sheet.table(), row, column))
+        cells.append(next_cell(kind, sheet.table, row, column))
     return cells
 
 
@@ -50,4 +50,4 @@ def test_after_the_last_dry_mass_it_leaves_the_filled_cells():
     sheet = Worksheet(
         [Event("started", 0, 0, data=blank_opening(kind, {"fields": {}})), Event("cells", 0, 0, data=filled)]
     )
-    assert next_cell(kind, sheet.table(), 0, "dry") == (1, "tin number")
+    assert next_cell(kind, sheet.table, 0, "dry") == (1, "tin number")
