@@ -82,7 +82,7 @@ def _obstacle(shown: ToSign) -> Phrase | None:
     if signatures.is_approved:
         return Phrase("It is approved already. To change it, amend it.")
     if questions := procedure.questions(shown.log):
-        return questions[0].doubt
+        return questions[0].finding.call_to_answer
     if shown.role == "approved" and not signatures.check:
         return Phrase("It has not been checked, or has changed since. Have it checked first.")
     if shown.role == "approved" and not _is_checked(shown):

@@ -11,6 +11,7 @@ import numpy as np
 from analysis.phrase import Phrase
 from daq.core.errors import InputError, message_of
 from daq.core.events import Event, Pictured
+from daq.core.finding import found
 from daq.core.log import TestLog
 from daq.core.record import Record, Result
 from daq.core.reduced import InstrumentUse, Issued, Picture, ReducedTest, Trace, table_traces
@@ -89,9 +90,8 @@ def reduce_stored(database: Database, test_id: int, revision: int | None = None)
     doubts, signatures = list(procedure.log_doubts(log)), procedure.signatures
     is_last = revision == len(signatures.approvals)
     if not is_last:
-        doubts.insert(
-            0, Phrase("Revision {old} has been replaced by revision {new}.", old=revision, new=revision + 1)
-        )
+        text = Phrase("Revision {old} has been replaced by revision {new}.", old=revision, new=revision + 1)
+        doubts.insert(0, found("replaced", text))
     record, result = with_doubts(then.record, then.result, doubts)
     since = {
         "replaced_by": None if is_last else revision + 1,

@@ -14,7 +14,17 @@ _SAME = 1e-5
 # One wrong height changes every row of a table, so a longer run is summed up.
 _MOST_ROWS = 2
 # These hold wording, or facts of the log, and no result.
-_NOT_RESULTS = ("id", "log", "report", "warnings", "notes", "flagged_cells", "deviations", "overrides")
+_NOT_RESULTS = (
+    "id",
+    "log",
+    "report",
+    "warnings",
+    "notes",
+    "flagged_cells",
+    "findings",
+    "deviations",
+    "overrides",
+)
 
 
 def differences(layout: Layout, before: Result, after: Result) -> list[Phrase]:

@@ -13,6 +13,7 @@ from pydantic import BaseModel, ConfigDict, Field, JsonValue, PlainSerializer, V
 from analysis.phrase import Phrase, joined
 from daq.core.calibration import Calibration
 from daq.core.errors import InputError
+from daq.core.finding import Answer, Finding
 from daq.core.record import Gap, Override, Value
 from daq.core.rig import Rig
 from daq.core.times import duration_text
@@ -179,7 +180,10 @@ class TableCopy(_Stored):
     units: dict[str, str] = {}
     overrides: tuple[Override, ...] = ()
     gaps: tuple[Gap, ...] = ()
+    # Formats 1 and 2 kept only the words of their findings.
     warnings: tuple[str, ...] = ()
+    findings: tuple[Finding, ...] = ()
+    answers: tuple[Answer, ...] = ()
 
 
 class StartedWorksheet(Started):
@@ -285,8 +289,15 @@ class Edited(Explained):
     # The topic and the place of the station's question, if there was one.
     answers: str = ""
     about_s: float = 0.0
+    # A sheet has rows in place of a timeline, and remedies in place of edits.
+    about_row: int | None = None
+    remedy: str = ""
 
     def describe(self) -> str:
+        if self.remedy:
+            return Phrase(
+                "Mended: {remedy}", remedy=Phrase(self.remedy.replace("{", "{{").replace("}", "}}"))
+            )
         return Phrase("Edited") if self.edits else Phrase("Found right as it is")
 
 

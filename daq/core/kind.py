@@ -1,20 +1,21 @@
 """A kind of test, declared once. Forms, sheets, screens and reports are all driven by this."""
 
-import fnmatch
 import math
 import re
 from collections.abc import Callable, Collection, Sequence
-from dataclasses import asdict, dataclass, fields, is_dataclass, replace
+from dataclasses import asdict, dataclass, field, fields, is_dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from analysis.phrase import Phrase, Remark
+from daq.core.declining import ResultGroups, decline, finding_as_json, worth_saying
 from daq.core.errors import InputError
 from daq.core.figure import Figure, Series
+from daq.core.finding import Finding, Level, findings_of, found
 from daq.core.layout import Layout
 from daq.core.origins import recalled
-from daq.core.record import Record, Result, Value
+from daq.core.record import FROM_LOG, Record, Result, Value
 from daq.core.sample import KEY_FIELDS
 from daq.standards.catalogue import standard_for
 from daq.standards.checks import check, misfit
@@ -194,6 +195,8 @@ GS_SOURCE = Entry("Gs source", choices=("measured", "assumed"), aliases=("Gs kay
 STATE_FIELDS = (
     Entry("simulated", choices=("no", "yes"), default="no", aliases=("benzetim",)),
     Entry("status", choices=("finished", "open", "abandoned"), default="finished", aliases=("durum",)),
+    # The station made the table from a log, and has looked there for slips. A reduction does not look again.
+    Entry(FROM_LOG, choices=("no", "yes"), aliases=("istasyon kaydından",), lenient=True),
 )
 
 
@@ -205,9 +208,9 @@ class Kind:
     method: str
     fields: tuple[Entry, ...]
     columns: tuple[Entry, ...]
-    # Returns the results, with any "warnings", of which the Remarks become "notes". It may hold dataclasses,
-    # arrays and NaN. It takes blank cells and an empty table in its stride, since it also runs on tests under
-    # way; InputError is for the unusable.
+    # Returns the results, with its findings under "warnings". A bare Phrase there is a doubt, and a Remark is
+    # a note. It may hold dataclasses, arrays and NaN. It must accept blank cells and an empty table, since it
+    # also runs on tests under way. It raises InputError only for a record that cannot be used.
     compute: Callable[[Record], Result]
     layout: Layout
     draw: Callable[[Record, Result], list[Figure]] = lambda record, result: []
@@ -221,6 +224,8 @@ class Kind:
     measures: Callable[[Record, Result], Measured] = lambda record, result: {}
     # A sum, and no laboratory test: it follows no standard, and what it gives was not measured.
     calculation: bool = False
+    # The groups of results that a finding can spoil or concern.
+    result_groups: ResultGroups = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         if STANDARD not in self.fields and not self.calculation:
@@ -259,8 +264,8 @@ class Kind:
         return check(self.name, named, self._measured(self.with_defaults(record), {}), []).deviations
 
     def _measured(self, record: Record, computed: Result) -> Measured:
-        """While an open question spoils the result, only what was known beforehand can be checked."""
-        if computed and not record.spoiled:
+        """With no result, only what was known before the test can be checked."""
+        if computed:
             return self.measures(record, computed)
         return self.measures(replace(record, fields=record.fields | {"status": "open"}), {})
 
@@ -288,20 +293,26 @@ class Kind:
         ]
 
     def figures(self, record: Record, result: Result) -> list[Figure]:
-        if not record.spoiled:
-            return self.draw(self.with_defaults(record), result)
-        whole = replace(record, spoiled=())
+        """While a finding spoils results, the figures of the whole test show only what was measured."""
+        record = self.with_defaults(record)
+        if not _is_spoiled(result):
+            return self.draw(record, result)
         return [
             figure if figure.group else replace(figure, series=_measured(figure))
-            for figure in self.figures(whole, self.reduce(whole))
+            for figure in self.draw(record, result | plain(self.compute(record)))
         ]
 
     def review(self, record: Record, result: Result) -> list[Handle]:
-        whole = replace(record, spoiled=())
-        return self.handles(self.with_defaults(whole), self.reduce(whole) if record.spoiled else result)
+        record = self.with_defaults(record)
+        return self.handles(record, result | plain(self.compute(record)) if _is_spoiled(result) else result)
+
+    def questions(self, record: Record) -> list[Finding]:
+        """Return the record's questions that nobody has answered."""
+        _, findings = self._computed(self.with_defaults(record))
+        return [each for each in findings if each.level is Level.QUESTION]
 
     def reduce(self, record: Record) -> Result:
-        """The whole result, ready for JSON. With overrides, `automatic` holds the result without them."""
+        """Return the whole result, ready for JSON. With overrides, `automatic` holds the one without them."""
         overruled, record = self._overruled(record), self.with_defaults(record)
         for entry in self.fields:
             if entry.required and not record.has(entry.name) and entry.applies(self.choices_made(record)):
@@ -316,14 +327,12 @@ class Kind:
                         heading=entry.heading,
                     )
                 )
-        computed = self._computed(record)
-        named = record.text(STANDARD.name)
-        raised = [*computed.pop("warnings", []), *record.warnings, *_gap_warnings(record), *overruled]
+        computed, findings = self._computed(record)
+        findings += [*findings_of("gap", _gap_warnings(record)), *findings_of("standard", overruled)]
         # A calculation has a table of them.
-        raised += [] if self.calculation else _origin_notes(record)
-        findings = check(self.name, named, self._measured(record, computed) if named else {}, raised)
-        said = dict.fromkeys(findings.said)
-        warnings = [each for each in said if not isinstance(each, Remark)]
+        findings += [] if self.calculation else findings_of("origin", _origin_notes(record))
+        named = record.text(STANDARD.name)
+        findings = self._with_deviations(record, computed, findings)
         result = {
             "test": self.name,
             **({"calculation": True} if self.calculation else {}),
@@ -334,23 +343,40 @@ class Kind:
             "method": self.method if isinstance(self.method, Phrase) else Phrase(self.method),
             **({"specific_gravity_source": _gs_source(record)} if GS_SOURCE in self.fields else {}),
             **computed,
-            "warnings": warnings,
-            "deviations": findings.deviations,
-            "notes": [each for each in said if isinstance(each, Remark)],
-            "flagged_cells": _flagged_cells([*warnings, *findings.deviations]),
+            "warnings": [each.said for each in findings if each.level in (Level.DOUBT, Level.QUESTION)],
+            "deviations": [each.said for each in findings if each.level is Level.DEVIATION],
+            "notes": [each.said for each in findings if each.level is Level.NOTE],
+            "flagged_cells": _flagged_cells(findings),
+            "findings": [finding_as_json(computed, self.result_groups, each) for each in findings],
             "overrides": [asdict(override) for override in record.overrides],
         }
         if record.overrides:
-            result["automatic"] = self._computed(replace(record, overrides=()))
+            result["automatic"] = self._computed(replace(record, overrides=()))[0]
         return result
 
-    def _computed(self, record: Record) -> Result:
-        computed: Result = plain(self.compute(record))
-        if not record.spoiled:
-            return computed
-        declined: Result = _declined(computed, re.compile("|".join(map(fnmatch.translate, record.spoiled))))
-        # What it says of a spoilt table would blame the wrong cause. It comes back with the answer.
-        return declined | {"warnings": []}
+    def _computed(self, record: Record) -> tuple[Result, list[Finding]]:
+        """Return the results, less those that are spoiled, and the findings that no answer has settled."""
+        computed = dict(self.compute(record))
+        raised = [*findings_of(self.name, computed.pop("warnings", ())), *record.findings]
+        standing = [each for each in raised if not any(answer.settles(each) for answer in record.answers)]
+        result: Result = plain(computed)
+        said = worth_saying(result, self.result_groups, standing)
+        return decline(result, self.result_groups, standing), said
+
+    def _with_deviations(self, record: Record, computed: Result, findings: list[Finding]) -> list[Finding]:
+        """Hold the test against its standard. A limit takes the place of the kind's own doubt on it."""
+        named, by_text = record.text(STANDARD.name), {each.text: each for each in findings}
+        waits = any(each.spoils and each.level is Level.QUESTION for each in findings)
+        measured = self._measured(record, {} if waits else computed) if named else {}
+        checked = check(self.name, named, measured, list(by_text))
+        return [
+            *(by_text.get(text) or found("standard", text) for text in checked.said),
+            *(replace(found("standard", text), level=Level.DEVIATION) for text in checked.deviations),
+        ]
+
+
+def _is_spoiled(result: Result) -> bool:
+    return any(finding["spoils"] for finding in result.get("findings", ()))
 
 
 def _origin_notes(record: Record) -> list[Phrase]:
@@ -358,16 +384,6 @@ def _origin_notes(record: Record) -> list[Phrase]:
         Remark("The {name} is from {origin}.", name=Phrase(name), origin=recalled(origin))
         for name, origin in record.origins.items()
     ]
-
-
-def _declined(value: Any, spoiled: re.Pattern[str], path: str = "") -> Any:
-    if path and spoiled.match(path[1:]):
-        return None
-    if isinstance(value, dict):
-        return {key: _declined(item, spoiled, f"{path}.{key}") for key, item in value.items()}
-    if isinstance(value, list):
-        return [_declined(item, spoiled, f"{path}.{index}") for index, item in enumerate(value)]
-    return value
 
 
 def _measured(figure: Figure) -> tuple[Series, ...]:
@@ -405,10 +421,12 @@ def _gap_warnings(record: Record) -> list[Phrase]:
     ]
 
 
-def _flagged_cells(warnings: list[str]) -> list[dict[str, Any]]:
-    """Warnings that belong to a cell. Rows count from 1; a field has no row."""
-    cells = [(warning, warning.cell) for warning in warnings if isinstance(warning, Phrase) and warning.cell]
+def _flagged_cells(findings: list[Finding]) -> list[dict[str, Any]]:
+    """Return the doubts that belong to a cell. Rows count from 1, and a field has no row."""
+    places = [
+        (each.place, each.said) for each in findings if each.place.name and each.level is not Level.NOTE
+    ]
     return [
-        {"row": None if row is None else int(row) + 1, "name": name, "warning": warning}
-        for warning, (row, name) in cells
+        {"row": None if place.row is None else place.row + 1, "name": place.name, "warning": said}
+        for place, said in places
     ]

@@ -9,9 +9,11 @@ from numpy.typing import NDArray
 from analysis.arrays import Floats
 from analysis.phrase import Phrase
 from daq.core.errors import InputError
+from daq.core.finding import Answer, Finding
 
 Value = float | str
 Result = dict[str, Any]
+FROM_LOG = "from station log"
 
 
 @dataclass(frozen=True)
@@ -48,17 +50,25 @@ class Record:
     units: dict[str, str] = field(default_factory=dict)
     overrides: tuple[Override, ...] = ()
     gaps: tuple[Gap, ...] = ()
-    # Doubts about the readings themselves, such as an expired calibration. They join the warnings.
-    warnings: tuple[str, ...] = ()
-    # The results that an unanswered question puts in doubt, which are declined. Each is a pattern for a key,
-    # with dots for nesting and items counted from 0, such as "pc_*" or "increments.2.cv_m2_yr".
-    spoiled: tuple[str, ...] = ()
+    # What is known of the readings beyond the table, such as an expired calibration or an open question.
+    findings: tuple[Finding, ...] = ()
+    answers: tuple[Answer, ...] = ()
     # The fields and columns whose values were taken from another test, each with which.
     origins: dict[str, str] = field(default_factory=dict)
 
     @property
     def rows(self) -> int:
         return max((len(column) for column in self.columns.values()), default=0)
+
+    @property
+    def is_from_log(self) -> bool:
+        """Whether a live test's marks made the table, so that its loads and times need no guessing."""
+        return self.text(FROM_LOG) == "yes"
+
+    def answers_in(self, topic: str, first_row: int, last_row: int) -> list[Answer]:
+        """Return the answers on a topic whose place is in those rows, counted from 0."""
+        placed = ((answer, answer.place.row) for answer in self.answers if answer.topic == topic)
+        return [answer for answer, row in placed if row is not None and first_row <= row <= last_row]
 
     def number(self, name: str) -> float | None:
         value = self.fields.get(name)

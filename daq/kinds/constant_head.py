@@ -101,6 +101,7 @@ KIND = Kind(
             other_units=("cm3",),
         ),
     ),
+    result_groups={"permeability": ("k_m_s", "k20_m_s", "flow_cm3_s", "steady")},
     compute=compute,
     layout=Layout(permeameter.HEADLINE, (Output("flow_cm3_s", "Flow", "cm3/s"), *permeameter.DETAILS)),
     draw=draw,

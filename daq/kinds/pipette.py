@@ -8,6 +8,7 @@ from analysis import grading, pipette
 from analysis.arrays import Floats, Mask
 from analysis.hydrometer import stokes_diameter_mm
 from analysis.phrase import Phrase, Remark, joined
+from daq.checks.sedimentation.groups import GROUPS
 from daq.core.kind import Entry, Kind, Need
 from daq.core.layout import Layout, Output, Table
 from daq.core.record import Record, Result
@@ -183,6 +184,7 @@ KIND = Kind(
         ),
         entries.mass("residue", "kalıntı", hint="oven-dried, without its bottle"),
     ),
+    result_groups=GROUPS,
     compute=compute,
     layout=Layout(
         headline=sedimentation.FRACTIONS,

@@ -2,6 +2,7 @@
 
 from analysis import unconfined
 from analysis.phrase import Phrase
+from daq.checks.compression.groups import GROUPS
 from daq.core.figure import Figure
 from daq.core.kind import Entry, Kind
 from daq.core.layout import Layout, Output
@@ -48,6 +49,7 @@ KIND = Kind(
         Entry("remoulded qu", "kPa", 0.01, 1e5, aliases=("yoğrulmuş qu",), hint="gives the sensitivity"),
     ),
     columns=shared.COLUMNS,
+    result_groups=GROUPS,
     compute=compute,
     layout=Layout(
         headline=(

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from analysis.phrase import Phrase, Remark
 from analysis.unconfined import membrane_kPa
+from daq.checks.compression.groups import GROUPS
 from daq.core.figure import Figure
 from daq.core.kind import Entry, Kind
 from daq.core.layout import Layout, Output
@@ -109,6 +110,7 @@ KIND = Kind(
         ),
     ),
     columns=shared.COLUMNS,
+    result_groups=GROUPS,
     compute=compute,
     layout=Layout(
         headline=(

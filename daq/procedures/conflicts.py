@@ -6,7 +6,7 @@ from itertools import takewhile
 from analysis.phrase import Phrase, joined
 from daq.core.events import Approved, Checked, Edited, Event, Forked, Merged, Note
 from daq.procedures.history import REMOVABLE, History
-from daq.procedures.questions import Mend, Question
+from daq.procedures.questions import Mend, Question, ask
 from daq.procedures.timeline import removing
 
 # It begins the topic of their questions.
@@ -58,7 +58,7 @@ def conflict_questions(history: History) -> Iterator[Question]:
                 "withdraw the wrong one.",
                 pc=event.pc,
             )
-            yield Question(topic, event.elapsed_s, Phrase("Two logs of one test"), text, ())
+            yield ask(topic, event.elapsed_s, Phrase("Two logs of one test"), text, ())
         elif isinstance(event, Merged) and event.conflict:
             yield _question(history, event, topic)
 
@@ -81,7 +81,7 @@ def _question(history: History, merge: Merged, topic: str) -> Question:
         for label, dropped in zip(labels, map(_changes, (there, here)), strict=True)
         if dropped and all(isinstance(event, REMOVABLE) for event in dropped)
     )
-    return Question(topic, merge.elapsed_s, Phrase("Changed in two places"), text, mends)
+    return ask(topic, merge.elapsed_s, Phrase("Changed in two places"), text, mends)
 
 
 def _told(history: History, events: Sequence[Event]) -> str:

@@ -1,6 +1,7 @@
 """What the log says about how far a live test's readings can be trusted."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 
 import numpy as np
 
@@ -18,8 +19,9 @@ from daq.core.events import (
     Rewired,
     Thinned,
 )
+from daq.core.finding import Finding, findings_of
 from daq.core.log import TestLog
-from daq.core.record import Gap, Record, Value
+from daq.core.record import FROM_LOG, Gap, Record, Value
 from daq.procedures.live import LiveProcedure
 
 
@@ -29,24 +31,35 @@ def live_record(
     rows_s: Floats,
     columns: dict[str, Floats],
     fields: Mapping[str, Value] | None = None,
-    warnings: tuple[str, ...] = (),
+    findings: Iterable[Finding | str] = (),
 ) -> Record:
-    """A table, with its gaps and warnings. `rows_s` is each row's elapsed time."""
+    """Return a table with its gaps, findings and answers. `rows_s` is each row's elapsed time."""
     doubts = [doubt for role in procedure.opening.channels for doubt in _channel_doubts(procedure, log, role)]
     return Record(
         procedure.kind,
-        dict(fields or {}),
+        {**(fields or {}), FROM_LOG: "yes"},
         dict(columns),
         gaps=tuple(_gaps(procedure, log, rows_s)),
-        warnings=(*warnings, *doubts, *_event_doubts(procedure)),
+        findings=(
+            *findings_of(procedure.kind, findings),
+            *findings_of("gauge", doubts),
+            *findings_of("logging", _event_doubts(procedure)),
+        ),
+        answers=tuple(
+            replace(each, place=replace(each.place, row=_row_at(rows_s, each.place.at_s or 0.0)))
+            for each in procedure.answers()
+        ),
     )
+
+
+def _row_at(rows_s: Floats, at_s: float) -> int:
+    return max(0, int(np.searchsorted(rows_s, at_s, side="right")) - 1)
 
 
 def _gaps(procedure: LiveProcedure, log: TestLog, rows_s: Floats) -> Iterator[Gap]:
     for from_s, to_s, reason in sorted(_silences(procedure, log)):
-        row = int(np.searchsorted(rows_s, from_s, side="right")) - 1
         if len(rows_s) and to_s > rows_s[0] and from_s < procedure.end_s and log.streams:
-            yield Gap(max(row, 0), to_s - from_s, reason)
+            yield Gap(_row_at(rows_s, from_s), to_s - from_s, reason)
 
 
 def _silences(procedure: LiveProcedure, log: TestLog) -> Iterator[tuple[float, float, str]]:

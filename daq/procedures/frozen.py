@@ -11,11 +11,13 @@ from dataclasses import dataclass, is_dataclass, replace
 from typing import Any
 
 import numpy as np
+from pydantic import TypeAdapter
 
 from analysis.phrase import Phrase
 from daq.core.choices import Choice
 from daq.core.errors import InputError
 from daq.core.figure import Axis, Figure, Series
+from daq.core.finding import Answer, Finding, findings_of
 from daq.core.kind import Kind
 from daq.core.layout import Layout, Output, Table
 from daq.core.phrase_json import decode, encode
@@ -48,6 +50,7 @@ class Frozen:
             layout=self.layout,
             method=self.method,
             fields=tuple(replace(entry, default=self.defaults.get(entry.name)) for entry in kind.fields),
+            compute=lambda record: self.result,
             draw=lambda record, result: self.figures,
         )
 
@@ -133,10 +136,16 @@ def _layout(data: dict[str, Any]) -> Layout:
 
 
 def _record(data: dict[str, Any]) -> Record:
+    # Format 2 kept only the words of its findings.
+    warnings, _ = data.pop("warnings", ()), data.pop("spoiled", ())
+    stored = data.get("findings", ())
+    findings = TypeAdapter(list[Finding]).validate_python(stored)
+    # Validation makes a Phrase plain text, which could no longer be said in another language.
+    worded = (replace(each, text=raw["text"]) for each, raw in zip(findings, stored, strict=True))
     return replace(
         Record(**data),
         overrides=tuple(Override(**each) for each in data["overrides"]),
         gaps=tuple(Gap(**each) for each in data["gaps"]),
-        warnings=tuple(data["warnings"]),
-        spoiled=(),
+        findings=(*findings_of("sheet", warnings), *worded),
+        answers=TypeAdapter(tuple[Answer, ...]).validate_python(data.get("answers", ())),
     )

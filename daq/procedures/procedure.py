@@ -25,6 +25,7 @@ from daq.core.events import (
     Undone,
     Withdrawn,
 )
+from daq.core.finding import Answer, Finding, findings_of, found
 from daq.core.kind import Entry
 from daq.core.log import TestLog
 from daq.core.origins import is_of_the_sample
@@ -35,7 +36,7 @@ from daq.procedures.actions import Action, Data, Moment, Prompt
 from daq.procedures.conflicts import conflict_questions
 from daq.procedures.history import NOTE_TEXT, History
 from daq.procedures.instruments import overdue_doubts
-from daq.procedures.questions import Mend, Question
+from daq.procedures.questions import Mend, Question, answer_of
 from daq.procedures.signatures import NEUTRAL, Signatures
 
 REASON = Entry("reason", text=True, required=True)
@@ -152,7 +153,14 @@ class Procedure(History):
         return action.make(args, moment) if action.make else action.event.parse(args)
 
     def questions(self, log: TestLog) -> list[Question]:
-        """Those that wait for an answer, earliest first. It may be slow, so the recorder never asks."""
+        """Return those that wait for an answer. It may be slow, so the recorder never asks."""
+        return self._log_questions(log)
+
+    def answers(self) -> tuple[Answer, ...]:
+        """Return the answers that a reduction must heed. Those with edits have changed the record itself."""
+        return tuple(answer_of(step) for step in self.of(Edited) if step.answers and not step.edits)
+
+    def _log_questions(self, log: TestLog) -> list[Question]:
         if self._asked is None or self._asked[0] is not log:
             waiting = [
                 replace(each, mends=tuple(mend for mend in each.mends if self._can_make(mend, log.end_s)))
@@ -179,20 +187,19 @@ class Procedure(History):
         overrides = tuple(
             Override(event.target, event.value, event.by, event.reason or "") for event in self.of(Overridden)
         )
-        table, questions = self._table(log), self.questions(log)
+        table, questions = self._table(log), self._log_questions(log)
         state = {"status": self.status, "simulated": "yes" if self.simulated else "no"}
         return replace(
             table,
             fields=self.fields | table.fields | state,
             origins=self._taken_fields() | table.origins,
             overrides=table.overrides + overrides,
-            warnings=(
+            findings=(
                 *self.log_doubts(log),
-                *(question.doubt for question in questions),
-                *table.warnings,
-                *overdue_doubts(self.standing),
+                *(question.finding for question in questions),
+                *table.findings,
+                *findings_of("calibration due", overdue_doubts(self.standing)),
             ),
-            spoiled=tuple(path for question in questions for path in question.spoils),
         )
 
     def _taken_fields(self) -> dict[str, str]:
@@ -206,20 +213,23 @@ class Procedure(History):
                     given[name], origins[name] = value, event.origins.get(name, "")
         return {name: origin for name, origin in origins.items() if is_of_the_sample(origin)}
 
-    def log_doubts(self, log: TestLog) -> Iterator[Phrase]:
+    def log_doubts(self, log: TestLog) -> Iterator[Finding]:
         if withdrawn := self.withdrawn:
-            yield Phrase(
+            text = Phrase(
                 "This test has been withdrawn by {by}: {reason}", by=withdrawn.by, reason=withdrawn.reason
             )
+            yield found("withdrawn", text)
         for problem in log.seal.problems:
-            yield Phrase(
+            text = Phrase(
                 "The log has been altered since it was written. {how} Compare a backup.", how=problem
             )
+            yield found("altered log", text)
         if self.last(Restored):
-            yield Phrase(
+            text = Phrase(
                 "The database was put back to an earlier copy during this test, so loads or readings may be "
                 "missing from its log. Check its history against the rig's own notes."
             )
+            yield found("restored", text)
 
     def _table(self, log: TestLog) -> Record:
         """The record's columns, and any fields that the procedure supplies itself."""

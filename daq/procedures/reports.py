@@ -4,9 +4,11 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from analysis.phrase import Phrase
+from daq.core.declining import finding_as_json
 from daq.core.differences import differences
 from daq.core.errors import InputError, message_of
 from daq.core.events import Approved, Edited, Ended, Event, StartedWorksheet
+from daq.core.finding import Finding
 from daq.core.kind import Kind
 from daq.core.log import TestLog
 from daq.core.record import Record, Result
@@ -26,7 +28,7 @@ def reported(log: TestLog, procedure: Procedure, record: Record | None = None) -
         record = record or procedure.record(log)
         result = kind.reduce(record)
         return kind, record, result | {"report": unsigned_report(procedure, result)}
-    signed, record = frozen.result, frozen.record or replace(procedure.record(log), spoiled=())
+    signed, record = frozen.result, frozen.record or procedure.record(log)
     report = signed["report"] | {"differences": _differences_today(log, procedure, frozen)}
     return frozen.as_signed(kind), *with_doubts(
         record, signed | {"report": report}, procedure.log_doubts(log)
@@ -38,13 +40,13 @@ def frozen_of(procedure: Procedure) -> Frozen | None:
     return Frozen.unpacked(signatures.approvals[-1].frozen) if signatures.is_approved else None
 
 
-def with_doubts(record: Record, signed: Result, doubts: Iterable[str]) -> tuple[Record, Result]:
-    """What has come up since the signature goes first. The record's go into an exported sheet."""
-    since = [doubt for doubt in doubts if doubt not in signed["warnings"]]
-    return (
-        replace(record, warnings=tuple(dict.fromkeys([*since, *record.warnings]))),
-        signed | {"warnings": [*since, *signed["warnings"]]},
-    )
+def with_doubts(record: Record, signed: Result, doubts: Iterable[Finding]) -> tuple[Record, Result]:
+    """Put first what has come up since the signature. The record's findings go into an exported sheet."""
+    since = [doubt for doubt in doubts if doubt.text not in signed["warnings"]]
+    result = signed | {"warnings": [*(doubt.text for doubt in since), *signed["warnings"]]}
+    if "findings" in signed:
+        result["findings"] = [*(finding_as_json(signed, {}, doubt) for doubt in since), *signed["findings"]]
+    return replace(record, findings=tuple(dict.fromkeys([*since, *record.findings]))), result
 
 
 def _differences_today(log: TestLog, procedure: Procedure, frozen: Frozen) -> list[str]:
@@ -53,7 +55,7 @@ def _differences_today(log: TestLog, procedure: Procedure, frozen: Frozen) -> li
     except Exception as error:  # however today's reduction fails, the signed result must still open
         why = message_of(error) if isinstance(error, InputError) else repr(error)
         return [Phrase("It cannot reduce this test: {why}", why=why)]
-    later = set(procedure.log_doubts(log))
+    later = {doubt.text for doubt in procedure.log_doubts(log)}
     signed, found = (
         [each for name in ("warnings", "deviations") for each in result.get(name, ()) if each not in later]
         for result in (frozen.result, today)
@@ -127,7 +129,7 @@ def _replacement(procedure: Procedure, replaced: Approved, result: Result) -> Re
             and event.key not in covered
             and not isinstance(event, NEUTRAL)
             # An answer that the record is right changes nothing.
-            and not (isinstance(event, Edited) and not event.edits)
+            and not (isinstance(event, Edited) and not (event.edits or event.remedy))
         ],
         "results": differences(find_kind(procedure.kind).layout, signed, result),
     }

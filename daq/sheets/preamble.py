@@ -13,7 +13,7 @@ from daq.sheets.names import is_slip, key, match_word, words
 from daq.sheets.text import is_blank, quoted, tidy
 
 # The rows in which an exported sheet carries its record's history.
-NOTE_ROWS = ("override", "gap", "warning", "value origin")
+NOTE_ROWS = ("override", "gap", "warning", "answer given", "value origin")
 _TEST_LABELS = frozenset(map(key, ("test", "deney", "test type", "deney türü", "deney tipi", "deney adı")))
 _KINDS = {key(name): kind for kind, others in KIND_NAMES.items() for name in (kind, *others)}
 _LONGEST_PREAMBLE = 1000

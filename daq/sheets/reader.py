@@ -7,6 +7,7 @@ from pathlib import Path
 
 from analysis.phrase import Phrase, joined
 from daq.core.errors import InputError
+from daq.core.finding import findings_of
 from daq.core.kind import Entry, Kind
 from daq.core.record import Record
 from daq.core.reduced import ReducedTest, table_traces
@@ -129,7 +130,7 @@ def read_grid(grid: Grid, options: SheetOptions) -> Reading:
     warnings = _add_columns(record, table, marks, options)
     warnings += doubts(suspect, kind, given)
     record = with_history(record, (row for row in rows if row[1][0] in NOTE_ROWS))
-    return Reading(replace(record, warnings=(*record.warnings, *warnings)), unused)
+    return Reading(replace(record, findings=(*record.findings, *findings_of("sheet", warnings))), unused)
 
 
 def _find_fields(

@@ -13,18 +13,18 @@ from daq.standards.standard import Limit, Standard
 
 
 @dataclass(frozen=True)
-class Findings:
+class Conformity:
     deviations: list[Phrase] = field(default_factory=list)
     # The test's doubts and notes, less those that a limit has taken the place of.
     said: list[str] = field(default_factory=list)
 
 
-def check(kind: str, named: str, measured: Measured, said: list[str]) -> Findings:
+def check(kind: str, named: str, measured: Measured, said: list[str]) -> Conformity:
     if not named:
-        return Findings([], said)
+        return Conformity([], said)
     standard = standard_for(kind, named)
     if standard is None:
-        return Findings([], [*said, misfit(kind, named) or _unchecked(named)])
+        return Conformity([], [*said, misfit(kind, named) or _unchecked(named)])
     limits = [limit for limit in standard.limits if limit.measure in measured]
     checked = [limit for limit in limits if _is_known(limit, measured)]
     replaced = {_measure_of(each): each for each in said if isinstance(each, Phrase)}
@@ -36,7 +36,7 @@ def check(kind: str, named: str, measured: Measured, said: list[str]) -> Finding
             deviations.append(found.at(*cell) if cell else found)
     labels = [limit.measure.label for limit in checked]
     kept = [each for each in said if _measure_of(each) not in labels]
-    return Findings(deviations, [*kept, *_coverage(standard, named, limits, checked)])
+    return Conformity(deviations, [*kept, *_coverage(standard, named, limits, checked)])
 
 
 def misfit(kind: str, named: str) -> Phrase | None:

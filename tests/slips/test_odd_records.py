@@ -58,7 +58,7 @@ def try_an_odd_test(rig_name, seed):
     assert np.isfinite(test.landmarks(log)).all()
     find_kind(test.kind).reduce(test.record(log))
     for question in test.questions(log):
-        assert question.spoils
+        assert question.finding.spoils
         for mend in question.mends:
             test.trying(mend.edits, SPAN_S).record(log)
         dismissed = test.after(Edited.stamped(question.answer(None), SPAN_S, 0.0))

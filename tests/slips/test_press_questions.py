@@ -40,7 +40,7 @@ def crush(rig, frame, meanwhile=lambda: None, zero=True):
 def mend(rig, call):
     (question,) = rig.questions()
     assert question.call == call
-    assert (rig.result()["qu_kPa"], rig.result()["warnings"]) == (None, [question.doubt])
+    assert (rig.result()["qu_kPa"], rig.result()["warnings"]) == (None, [question.finding.said])
     rig.submit(question.answer(question.mends[0]))
     assert not rig.questions()
     return rig.result()

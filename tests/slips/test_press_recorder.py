@@ -12,7 +12,7 @@ from tests.slips.test_press_questions import CURVE_N
 
 def question_of(lab, test):
     (question,) = lab.procedure(test).questions(lab.log(test))
-    assert question.doubt in lab.result(test)["warnings"]
+    assert question.finding.said in lab.result(test)["warnings"]
     return question
 
 

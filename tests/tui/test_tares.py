@@ -67,7 +67,7 @@ def test_a_tin_that_is_tared_away_is_queried_at_the_balance(lab):
         await user.sees("Left tared?", "Row 1, wet: the balance read -15.20 g")
 
     drive_lab(lab, script)
-    assert "type 65.20 g" in lab.record(test).warnings[0]
+    assert "type 65.20 g" in lab.record(test).findings[0].text
 
 
 @pytest.mark.parametrize(("answer", "kept_g"), [("y", [17.3]), ("n", [])])

@@ -1,5 +1,6 @@
 """The incremental-loading oedometer test."""
 
+from daq.checks.oedometer.groups import GROUPS
 from daq.core.kind import Kind, Need
 from daq.kinds.oedometer.conduct import METHOD, measures
 from daq.kinds.oedometer.declaration import COLUMNS, FIELDS, LAYOUT
@@ -13,6 +14,7 @@ KIND = Kind(
     method=METHOD,
     fields=FIELDS,
     columns=COLUMNS,
+    result_groups=GROUPS,
     compute=compute,
     layout=LAYOUT,
     draw=draw,

@@ -69,7 +69,7 @@ def work_through(record: Record) -> Reduction:
     """The result, the figures and the review each ask in turn, with and without the overrides."""
     for known, reduction in list(_latest):
         same_table = known.columns is record.columns and known.units == record.units
-        same_choices = (known.overrides, known.spoiled) == (record.overrides, record.spoiled)
+        same_choices = (known.overrides, known.findings) == (record.overrides, record.findings)
         if same_table and same_choices and known.fields == record.fields:
             return reduction
     _latest.append((record, reduction := _work_through(record)))

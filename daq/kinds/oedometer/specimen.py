@@ -7,6 +7,7 @@ from typing import TypeVar
 from analysis.arrays import Floats
 from analysis.oedometer.specimen import Measured, Specimen, describe_specimen, first_known
 from analysis.phrase import Phrase
+from daq.checks.oedometer.groups import FINAL_STATE
 from daq.core.record import Record
 from daq.kinds.oedometer.table import Readings
 from daq.parts.entries import number
@@ -42,7 +43,7 @@ def read_specimen(record: Record, readings: Readings, ends: Floats) -> tuple[Spe
     warnings: list[Phrase] = []
     measured = _measured(record, warnings)
     # An e0 that is worked back from a doubtful end would spoil the increments before the slip too.
-    is_sound = len(ends) and "e0_from_final_water_content" not in record.spoiled
+    is_sound = len(ends) and not any(FINAL_STATE in each.spoils for each in record.findings)
     final = float(ends[-1]) if is_sound else math.nan
     greatest = float(ends.max()) if len(ends) else math.nan
     if readings.source == "void ratio":

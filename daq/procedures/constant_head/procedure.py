@@ -6,6 +6,7 @@ import numpy as np
 
 from analysis.phrase import Phrase
 from daq.core.events import Edited, Flowing
+from daq.core.finding import Results
 from daq.core.log import TestLog
 from daq.core.record import Record
 from daq.core.times import duration_text
@@ -14,7 +15,7 @@ from daq.procedures.actions import Action, Advice, Prompt, timed_action
 from daq.procedures.constant_head.outflow import flowing_s, is_too_late
 from daq.procedures.doubts import live_record
 from daq.procedures.live import LiveProcedure
-from daq.procedures.questions import Mend, Question
+from daq.procedures.questions import Mend, Question, ask
 from daq.procedures.schedules import Burst, Every, Schedule
 from daq.procedures.timeline import Editable, adding, changing
 
@@ -88,7 +89,7 @@ class ConstantHead(LiveProcedure):
         else:
             return
         mend = Mend(Phrase("Count it from {time}", time=duration_text(from_s)), (edit,))
-        yield Question("outflow not counted", from_s, call, text, (mend,), ("k*_m_s", "flow_cm3_s", "steady"))
+        yield ask("outflow not counted", from_s, call, text, (mend,), (Results("permeability"),))
 
     def _table(self, log: TestLog) -> Record:
         rows_s, mass_g = self.series(log, "outflow")

@@ -20,7 +20,6 @@ from daq.procedures.schedules import STANDARD_TIMES_S, Every, Schedule
 from daq.procedures.timeline import Editable, adding, changing
 
 # The results that wait for the answer to a question.
-SPOILED = ("clay_pct", "silt_pct", "points.*.diameter_mm", "points.*.passing_*")
 
 
 class Cylinder(LiveProcedure):

@@ -6,10 +6,11 @@ import numpy as np
 
 from analysis.phrase import Phrase
 from analysis.smoothing import running_median
+from daq.checks.sedimentation.groups import GRADING
 from daq.core.log import TestLog
 from daq.core.times import duration_text
-from daq.procedures.hydrometer.cylinder import SPOILED, Cylinder
-from daq.procedures.questions import Mend, Question
+from daq.procedures.hydrometer.cylinder import Cylinder
+from daq.procedures.questions import Mend, Question, ask
 from daq.procedures.timeline import removing
 
 # A litre of water follows the room slowly.
@@ -48,7 +49,7 @@ def temperature_questions(test: Cylinder) -> Iterator[Question]:
                 Mend(Phrase("Correct the temperature"), changes=event.key),
                 Mend(Phrase("Leave it out"), (removing(event),)),
             )
-            yield Question("wild temperature", at_s, Phrase("Temperature mistyped?"), text, mends, SPOILED)
+            yield ask("wild temperature", at_s, Phrase("Temperature mistyped?"), text, mends, GRADING)
 
 
 def settling_began_s(test: Cylinder, log: TestLog) -> float | None:
@@ -85,4 +86,4 @@ def sinker_questions(test: Cylinder, log: TestLog) -> Iterator[Question]:
     else:
         return
     mend = Mend(Phrase("Put time zero there"), (test.set_down_at(began_s),))
-    yield Question("time zero", began_s, call, text, (mend,), SPOILED)
+    yield ask("time zero", began_s, call, text, (mend,), GRADING)

@@ -6,10 +6,11 @@ from itertools import pairwise
 import numpy as np
 
 from analysis.phrase import Phrase
+from daq.checks.sedimentation.groups import GRADING
 from daq.core.events import Edited, HandRead
 from daq.core.times import duration_text
-from daq.procedures.hydrometer.cylinder import SPOILED, Cylinder
-from daq.procedures.questions import Mend, Question
+from daq.procedures.hydrometer.cylinder import Cylinder
+from daq.procedures.questions import Mend, Question, ask
 from daq.procedures.schedules import STANDARD_TIMES_S, late_s
 from daq.procedures.timeline import changing, removing
 
@@ -101,7 +102,7 @@ def _time_zero(test: Cylinder, readings: Sequence[HandRead]) -> Question | None:
                 shift=shift,
             )
     mend = Mend(Phrase("Put time zero there"), (test.set_down_at(zero_s),))
-    return Question("time zero", first_s, call, text, (mend,), SPOILED)
+    return ask("time zero", first_s, call, text, (mend,), GRADING)
 
 
 def _burst(test: Cylinder, readings: Sequence[HandRead], run: Sequence[HandRead]) -> Question | None:
@@ -118,7 +119,7 @@ def _burst(test: Cylinder, readings: Sequence[HandRead], run: Sequence[HandRead]
         )
         choices = dict.fromkeys((tuple(free_s[-count:]), tuple(free_s[:count])))
         mends = tuple(_at_standard_times(zero_s, run, times_s) for times_s in choices)
-        return Question("typed late", run[0].at_s, Phrase("Readings typed late?"), text, mends, SPOILED)
+        return ask("typed late", run[0].at_s, Phrase("Readings typed late?"), text, mends, GRADING)
     if all(each.typed == run[0].typed for each in run):
         return None
     text = Phrase(
@@ -129,7 +130,7 @@ def _burst(test: Cylinder, readings: Sequence[HandRead], run: Sequence[HandRead]
     )
     edits = (*map(removing, run[:-1]), changing(run[-1], at_s=run[0].at_s))
     mend = Mend(Phrase("Keep only the last of them"), edits)
-    return Question("typed again", run[0].at_s, Phrase("Reading typed again?"), text, (mend,), SPOILED)
+    return ask("typed again", run[0].at_s, Phrase("Reading typed again?"), text, (mend,), GRADING)
 
 
 def _lone_and_late(test: Cylinder, readings: Sequence[HandRead]) -> Iterator[Question]:
@@ -153,7 +154,7 @@ def _lone_and_late(test: Cylinder, readings: Sequence[HandRead]) -> Iterator[Que
                 late=duration_text(since_s - due_s),
             )
             mends = (_at_standard_times(zero_s, [reading], [due_s]),)
-            yield Question("typed late", reading.at_s, Phrase("Reading typed late?"), text, mends, SPOILED)
+            yield ask("typed late", reading.at_s, Phrase("Reading typed late?"), text, mends, GRADING)
 
 
 def _at_standard_times(zero_s: float, run: Sequence[HandRead], times_s: Sequence[float]) -> Mend:

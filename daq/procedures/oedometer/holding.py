@@ -5,11 +5,12 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from analysis.phrase import Phrase
+from daq.checks.oedometer import groups
 from daq.core.events import WeightAdded
 from daq.core.times import duration_text
 from daq.procedures.oedometer.loading import Run
 from daq.procedures.oedometer.reseats import REACTION_S, Dial
-from daq.procedures.questions import Mend, Question
+from daq.procedures.questions import Mend, Question, ask
 from daq.procedures.timeline import adding, changing
 
 # The room's warmth moves a dial too, but far more slowly.
@@ -52,5 +53,5 @@ def _question(at_s: float, run: Run, weights: Sequence[Run]) -> Question:
         mends.append(
             Mend(label, (adding(WeightAdded, at_s=at_s, stress_kPa=run.stress_kPa + step_kPa), *later))
         )
-    spoils = ("wetting", "swelling_pressure_*")
-    return Question("unmarked weight", at_s, Phrase("Unmarked weight?"), text, tuple(mends), spoils)
+    spoils = (groups.WETTING,)
+    return ask("unmarked weight", at_s, Phrase("Unmarked weight?"), text, tuple(mends), spoils)

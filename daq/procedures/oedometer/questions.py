@@ -7,22 +7,18 @@ from itertools import pairwise, takewhile
 import numpy as np
 
 from analysis.phrase import Phrase
+from daq.checks.oedometer import groups
 from daq.core.events import DialMoved, Edit, Ended, Finished, Flooded, Loaded, LoggingGap
+from daq.core.finding import Results
 from daq.core.times import duration_text
 from daq.procedures.oedometer.loading import Loading, Run
 from daq.procedures.oedometer.movements import Movement, Survey, stopped_dead
 from daq.procedures.oedometer.reseats import Dial
 from daq.procedures.oedometer.table import zero_index
 from daq.procedures.oedometer.wrong_weight import kinked_loads
-from daq.procedures.questions import Mend, Question
+from daq.procedures.questions import Mend, Question, ask
 from daq.procedures.timeline import adding, changing, removing
 
-_CURVE = ("C[csr]", "C[csr]_strain", "virgin_line", "pc_*", "greatest_curvature", "OCR")
-_HEIGHTS = ("e0_from_final_water_content", "final_saturation_pct", "wetting", "swelling_pressure_kPa")
-_OF_AN_INCREMENT = (
-    *("settlement_mm", "strain_pct", "void_ratio*", "av_*", "mv_*", "cv_*", "k_m_s", "c_alpha*"),
-    *("height_mm", "primary_*", "*_share_pct", "casagrande", "taylor", "terzaghi"),
-)
 # A dial that springs back by more has nothing under it, or has been re-zeroed.
 _SPRANG_MM = 0.3
 # A key this late is still meant for the load that has just gone on; a knock this early was its false start.
@@ -84,17 +80,16 @@ class Slips:
     def _number(self, run: Run) -> int:
         return self.loading.increments.index(run) + 1
 
-    def _spoils(self, at_s: float) -> tuple[str, ...]:
+    def _spoils(self, at_s: float) -> tuple[Results, ...]:
         """The whole curve, and each increment from the one that was running then."""
         first = max(0, sum(run.start_s < at_s for run in self.loading.increments) - 1)
-        rows = range(first, len(self.loading.increments))
-        return *_CURVE, *_HEIGHTS, *(f"increments.{row}.{key}" for row in rows for key in _OF_AN_INCREMENT)
+        return groups.from_increment(first)
 
     def _reversed(self) -> Question | None:
         answers = [(run, self.survey.answers.get(run.event.key)) for run in self.loading.increments]
         if sum(run.direction * np.sign(answer.sudden_mm) for run, answer in answers if answer) >= 0:
             return None
-        return Question(
+        return ask(
             "reversed dial",
             0.0,
             Phrase("Dial reversed?"),
@@ -142,7 +137,7 @@ class Slips:
         mend = Mend(Phrase("Move its time zero there"), tuple(edits))
         mends = (mend,) if movement.gradual_mm else (mend, _jump(movement))
         at_s = min(movement.at_s, run.start_s)
-        return Question("time zero", run.start_s, Phrase("Time zero wrong?"), text, mends, self._spoils(at_s))
+        return ask("time zero", run.start_s, Phrase("Time zero wrong?"), text, mends, self._spoils(at_s))
 
     def _removals(self, run: Run) -> tuple[Mend, ...]:
         assert isinstance(run.event, Loaded)
@@ -165,9 +160,7 @@ class Slips:
         if any(0 < run.start_s - each.start_s < _FALSE_START_S for each in self.loading.increments):
             text = Phrase("{question} Was Space pressed twice?", question=text)
         call = Phrase("Load never went on?")
-        return Question(
-            "load never on", run.start_s, call, text, self._removals(run), self._spoils(run.start_s)
-        )
+        return ask("load never on", run.start_s, call, text, self._removals(run), self._spoils(run.start_s))
 
     def _stopped(self, stopped: Run, run: Run) -> Question:
         text = Phrase(
@@ -177,7 +170,7 @@ class Slips:
             number=self._number(stopped),
         )
         call, spoils = Phrase("Dial at its end?"), self._spoils(run.start_s)
-        return Question("load never on", run.start_s, call, text, self._removals(run), spoils)
+        return ask("load never on", run.start_s, call, text, self._removals(run), spoils)
 
     def _wrong_channel(self, run: Run) -> Question:
         text = Phrase(
@@ -189,9 +182,7 @@ class Slips:
             () if self.ended else (Mend(Phrase("Wrong channel: choose the right one"), rewires="dial"),)
         )
         mends = (*rewiring, *self._removals(run))
-        return Question(
-            "wrong channel", run.start_s, Phrase("Wrong channel?"), text, mends, self._spoils(0.0)
-        )
+        return ask("wrong channel", run.start_s, Phrase("Wrong channel?"), text, mends, self._spoils(0.0))
 
     def _is_in_last_run(self, movement: Movement) -> bool:
         return bool(self.loading.runs) and movement.at_s > self.loading.runs[-1].start_s
@@ -221,7 +212,7 @@ class Slips:
         others = self._floodings(movement) if movement.gradual_mm else (_jump(movement),)
         mends = self._ending(movement), *others
         call = Phrase("Specimen taken out?")
-        return Question("movement", movement.at_s, call, text, mends, self._spoils(movement.at_s))
+        return ask("movement", movement.at_s, call, text, mends, self._spoils(movement.at_s))
 
     def _changed_meanwhile(self, movement: Movement) -> Question:
         text = Phrase(
@@ -233,7 +224,7 @@ class Slips:
         loadings = self._loadings(movement, self.loading.next_stress_kPa(movement.at_s))
         mends = self._ending(movement), *loadings, _jump(movement)
         call = Phrase("Specimen taken out?")
-        return Question("movement", movement.at_s, call, text, mends, self._spoils(movement.at_s))
+        return ask("movement", movement.at_s, call, text, mends, self._spoils(movement.at_s))
 
     def _floodings(self, movement: Movement) -> tuple[Mend, ...]:
         flooded, label = self.loading.flooded, Phrase("The cell was flooded then")
@@ -283,7 +274,7 @@ class Slips:
             # A sand takes its load at once.
             mends = _jump(movement), *(loadings if movement.mm * direction > 0 else ())
             mends += (self._ending(movement),) if self._is_in_last_run(movement) else ()
-        return Question("movement", movement.at_s, call, text, mends, self._spoils(movement.at_s))
+        return ask("movement", movement.at_s, call, text, mends, self._spoils(movement.at_s))
 
     def _is_like_the_others(self, movement: Movement, direction: int) -> bool:
         """A sand takes each load at once, as a dial takes a knock."""
@@ -301,7 +292,7 @@ class Slips:
                 )
                 mends = self._restressing(run), self._restressing(before), *self._removals(run)
                 spoils = self._spoils(run.start_s)
-                yield Question("same stress", run.start_s, Phrase("Wrong weight?"), text, mends, spoils)
+                yield ask("same stress", run.start_s, Phrase("Wrong weight?"), text, mends, spoils)
 
     def _restressing(self, run: Run) -> Mend:
         label = Phrase(
@@ -332,12 +323,8 @@ class Slips:
                 stress=suspects[0].stress_kPa,
             )
             mends = tuple(map(self._restressing, suspects))
-            rows = range(self._number(min(suspects, key=self._number)) - 1, len(runs))
-            spoils = (
-                *_CURVE,
-                *(f"increments.{row}.{key}" for row in rows for key in ("av_*", "mv_*", "k_m_s")),
-            )
-            yield Question("wrong weight", suspects[0].start_s, Phrase("Wrong weight?"), text, mends, spoils)
+            spoils = (*groups.CURVE, Results("mv", self._number(min(suspects, key=self._number)) - 1))
+            yield ask("wrong weight", suspects[0].start_s, Phrase("Wrong weight?"), text, mends, spoils)
 
 
 def _is_like_a_load(movement: Movement, direction: int) -> bool:

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from analysis.phrase import Phrase
+from daq.checks.sedimentation.groups import GRADING
 from daq.core.errors import InputError
 from daq.core.events import Drawn, Edited, Mixed, ResiduesWeighed, TemperatureTyped
 from daq.core.kind import Entry
@@ -13,9 +14,9 @@ from daq.core.log import TestLog
 from daq.core.record import Record
 from daq.core.times import duration_text
 from daq.procedures.actions import Action, Data, Moment, Prompt, timed_action
-from daq.procedures.hydrometer.cylinder import SPOILED, Cylinder
+from daq.procedures.hydrometer.cylinder import Cylinder
 from daq.procedures.hydrometer.gauge_questions import temperature_questions
-from daq.procedures.questions import Mend, Question
+from daq.procedures.questions import Mend, Question, ask
 from daq.procedures.schedules import late_s, next_standard_time
 from daq.procedures.timeline import Editable, removing
 
@@ -144,7 +145,7 @@ class Pipette(Cylinder):
                     time=duration_text(before.at_s),
                 )
                 mend = Mend(Phrase("Remove the second"), (removing(draw),))
-                yield Question("drawn twice", draw.at_s, Phrase("Marked twice?"), text, (mend,), SPOILED)
+                yield ask("drawn twice", draw.at_s, Phrase("Marked twice?"), text, (mend,), GRADING)
         yield from temperature_questions(self)
 
     def _no_time_zero(self, first: Drawn) -> Question:
@@ -156,7 +157,7 @@ class Pipette(Cylinder):
             Mend(Phrase("Put time zero there"), (self.set_down_at(first.at_s - self.times_s[0]),)),
             Mend(Phrase("No draw was made: remove it"), (removing(first),)),
         )
-        return Question("time zero", first.at_s, Phrase("Space forgotten?"), text, mends, SPOILED)
+        return ask("time zero", first.at_s, Phrase("Space forgotten?"), text, mends, GRADING)
 
     def _table(self, log: TestLog) -> Record:
         drawn_s = np.array([draw.at_s for draw in self.draws], dtype=float)

@@ -12,6 +12,7 @@ from analysis.phrase import Phrase
 from analysis.smoothing import running_median
 from daq.core.errors import InputError
 from daq.core.events import Event, PressureTyped, StartedOnRig, Zeroed
+from daq.core.finding import findings_of
 from daq.core.kind import Entry
 from daq.core.log import TestLog
 from daq.core.record import Record
@@ -156,7 +157,7 @@ class Triaxial(Unconfined):
             record,
             fields=record.fields | {"ram load": ram_N},
             columns=record.columns | columns | {"load": rows.load_N + ram_N},
-            warnings=(*doubts, *record.warnings),
+            findings=(*findings_of("cell pressure", doubts), *record.findings),
         )
 
     def _pressures_kPa(self, log: TestLog, rows_s: Floats) -> Floats:

@@ -67,4 +67,6 @@ class CellLoading(Loading):
             time=duration_text(zeroed.time_s),
             clear=duration_text(stroke.rest_s),
         )
-        return replace(question, call=Phrase("Zeroed too early?"), text=text)
+        return replace(
+            question, finding=replace(question.finding, call=Phrase("Zeroed too early?"), text=text)
+        )

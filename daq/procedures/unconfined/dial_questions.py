@@ -5,11 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from analysis.phrase import Phrase
+from daq.checks.compression import groups
 from daq.core.events import DialMoved
 from daq.core.times import duration_text
-from daq.procedures.questions import Mend, Question
+from daq.procedures.questions import Mend, Question, ask
 from daq.procedures.timeline import adding
-from daq.procedures.unconfined import spoiled
 from daq.procedures.unconfined.jumps import Jump, dial_jumps, jump_size, without_jumps
 from daq.procedures.unconfined.press import Press
 from daq.procedures.unconfined.stroke import Trace
@@ -61,7 +61,7 @@ def _knocked(jump: Jump, by_mm: float) -> Question:
         jump=by_mm,
     )
     mend = Mend(Phrase("Take the jump out"), (adding(DialMoved, at_s=jump.at_s, lasted_s=jump.lasted_s),))
-    return Question("dial jumped", jump.at_s, Phrase("Dial knocked?"), text, (mend,), spoiled.BY_DIAL)
+    return ask("dial jumped", jump.at_s, Phrase("Dial knocked?"), text, (mend,), groups.BY_DIAL)
 
 
 def _still(press: Press, at_s: float) -> Question:
@@ -72,7 +72,7 @@ def _still(press: Press, at_s: float) -> Question:
         channel=press.sources["dial"].channel,
     )
     mends = (Mend(Phrase("Choose another dial"), rewires="dial"),) if press.status == "open" else ()
-    return Question("still dial", at_s, Phrase("Wrong dial?"), text, mends, spoiled.BY_DIAL)
+    return ask("still dial", at_s, Phrase("Wrong dial?"), text, mends, groups.BY_DIAL)
 
 
 def _reversed(press: Press, at_s: float) -> Question:
@@ -81,4 +81,4 @@ def _reversed(press: Press, at_s: float) -> Question:
         channel=press.sources["dial"].channel,
     )
     mend = Mend(Phrase("Count it the other way"), press.reversing())
-    return Question("reversed dial", at_s, Phrase("Dial reversed?"), text, (mend,), spoiled.BY_DIAL)
+    return ask("reversed dial", at_s, Phrase("Dial reversed?"), text, (mend,), groups.BY_DIAL)

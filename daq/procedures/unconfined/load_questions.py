@@ -6,12 +6,12 @@ import numpy as np
 
 from analysis.phrase import Phrase
 from analysis.smoothing import noise, running_median
+from daq.checks.compression import groups
 from daq.core.events import Contact, Edit, Ended, Finished, LoadTared, Zeroed
 from daq.core.log import TestLog
 from daq.core.times import duration_text
-from daq.procedures.questions import Mend, Question
+from daq.procedures.questions import Mend, Question, ask
 from daq.procedures.timeline import adding, changing, removing
-from daq.procedures.unconfined import spoiled
 from daq.procedures.unconfined.dial_questions import dial_questions, steady_dial
 from daq.procedures.unconfined.jumps import dial_jumps, load_tares, without_jumps
 from daq.procedures.unconfined.press import Press
@@ -86,7 +86,7 @@ class Loading:
             mends = (Mend(Phrase("Choose another load gauge"), rewires="load"),) * (
                 self.press.status == "open"
             )
-            yield Question("still load", at_s, Phrase("Wrong load gauge?"), text, mends, spoiled.BY_LOAD)
+            yield ask("still load", at_s, Phrase("Wrong load gauge?"), text, mends, groups.BY_LOAD)
 
     def _tared(self, at_s: float) -> Question:
         text = Phrase(
@@ -96,7 +96,7 @@ class Loading:
             load=self.as_read.at(at_s),
         )
         mend = Mend(Phrase("Put that load back"), (adding(LoadTared, at_s=at_s),))
-        return Question("load tared", at_s, Phrase("Load gauge re-zeroed?"), text, (mend,), spoiled.BY_LOAD)
+        return ask("load tared", at_s, Phrase("Load gauge re-zeroed?"), text, (mend,), groups.BY_LOAD)
 
     def _begun_under_load(self, stroke: Stroke) -> Question | None:
         """The record may hold no moment with the platen clear. Then only the gauge's own zero is known."""
@@ -124,7 +124,7 @@ class Loading:
         edits = self._zero_at(stroke.rest_s, 0.0) + self._contact_at(self._unseen_contact_s(stroke))
         mend = Mend(Phrase("Count the load from the gauge's own zero"), edits)
         call = Phrase("Zeroed under load?")
-        return Question("begun under load", stroke.contact_s, call, text, (mend,), spoiled.BY_DIAL)
+        return ask("begun under load", stroke.contact_s, call, text, (mend,), groups.BY_DIAL)
 
     def _unseen_contact_s(self, stroke: Stroke) -> float:
         """Back along the curve's first slope, as far as the dial was read."""
@@ -173,7 +173,7 @@ class Loading:
             "Zero at {clear}, with contact at {contact}", clear=clear, contact=duration_text(stroke.contact_s)
         )
         mend = Mend(label, self._zero_at(stroke.rest_s) + self._contact_at(stroke.contact_s))
-        return Question(topic, at_s, call, text, (mend,), spoiled.BY_DIAL)
+        return ask(topic, at_s, call, text, (mend,), groups.BY_DIAL)
 
     def _wrong_contact(self, stroke: Stroke) -> Question | None:
         contact, rose = self.press.contact, duration_text(stroke.contact_s)
@@ -212,7 +212,7 @@ class Loading:
                 rose=rose,
             )
         mend = Mend(Phrase("Put the contact at {rose}", rose=rose), self._contact_at(stroke.contact_s))
-        return Question("wrong contact", stroke.contact_s, call, text, (mend,), spoiled.BY_DIAL)
+        return ask("wrong contact", stroke.contact_s, call, text, (mend,), groups.BY_DIAL)
 
     def _hidden_by_noise_mm(self, stroke: Stroke) -> float:
         return self.noise_N / stroke.stiffness_N_mm if stroke.stiffness_N_mm else 0.0
@@ -235,7 +235,7 @@ class Loading:
             ended = self.press.last(Ended) if self.press.status != "open" else None
             edit = changing(ended, at_s=at_s) if ended else adding(Finished, at_s=at_s)
             mend = Mend(Phrase("End the test at {time}", time=duration_text(at_s)), (edit,))
-            yield Question("specimen out", at_s, Phrase("Specimen out?"), text, (mend,), spoiled.BY_DIAL)
+            yield ask("specimen out", at_s, Phrase("Specimen out?"), text, (mend,), groups.BY_DIAL)
 
     def _zero_at(self, at_s: float, clear_N: float | None = None) -> tuple[Edit, ...]:
         if not (zeros := self.press.of(Zeroed)):

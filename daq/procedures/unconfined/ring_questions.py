@@ -6,12 +6,12 @@ import numpy as np
 
 from analysis.hand_readings import is_zero_off_curve, wild_readings
 from analysis.phrase import Phrase
+from daq.checks.compression import groups
 from daq.core.events import Contact, Skipped, Typed, Zeroed
 from daq.core.log import TestLog
 from daq.core.times import duration_text
-from daq.procedures.questions import Mend, Question
+from daq.procedures.questions import Mend, Question, ask
 from daq.procedures.timeline import adding, changing, removing
-from daq.procedures.unconfined import spoiled
 from daq.procedures.unconfined.dial_questions import dial_questions, steady_dial
 from daq.procedures.unconfined.load_questions import EARLY_CONTACT
 from daq.procedures.unconfined.press import Press
@@ -77,9 +77,7 @@ class Ring:
             third=third,
         )
         mends = (Mend(Phrase("Correct the reading"), changes=first.key),)
-        return Question(
-            "wrong zero", first.at_s, Phrase("First reading wrong?"), text, mends, spoiled.BY_LOAD
-        )
+        return ask("wrong zero", first.at_s, Phrase("First reading wrong?"), text, mends, groups.BY_LOAD)
 
     def _wild(self, index: int) -> Question:
         reading = self.readings[index]
@@ -104,7 +102,7 @@ class Ring:
             Mend(Phrase("Correct the reading"), changes=reading.key),
             Mend(Phrase("Leave it out"), (removing(reading), adding(Skipped, at_s=reading.at_s))),
         )
-        return Question(WILD_READING, reading.at_s, Phrase("Ring mistyped?"), text, mends, spoiled.BY_LOAD)
+        return ask(WILD_READING, reading.at_s, Phrase("Ring mistyped?"), text, mends, groups.BY_LOAD)
 
     def _start(self) -> Iterator[Question]:
         press, first, load_N = self.press, self.readings[0], self.load.values
@@ -130,7 +128,7 @@ class Ring:
             )
             mend = Mend(Phrase("Count the deformation from there"), edits)
             call = Phrase("Contact marked early?")
-            yield Question("wrong contact", touch.at_s, call, text, (mend,), spoiled.BY_DIAL)
+            yield ask("wrong contact", touch.at_s, call, text, (mend,), groups.BY_DIAL)
 
     def _begun_under_load(self, first: Typed, zero_N: float) -> Question:
         press = self.press
@@ -160,7 +158,7 @@ class Ring:
             )
             mends.insert(0, Mend(label, edits))
         call = Phrase("First reading missed?")
-        return Question("begun under load", first.at_s, call, text, tuple(mends), spoiled.BY_DIAL)
+        return ask("begun under load", first.at_s, call, text, tuple(mends), groups.BY_DIAL)
 
     def _out_of_step(self) -> Iterator[Question]:
         """A motor keeps an even pace, so the times of the readings show how many steps lie between them."""
@@ -201,7 +199,7 @@ class Ring:
         skips = (adding(Skipped, at_s=float(s)) for s in np.linspace(before.at_s, at_s, count + 2)[1:-1])
         label = Phrase("Move it and the later ones by {step:+g} mm", step=round(count * self.step_mm, 9))
         mend = Mend(label, (*skips, *moved(later, count * self.step_mm)))
-        return Question("step missed", at_s, Phrase("Step missed?"), text, (mend,), spoiled.BY_DIAL)
+        return ask("step missed", at_s, Phrase("Step missed?"), text, (mend,), groups.BY_DIAL)
 
     def _counted_twice(self, event: Typed | Skipped, later: list[Typed]) -> Question:
         time = duration_text(event.time_s)
@@ -219,6 +217,4 @@ class Ring:
             )
         label = Phrase("Remove it, and move the later ones by {step:+g} mm", step=-self.step_mm)
         mend = Mend(label, (removing(event), *moved(later, -self.step_mm)))
-        return Question(
-            "step twice", event.time_s, Phrase("Step counted twice?"), text, (mend,), spoiled.BY_DIAL
-        )
+        return ask("step twice", event.time_s, Phrase("Step counted twice?"), text, (mend,), groups.BY_DIAL)

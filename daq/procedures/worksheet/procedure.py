@@ -20,6 +20,7 @@ from daq.core.events import (
     StartedWorksheet,
     TableCopy,
 )
+from daq.core.finding import findings_of
 from daq.core.kind import Kind
 from daq.core.log import TestLog
 from daq.core.origins import is_of_the_sample
@@ -27,6 +28,7 @@ from daq.core.record import Record, Value
 from daq.kinds import find_kind
 from daq.procedures.actions import Action, Data, Moment, StartForm
 from daq.procedures.procedure import Procedure
+from daq.procedures.questions import Mend, Question
 
 
 class Worksheet(Procedure):
@@ -36,6 +38,19 @@ class Worksheet(Procedure):
     def actions(self) -> list[Action]:
         filling = [Action(CellsEntered, make=self._fill, off_rig=True), Action(PanEmptied, off_rig=True)]
         return [*(filling if self.status == "open" else []), *super().actions()]
+
+    def questions(self, log: TestLog) -> list[Question]:
+        """A sheet's questions are those that it came with, and those that its reduction raises."""
+        kind, of_the_log = find_kind(self.kind), super().questions(log)
+        try:
+            findings = kind.questions(self.record(log)) if kind.result_groups else []
+        except InputError:
+            findings = []
+        return of_the_log + [
+            Question(each, tuple(Mend(remedy.label, remedy=remedy.name) for remedy in each.remedies))
+            for each in findings
+            if all(each != question.finding for question in of_the_log)
+        ]
 
     def _fill(self, args: Data, moment: Moment) -> CellsEntered:
         asked, table = CellsEntered.parse(args), self.table
@@ -86,7 +101,12 @@ class Worksheet(Procedure):
             for (row, name), short_g in self.short_by_g.items()
         )
         origins = {name: origin for (_, name), origin in self._origins.items() if is_of_the_sample(origin)}
-        return replace(self.table, warnings=(*doubts, *self.table.warnings), origins=origins)
+        return replace(
+            self.table,
+            findings=(*findings_of("tare", doubts), *self.table.findings),
+            answers=(*self.table.answers, *self.answers()),
+            origins=origins,
+        )
 
     @cached_property
     def table(self) -> Record:
@@ -131,7 +151,8 @@ def imported_events(record: Record, file: str, utc_s: float, mapping: str | None
         units=record.units,
         overrides=record.overrides,
         gaps=record.gaps,
-        warnings=record.warnings,
+        findings=record.findings,
+        answers=record.answers,
     )
     started = StartedWorksheet(
         kind=record.kind,
@@ -152,7 +173,7 @@ def _of_fields(record: Record) -> dict[str, str]:
 def calculation_events(record: Record, utc_s: float, by: str = "", file: str | None = None) -> list[Event]:
     """A row is an event of its own, since that is where a cell's origin is kept."""
     taken = _of_fields(record)
-    table = TableCopy(columns={}, warnings=record.warnings)
+    table = TableCopy(columns={}, findings=record.findings)
     events: list[Event] = [
         StartedWorksheet(kind=record.kind, fields=record.fields, origins=taken, table=table, file=file)
     ]
@@ -178,4 +199,5 @@ def _unpack(kind: str, table: TableCopy) -> Record:
         else np.array(packed, dtype=object)
         for name, packed in table.columns.items()
     }
-    return Record(kind, {}, columns, dict(table.units), table.overrides, table.gaps, table.warnings)
+    findings = (*findings_of("sheet", table.warnings), *table.findings)
+    return Record(kind, {}, columns, dict(table.units), table.overrides, table.gaps, findings, table.answers)

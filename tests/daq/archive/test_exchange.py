@@ -102,7 +102,9 @@ def test_both_changes_are_kept_and_asked_about_until_one_is_dropped(shared, benc
     assert "changed both here and elsewhere" in sync(bench, url).news[0] and are_level(bench, url)
     (question,) = questions(desk)
     assert all(word in question.text for word in ("grey", "Ada", "brown", "Bo", "bench-1"))
-    assert question.doubt in result(bench)["warnings"] and procedure(desk).fields["description"] == "grey"
+    assert (
+        question.finding.said in result(bench)["warnings"] and procedure(desk).fields["description"] == "grey"
+    )
     with pytest.raises(InputError, match="changed in two places"):
         signs(desk, "checked")
     act(desk, "edited", **question.answer(question.mends[1]).data())

@@ -11,6 +11,7 @@ from pytest import approx
 
 from analysis.water import density_g_cm3
 from daq.core.errors import InputError
+from daq.core.finding import Place, Results, asked
 from daq.core.kind import GS_SOURCE
 from daq.core.reduced import ReducedTest
 from daq.kinds import KIND_NAMES, find_kind
@@ -82,10 +83,13 @@ def test_limits_alone_move_no_number_and_a_test_may_still_be_empty(standard):
         made = example(kind)
         empty = replace(made, fields=made.fields | {"status": "open"}, columns={})
         assert reduce(named(empty, standard.name))["standard"] == standard.name
-        assert reduce(replace(named(made, standard.name), spoiled=("points", "trials", "increments")))
+        question = asked(
+            "slip", Place(), "Slip?", "Was it a slip?", map(Results, find_kind(kind).result_groups)
+        )
+        assert reduce(replace(named(made, standard.name), findings=(question,)))
         if not standard.options:
             plain, checked = reduce(made), reduce(named(made, standard.name))
-            changed = {key for key in plain if plain[key] != checked[key]}
+            changed = {key for key in plain if plain[key] != checked[key]} - {"findings"}
             assert changed <= {"standard", "deviations", "notes", "flagged_cells", "rate_range_pct_min"}
 
 

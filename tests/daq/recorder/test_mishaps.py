@@ -257,8 +257,8 @@ def test_a_load_put_on_without_the_last_hand_reading_is_warned_of(lab):
             lab.do(test, "typed", value=value)
         lab.do(test, "loaded")
         lab.wait(wait_s)
-    (warning,) = lab.record(test).warnings
-    assert "last read 60 min before increment 3" in warning
+    (warning,) = lab.record(test).findings
+    assert "last read 60 min before increment 3" in warning.text
 
 
 def test_a_typed_temperature_is_asked_for_in_its_thermometers_unit(lab):

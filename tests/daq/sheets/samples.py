@@ -57,4 +57,4 @@ def contents(record):
         )
         for name, column in record.columns.items()
     }
-    return record.kind, record.fields, columns, record.units, record.overrides, record.gaps, record.warnings
+    return record.kind, record.fields, columns, record.units, record.overrides, record.gaps, record.findings

@@ -123,7 +123,7 @@ def test_a_date_is_made_iso_only_when_certain(tmp_path, typed, held):
 def test_what_is_not_used_is_told(tmp_path):
     told = []
     sheet = "Courier,Acme\n" + FORMS["extra columns"] + ",stray"
-    assert read_sheet(save(tmp_path, sheet), tell=told.append).warnings == ()
+    assert read_sheet(save(tmp_path, sheet), tell=told.append).findings == ()
     assert all(text in told[0] for text in ("'Courier' (line 1)", "'Remarks' (line 9, column D)", "'stray'"))
 
 
@@ -132,8 +132,8 @@ def test_what_is_not_used_is_told(tmp_path):
     [("cell pressure (kPa),50", "no such field"), ("upper strain limit,20", "'strain limit'")],
 )
 def test_an_unused_field_that_may_matter_is_a_warning(tmp_path, row, words):
-    (warning,) = read(tmp_path, f"{row}\n{UNCONFINED}").warnings
-    assert words in warning
+    (warning,) = read(tmp_path, f"{row}\n{UNCONFINED}").findings
+    assert words in warning.text
 
 
 def test_a_loggers_own_table(tmp_path):

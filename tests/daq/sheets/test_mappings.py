@@ -45,7 +45,7 @@ def test_the_next_file_gives_its_own_values(tmp_path):
     assert learn(tmp_path, LOG, PRESS) == load_mappings()[PRESS.name]
     file = reduced(tmp_path, "Title\n" + LOG.replace("Ht:,100", "Ht:,98").replace("= 5", "= 3.8"))
     fields = {"height": 98, "diameter": 38, "location": "BH2", "sample": "U7", "dial factor": 0.01}
-    assert (file.mapping, file.reduced.record.fields, file.reduced.record.warnings) == (
+    assert (file.mapping, file.reduced.record.fields, file.reduced.record.findings) == (
         PRESS.name,
         fields,
         (),

@@ -96,7 +96,7 @@ def test_a_grading_beside_its_sieve_numbers_and_shares(tmp_path, headings):
         contents(record)[2]
         == contents(read(tmp_path, "test,sieve\nsize (mm),passing (%)\n2,85\n0.425,25"))[2]
     )
-    assert not record.warnings
+    assert not record.findings
 
 
 @pytest.mark.parametrize("other", ["Deviator Load", "Tared load", "Kuvvet", "Ram force"])

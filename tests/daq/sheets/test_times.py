@@ -26,13 +26,13 @@ def log(heading, cells):
 )
 def test_times(tmp_path, heading, cells, seconds):
     record = read(tmp_path, log(heading, cells))
-    assert (record.columns["time"].tolist(), record.warnings) == (seconds, ())
+    assert (record.columns["time"].tolist(), record.findings) == (seconds, ())
 
 
 def test_clock_times_without_dates_are_read_with_a_warning(tmp_path):
     record = read(tmp_path, log("time", "09:00:00|09:00:15"))
     assert record.columns["time"].tolist() == [0, 15]
-    assert "add the dates" in record.warnings[0]
+    assert "add the dates" in record.findings[0].text
 
 
 @pytest.mark.parametrize(("order", "days"), [("dmy", 1), ("mdy", 31)])
@@ -86,6 +86,6 @@ def test_a_sedimentation_is_not_quietly_timed_from_its_first_reading(tmp_path):
     sheet = (
         "test,hydrometer\ntime,reading,temperature (C)\n{}2024-01-20 09:01,40,20\n2024-01-20 09:02,35,20\n"
     )
-    assert "every diameter is too large" in read(tmp_path, sheet.format("")).warnings[0]
+    assert "every diameter is too large" in read(tmp_path, sheet.format("")).findings[0].text
     record = read(tmp_path, sheet.format("2024-01-20 09:00,,20\n"))
-    assert (record.columns["time"].tolist(), record.warnings) == ([0, 1, 2], ())
+    assert (record.columns["time"].tolist(), record.findings) == ([0, 1, 2], ())

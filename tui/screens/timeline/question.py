@@ -129,10 +129,10 @@ class QuestionScreen(BaseScreen[Answer]):
             return [literal(asks if mend.changes else Phrase("You choose the channel next."), "dim")]
         procedure = self._procedure
         try:
-            if mend:
+            if mend and mend.edits:
                 tried = procedure.trying(mend.edits, self._now_s)
             else:
-                tried = procedure.after(self._question.answer(None).stamped(self._now_s, 0.0))
+                tried = procedure.after(self._question.answer(mend).stamped(self._now_s, 0.0))
         except InputError as error:
             return [literal(say(error), "red")]
         after = outcome(before, result_view(self._log, tried, drawn=False))

@@ -1,0 +1,1 @@
+"""The checks of a test on a press: unconfined or triaxial."""

@@ -1,0 +1,1 @@
+"""The checks of a settling suspension: by hydrometer, sinker or pipette."""
