@@ -3,6 +3,7 @@
 import numpy as np
 
 from analysis.arrays import Floats
+from analysis.smoothing import noise
 
 # Of the greatest load.
 _LEAST_SLIP = 0.04
@@ -112,7 +113,7 @@ def missed_steps(travel: Floats, load: Floats, time: Floats) -> list[int]:
 def _least_slip(load: Floats) -> float:
     """More than the scatter of the readings, or their rounding to a division, can explain."""
     top = float(np.sort(load)[-2])
-    scatter = float(np.median(np.abs(np.diff(load, 3)))) / 3
+    scatter = noise(load, order=3, rounded=False)
     gaps = np.diff(np.unique(load))
     division = float(gaps.min()) if len(gaps) else 0.0
     return max(_LEAST_SLIP * top, min(5 * scatter, 0.1 * top), min(2.1 * division, 0.1 * top))

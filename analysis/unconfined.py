@@ -11,7 +11,7 @@ from analysis.arrays import Floats
 from analysis.lines import first_crossing, fit_line
 from analysis.phases import circle_area_mm2
 from analysis.rounding import to_figures
-from analysis.smoothing import mean_keeping_peak, noise, running_median
+from analysis.smoothing import despiked, mean_keeping_peak, noise
 
 PEAK, STRAIN_LIMIT, END_OF_RECORD, CHOSEN = "peak", "strain limit", "end of record", "chosen in review"
 RATE_RANGE_PCT_MIN = (0.5, 2.0)
@@ -80,13 +80,11 @@ def stress_strain(
         return Curve(strain_pct, raw, raw, 0.0)
     sigma = noise(raw)
     per_pct = len(raw) / max(float(np.ptp(strain_pct)), 0.01)
-    median = running_median(raw, int(np.clip(0.025 * per_pct, 2, 15)))
-    top = max(float(median.max()), sigma, 1e-9)
-    # In a sparse log a sharp peak stands above the median too, by about two steps of the curve.
-    step = running_median(np.abs(np.diff(raw, prepend=raw[0])), 5)
-    despiked = np.where(np.abs(raw - median) > np.maximum(3 * step, max(4 * sigma, 0.005 * top)), median, raw)
+    spike_reach = int(np.clip(0.025 * per_pct, 2, 15))
+    top = max(float(despiked(raw, spike_reach).max()), sigma, 1e-9)
+    clean = despiked(raw, spike_reach, 0.005 * top)
     reach = int(min((sigma / (0.001 * top)) ** 2 / 2, 0.15 * per_pct, len(raw) / 4))
-    return Curve(strain_pct, mean_keeping_peak(despiked, sigma, reach), raw, sigma)
+    return Curve(strain_pct, mean_keeping_peak(clean, sigma, reach), raw, sigma)
 
 
 def find_failure(curve: Curve, strain_limit_pct: float) -> Failure:
