@@ -85,6 +85,11 @@ class Finding:
 
     @property
     def call_to_answer(self) -> Phrase:
+        if self.place.at_s is None:
+            return Phrase(
+                "{question} Correct the sheet, or import it and answer this on the test's screen (q).",
+                question=self.text,
+            )
         return Phrase("{question} Answer this on the test's screen (q).", question=self.text)
 
 

@@ -69,7 +69,7 @@ def test_a_table_filled_in_cell_by_cell(name):
     for row, key in cells:
         columns[key][row] = whole.columns[key][row]
         reduced = show(replace(whole, columns=columns, fields=whole.fields | {"status": "open"}))
-    said = {"warnings": [], "notes": [], "flagged_cells": [], "status": ""}
+    said = {"warnings": [], "notes": [], "flagged_cells": [], "findings": [], "status": ""}
     assert reduced | said == show(whole) | said
 
 

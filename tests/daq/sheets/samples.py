@@ -57,4 +57,13 @@ def contents(record):
         )
         for name, column in record.columns.items()
     }
-    return record.kind, record.fields, columns, record.units, record.overrides, record.gaps, record.findings
+    return (
+        record.kind,
+        record.fields,
+        columns,
+        record.units,
+        record.overrides,
+        record.gaps,
+        record.findings,
+        record.answers,
+    )

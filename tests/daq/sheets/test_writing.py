@@ -12,6 +12,7 @@ from openpyxl import load_workbook
 from analysis.phrase import Phrase
 from daq.core.errors import InputError
 from daq.core.files import write_whole
+from daq.core.finding import Answer, Finding, Level, Place, Results, found
 from daq.core.record import Gap, Override, Record
 from daq.kinds import KIND_NAMES, find_kind
 from daq.sheets.reader import read_sheet
@@ -67,7 +68,17 @@ def records(draw, kind):
     }
     overrides = st.builds(Override, TEXTS, NUMBERS | TEXTS, TEXTS, TEXTS)
     gaps = st.builds(Gap, st.integers(-1, 4), st.floats(0, 1e9), TEXTS)
-    history = (tuple(draw(st.lists(items, max_size=2))) for items in (overrides, gaps, TEXTS))
+    seconds, rows = st.none() | st.floats(0, 1e9), st.none() | st.integers(0, 4)
+    groups = [
+        Results(group, *span) for group in kind.result_groups for span in ((0, None), (2, None), (0, 0))
+    ]
+    results = st.lists(st.sampled_from(groups), max_size=2).map(tuple) if groups else st.just(())
+    place = st.builds(Place, seconds, rows, TEXTS)
+    findings = st.builds(
+        Finding, TEXTS.filter(str.strip), st.sampled_from(Level), TEXTS, place, results, results
+    )
+    answers = st.builds(Answer, TEXTS.filter(str.strip), st.builds(Place, seconds, rows), TEXTS, TEXTS, TEXTS)
+    history = (tuple(draw(st.lists(items, max_size=2))) for items in (overrides, gaps, findings, answers))
     return Record(kind.name, fields, columns, units, *history)
 
 
@@ -94,7 +105,13 @@ def test_a_last_row_with_only_its_name_reads_back(tmp_path, text):
 def test_text_stays_text(tmp_path, text):
     fields = dict.fromkeys(("sample", "date"), text)
     record = Record(
-        "log", fields, {"value": np.ones(1)}, {}, (Override(text, text, text, text),), (), (text,)
+        "log",
+        fields,
+        {"value": np.ones(1)},
+        {},
+        (Override(text, text, text, text),),
+        (),
+        (found(text, text),),
     )
     data = sheet_bytes(record)
     cells = [cell for row in csv.reader(io.StringIO(data.decode("utf-8-sig"), newline="")) for cell in row]
@@ -104,7 +121,7 @@ def test_text_stays_text(tmp_path, text):
 
 def test_a_warning_keeps_its_cell(tmp_path):
     clean = read(tmp_path, UNCONFINED)
-    record = Record(**vars(clean) | {"warnings": (Phrase("Unsteady.").at(1, "ring"),)})
+    record = Record(**vars(clean) | {"findings": (found("ring", Phrase("Unsteady.").at(1, "ring")),)})
     reduce = find_kind("unconfined").reduce
     assert reduce(read(tmp_path, sheet_bytes(record))) == reduce(record)
 
@@ -121,7 +138,7 @@ def test_a_template_reads_blank_and_filled_in(tmp_path, name, suffix):
     kind, path, told = find_kind(name), tmp_path / f"blank{suffix}", []
     write_template(kind, path)
     blank = read_sheet(path, tell=told.append)
-    assert (blank.fields, blank.rows, blank.warnings) == ({}, sum(map(bool, kind.first_rows)), ())
+    assert (blank.fields, blank.rows, blank.findings) == ({}, sum(map(bool, kind.first_rows)), ())
 
     fields = {entry.heading: example(entry) for entry in kind.fields}
     reading = [example(entry) for entry in kind.columns]
