@@ -140,7 +140,10 @@ def append_events(connection: Connection, test_id: int, rows: Iterable[EventRow]
 
 
 def insert_events(connection: Connection, test_id: int, rows: Iterable[EventRow]) -> list[EventRow]:
-    statement = f"INSERT INTO events (test_id, {EVENT_COLUMNS}) VALUES (?{', ?' * 7}) ON CONFLICT DO NOTHING"
+    statement = (
+        f"INSERT INTO events (format, test_id, {EVENT_COLUMNS}) "
+        f"VALUES ({schema.FORMAT}, ?{', ?' * 7}) ON CONFLICT DO NOTHING"
+    )
     return [row for row in rows if run(connection, statement, (test_id, *row)).rowcount]
 
 

@@ -21,7 +21,7 @@ from sqlalchemy import (
 from analysis.phrase import Phrase
 from daq.core.errors import InputError
 
-FORMAT = 2
+FORMAT = 3
 APPLICATION_ID = int.from_bytes(b"SOIL")
 MICROSECONDS = 1_000_000
 
@@ -89,6 +89,8 @@ events = Table(
     Column("by", Text, nullable=False),
     Column("data", JSON_TEXT, nullable=False),
     Column("software", Text),
+    # The format that its writer knew, by which a trigger refuses an older release. Null before format 3.
+    Column("format", WHOLE),
     Index("one_event_a_key", "test_id", "key", unique=True),
 )
 

@@ -69,7 +69,7 @@ def db(sealed, tmp_path):
         (f"DELETE FROM events WHERE {LAST_EVENT}", 1, "(override) has been removed"),
         ("UPDATE events SET id = 9999 WHERE id = 3", 1, "out of order from event 3"),
         (
-            "INSERT INTO events VALUES (NULL, 1, 'k', 0, 0, 'note', '', '{\"text\": \"x\"}', '')",
+            "INSERT INTO events VALUES (NULL, 1, 'k', 0, 0, 'note', '', '{\"text\": \"x\"}', '', 3)",
             1,
             "(note) has been added",
         ),

@@ -3,6 +3,7 @@
 import hashlib
 import json
 import shutil
+import subprocess
 from pathlib import Path
 
 import pytest
@@ -16,8 +17,11 @@ from daq.core.live import read_live
 from daq.recorder.recorder import Recorder
 from daq.sheets.reader import read_sheet, reduce_record
 from daq.station.load import load_station
-from daq.store.opening import open_database
+from daq.store.carry import carried_bytes
+from daq.store.opening import open_database, stored_format
+from daq.store.schema import FORMAT
 from tests.daq.jobs.files import lines_of
+from tests.releases import released, run_released
 
 FIXTURES = Path(__file__).parents[2] / "fixtures"
 # A method may be mended, but a stored test must not come to mean something else.
@@ -50,6 +54,7 @@ def test_every_test_in_the_database_is_whole(old):
         assert reduce_stored(database, 1).result["increments"][1]["cv_method"] == "Taylor"
         assert tins.remembered_tare(database, "12") == 17.31
     assert check_database(old / "soilbench.db").problems == []
+    assert stored_format(old / "soilbench.db") == FORMAT
 
 
 def test_what_was_signed_and_scheduled_is_as_it_was(tmp_path):
@@ -97,3 +102,32 @@ def test_the_station_file(old):
     assert station.channels["load"].calibration.apply(100.0) == pytest.approx(981.2)
     assert station.rigs["oed-1"].deflection[-1] == (3200, 0.15)
     assert (station.lab.language, station.backups.keep) == ("tr", 3)
+
+
+LEFT_OPEN = """
+from daq.access.client import Client
+from daq.store.opening import open_database
+
+with open_database(sys.argv[1]) as database:
+    print("open", flush=True)
+    input()
+    Client(database).withdraw(1, "by a terminal that was left open")
+"""
+
+
+@pytest.mark.long
+def test_the_release_of_format_2_refuses_what_is_newer_and_leaves_it_alone(tmp_path):
+    db = Path(shutil.copy(FIXTURES / "format-2/soilbench.db", tmp_path))
+    assert run_released(2, "check", "--db", db).returncode == 0
+    pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+    with subprocess.Popen([*released(2, LEFT_OPEN), db], text=True, **pipes) as terminal:
+        terminal.stdout.readline()
+        with open_database(db) as database:
+            (carried := tmp_path / "one.soilbench").write_bytes(carried_bytes(database, 8))
+        assert "has been upgraded" in terminal.communicate("\n")[1]
+    before = db.read_bytes()
+    for command in (["list", "--db", db], ["import", carried, "--db", tmp_path / "new.db"]):
+        done = run_released(2, *command)
+        assert (done.returncode, done.stderr.count("\n")) == (1, 1)
+        assert f"has format {FORMAT}, from a newer soilbench" in done.stderr
+    assert db.read_bytes() == before

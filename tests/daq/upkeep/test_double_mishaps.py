@@ -81,7 +81,7 @@ def test_a_withdrawal_that_is_slipped_in_does_not_quieten_check(db):
     tamper(
         db,
         """UPDATE events SET data = replace(data, '50.0', '45.0'); UPDATE tests SET status = 'withdrawn';
-        INSERT INTO events VALUES (NULL, 1, 'k', 0, 0, 'withdrawn', '', '{"reason": "x"}', '')""",
+        INSERT INTO events VALUES (NULL, 1, 'k', 0, 0, 'withdrawn', '', '{"reason": "x"}', '', 3)""",
     )
     assert "has been changed" in check_database(db).problems[0]
 

@@ -1,14 +1,9 @@
 """Upgrading in the middle of a test, from the real release of format 1."""
 
-import io
 import json
-import os
 import sqlite3
 import subprocess
-import sys
-import zipfile
 from contextlib import closing, suppress
-from pathlib import Path
 
 import psutil
 import pytest
@@ -16,11 +11,12 @@ import pytest
 from daq.access.upkeep import check_database
 from daq.core.paths import beside
 from daq.store.opening import stored_format
+from daq.store.schema import FORMAT
 from tests.files import SHEET, result_in, times_in
 from tests.lab import until
 from tests.processes import RealStation, in_this_process, soilbench
+from tests.releases import released
 
-RELEASE = "51a706c"
 START_A_TEST = """
 import pathlib, sys, time
 from daq.desk import Desk
@@ -38,27 +34,11 @@ with open_database(pathlib.Path(sys.argv[1])) as database:
 """
 
 
-@pytest.fixture(scope="module")
-def released(tmp_path_factory):
-    """Gives the command that runs some code of that release, with this environment's libraries."""
-    folder = tmp_path_factory.mktemp("released")
-    command = ["git", "archive", "--format=zip", RELEASE, "tui", "daq", "drivers", "analysis"]
-    try:
-        # `.ci/windows` has no git, and lays the archive ready.
-        archive = os.environ.get("RELEASED_ZIP") or io.BytesIO(
-            subprocess.check_output(command, cwd=Path(__file__).parents[3])
-        )
-    except (OSError, subprocess.CalledProcessError):
-        pytest.skip("needs git, and a clone with its history")
-    zipfile.ZipFile(archive).extractall(folder)
-    return lambda code: [sys.executable, "-c", f"import sys; sys.path.insert(0, {str(folder)!r})\n{code}"]
-
-
 @pytest.fixture
-def old(tmp_path, released):
+def old(tmp_path):
     with RealStation(tmp_path, create=False) as station:
-        station.run(released("import tui.cli; tui.cli.main()"))
-        subprocess.run([*released(START_A_TEST), station.db], check=True, timeout=100)
+        station.run(released(1))
+        subprocess.run([*released(1, START_A_TEST), station.db], check=True, timeout=100)
         yield station
         if live := station.live():
             # The recorder that `upgrade` started is not our child.
@@ -79,7 +59,7 @@ def test_it_says_what_to_do_then_stops_migrates_and_resumes(old):
     assert times_in(old.db, 1)[: len(shown)] == shown
     assert until(old.live)["rigs"][0]["test"]["stage"].startswith("armed")
     verdict, result = check_database(old.db), result_in(old.db, 1)
-    assert (verdict.format, verdict.problems, len(result["log"]["written_by"])) == (2, [], 2)
+    assert (verdict.format, verdict.problems, len(result["log"]["written_by"])) == (FORMAT, [], 2)
     assert "Nothing needs upgrading" in in_this_process("upgrade", "--db", old.db).stdout
 
 
@@ -89,7 +69,7 @@ def test_the_new_recorder_is_started_through_autostart(old, services):
     done = soilbench("upgrade", "--db", old.db)
     assert (done.returncode, old.process.wait(30)) == (0, 0), done.stderr
     assert services.supervises(until(old.live)["pid"])
-    assert (stored_format(old.db), until(old.live)["rigs"][0]["test"]["id"]) == (2, 1)
+    assert (stored_format(old.db), until(old.live)["rigs"][0]["test"]["id"]) == (FORMAT, 1)
 
 
 @pytest.mark.long
