@@ -12,11 +12,14 @@ from tests.analysis.oedometer.synthetic import HAND_MIN
 LOADS_KPA = (25, 50, 100, 200, 400, 800, 1600, 400, 100)
 HAND_S = 60 * np.append(0, HAND_MIN)
 LOGGED_S = np.concatenate([np.arange(180), np.geomspace(180, 86_400, 150).round()])
-# For each family: the range of Cc, of C-alpha / Cc, and of the seconds that a load takes to go on.
+# For each family: the range of Cc, of C-alpha / Cc, of the seconds that a load takes to go on, and of cv just
+# past pc, in m2/yr.
 FAMILIES = {
-    "clay": ((0.15, 0.6), (0.02, 0.05), (0.5, 3)),
-    "organic": ((0.8, 1.6), (0.05, 0.09), (0.5, 3)),
-    "slow frame": ((0.15, 0.6), (0.02, 0.05), (5, 30)),
+    "clay": ((0.15, 0.6), (0.02, 0.05), (0.5, 3), (0.5, 20)),
+    "organic": ((0.8, 1.6), (0.05, 0.09), (0.5, 3), (0.5, 20)),
+    "slow frame": ((0.15, 0.6), (0.02, 0.05), (5, 30), (0.5, 20)),
+    "silt": ((0.08, 0.25), (0.015, 0.04), (0.5, 3), (15, 300)),
+    "peat": ((2.0, 5.0), (0.05, 0.08), (0.5, 3), (1, 50)),
 }
 
 
@@ -34,10 +37,9 @@ def trial(family, seed):
     def spread(low, high):
         return float(low * (high / low) ** random.random())
 
-    cc, creep, ramp_s = (spread(*ends) for ends in FAMILIES[family])
+    cc, creep, ramp_s = (spread(*ends) for ends in FAMILIES[family][:3])
     e0, pc_kPa = 0.5 + 2.5 * cc, spread(60, 300)
-    # A permeability that gives a cv of about 0.5 to 20 m2/yr just past pc.
-    k0_m_s = spread(0.5, 20) / 31_557_600 * 9.81 * cc / 2.3 / (1 + e0) / (2 * pc_kPa)
+    k0_m_s = spread(*FAMILIES[family][3]) / 31_557_600 * 9.81 * cc / 2.3 / (1 + e0) / (2 * pc_kPa)
     clay = CreepingClay(
         e0=e0,
         Cc=cc,
