@@ -14,13 +14,12 @@ from sqlalchemy import Connection, select
 
 from analysis.phrase import Phrase
 from daq.access.calculations import with_sample_values
-from daq.core.errors import InputError, message_of
+from daq.core.errors import InputError, located, message_of
 from daq.core.record import Record
 from daq.jobs.details import with_client_details
 from daq.jobs.reader import is_schedule
 from daq.procedures.worksheet.procedure import Worksheet, calculation_events, imported_events
 from daq.sheets.formats.opening import NotASheetError, files_in
-from daq.sheets.grid import located
 from daq.sheets.mappings.recognition import ReducedFile, reduce_file
 from daq.sheets.options import SheetOptions
 from daq.sheets.reader import Tell, naming

@@ -7,7 +7,7 @@ from pathlib import Path
 from analysis.phrase import Phrase
 from daq.access.client import Client
 from daq.access.stored import load_events
-from daq.core.errors import InputError, message_of
+from daq.core.errors import InputError, located, message_of
 from daq.core.events import FieldsEntered
 from daq.core.text import fold
 from daq.jobs import names
@@ -18,7 +18,6 @@ from daq.jobs.registering import Registered, register
 from daq.jobs.schedule import Schedule
 from daq.kinds import TEST_NAMES
 from daq.procedures.catalogue import procedure_of
-from daq.sheets.grid import located
 from daq.store.catalogue import TestInfo, find_tests, known_samples
 from daq.store.database import Database
 from daq.store.rows import microseconds

@@ -1,6 +1,7 @@
 """The one error that people are meant to read."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterator, Mapping
+from typing import NamedTuple
 
 from analysis.phrase import Phrase
 
@@ -12,6 +13,52 @@ class InputError(Exception):
 def message_of(error: BaseException) -> str:
     """Like `str(error)`, but a Phrase stays one."""
     return error.args[0] if len(error.args) == 1 and isinstance(error.args[0], str) else str(error)
+
+
+def located(where: object, error: InputError) -> InputError:
+    """Return the same refusal, led by its place."""
+    return type(error)(Phrase("{place}: {problem}", place=where, problem=message_of(error)))
+
+
+class Fix(NamedTuple):
+    """What the user can change to put a refusal right, so that a screen can lead them to it."""
+
+    # An attribute of SheetOptions.
+    option: str = ""
+    # The name of a field or a column.
+    entry: str = ""
+    lacks_unit: bool = False
+
+
+class _Fixable(Phrase):
+    fix: Fix
+
+
+def mended_by(text: Phrase, option: str = "", entry: str = "", lacks_unit: bool = False) -> Phrase:
+    """Return the same words with their Fix, which stays with them inside any longer message."""
+    fixable = _Fixable(text.template, **text.values)
+    fixable.fix = Fix(option, entry, lacks_unit)
+    return fixable
+
+
+def fix_of(message: str | BaseException) -> Fix:
+    """Return all that the parts of a message say of its Fix. A Phrase that is pinned names an entry."""
+    fixes = list(_fixes(message))
+    return Fix(
+        next((fix.option for fix in fixes if fix.option), ""),
+        next((fix.entry for fix in fixes if fix.entry), ""),
+        any(fix.lacks_unit for fix in fixes),
+    )
+
+
+def _fixes(part: object) -> Iterator[Fix]:
+    part = message_of(part) if isinstance(part, BaseException) else part
+    if isinstance(part, _Fixable):
+        yield part.fix
+    if isinstance(part, Phrase):
+        yield Fix(entry=part.cell[1] if part.cell else "")
+        for value in part.values.values():
+            yield from _fixes(value)
 
 
 def retold(text: str, changes: Mapping[object, object]) -> str:

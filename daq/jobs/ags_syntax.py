@@ -1,16 +1,14 @@
 """The rows of an AGS4 or AGS3 file. What is untidy is read if it can mean only one thing."""
 
-import codecs
 import re
 from collections.abc import Collection, Iterator
-from contextlib import suppress
 from dataclasses import dataclass, field
 
 from analysis.phrase import Phrase
+from daq.core.decoding import NAME_THE_ENCODING, decode_text
 from daq.core.errors import InputError
 from daq.jobs.schedule import MAX_ROWS, too_large
 
-_WIDE_MARKS = (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
 _GROUP_4 = re.compile(r'\s*"?GROUP"?\s*,\s*"?(\w+)"?[\s,"]*$')
 _GROUP_3 = re.compile(r'\s*"\*\*\??(\w+)"[\s,"]*$')
 _ROW_4 = re.compile(r'\s*("?)(?:GROUP|HEADING|UNIT|TYPE|DATA)\1\s*,')
@@ -47,7 +45,9 @@ def is_ags(head: bytes) -> bool:
 
 def read_groups(data: bytes, wanted: Collection[str], encoding: str | None = None) -> Groups:
     """Only the groups that are `wanted` need be in order."""
-    lines = re.split(r"\r{0,2}\n|\r", _decode(data, encoding).replace("\ufeff", "").rstrip("\x1a"))
+    # Such files are often pasted together from several.
+    text = decode_text(data, encoding, NAME_THE_ENCODING, may_be_mixed=True)
+    lines = re.split(r"\r{0,2}\n|\r", text.replace("\ufeff", ""))
     starts = [
         (at, found)
         for at, line in enumerate(lines)
@@ -72,30 +72,6 @@ def read_groups(data: bytes, wanted: Collection[str], encoding: str | None = Non
     if (last := lines[-1].strip()).startswith('"') and not last.rstrip(",").endswith('"'):
         raise InputError(Phrase("line {line} is cut short. Ask for the whole file.", line=len(lines)))
     return groups
-
-
-def _decode(data: bytes, encoding: str | None) -> str:
-    if encoding or data.startswith(_WIDE_MARKS):
-        try:
-            return data.decode(encoding or "utf-16")
-        except (LookupError, ValueError):
-            raise InputError(
-                Phrase(
-                    "It cannot be read as {encoding}. Try --encoding utf-8 or cp1252.",
-                    encoding=encoding or "UTF-16",
-                )
-            ) from None
-    with suppress(UnicodeDecodeError):
-        return data.decode()
-    # Line by line, since such files are often pasted together from several.
-    return "".join(map(_decode_line, data.splitlines(keepends=True)))
-
-
-def _decode_line(line: bytes) -> str:
-    try:
-        return line.decode()
-    except UnicodeDecodeError:
-        return line.decode("cp1252", "replace")
 
 
 def _by_the_rules(text: str) -> list[str] | None:

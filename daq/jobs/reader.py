@@ -5,7 +5,7 @@ from itertools import islice
 from pathlib import Path
 
 from analysis.phrase import Phrase
-from daq.core.errors import InputError
+from daq.core.errors import InputError, located
 from daq.jobs.ags import read_ags
 from daq.jobs.ags_syntax import is_ags
 from daq.jobs.headings import field_named, find_heading
@@ -14,7 +14,7 @@ from daq.jobs.table import DATES, FOR_ALL, read_table
 from daq.sheets.dates import iso_date
 from daq.sheets.formats.delimited import csv_grid
 from daq.sheets.formats.opening import open_grid, unreadable
-from daq.sheets.grid import Row, located
+from daq.sheets.grid import Row
 from daq.sheets.options import SheetOptions
 
 # A larger workbook is a logger's, and opening it twice would be slow.

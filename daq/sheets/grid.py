@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from analysis.phrase import Phrase
-from daq.core.errors import InputError, message_of
+from daq.core.errors import InputError
 from daq.sheets.options import DecimalMark
 
 MAX_ROWS = 5_000_000
@@ -42,11 +42,6 @@ def place(line: int, index: int) -> Phrase:
 
 def on_line(line: int) -> Phrase:
     return Phrase("line {line}", line=line)
-
-
-def located(where: object, error: InputError) -> InputError:
-    """The same refusal, led by its place."""
-    return type(error)(Phrase("{place}: {problem}", place=where, problem=message_of(error)))
 
 
 def too_large() -> InputError:

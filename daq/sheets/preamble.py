@@ -5,10 +5,10 @@ from collections.abc import Iterable, Iterator
 from difflib import get_close_matches
 
 from analysis.phrase import Phrase
-from daq.core.errors import InputError
+from daq.core.errors import InputError, located
 from daq.core.kind import Kind
 from daq.kinds import CALCULATION_NAMES, KIND_NAMES, TEST_NAMES, find_kind
-from daq.sheets.grid import MAX_COLUMNS, Row, check_extent, located, on_line
+from daq.sheets.grid import MAX_COLUMNS, Row, check_extent, on_line
 from daq.sheets.names import is_slip, key, match_word, words
 from daq.sheets.text import is_blank, quoted, tidy
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from analysis.phrase import Phrase, joined
-from daq.core.errors import InputError
+from daq.core.errors import InputError, located
 from daq.core.finding import findings_of
 from daq.core.kind import Entry, Kind
 from daq.core.record import Record
@@ -26,7 +26,7 @@ from daq.sheets.fields import (
     unless_unfit,
 )
 from daq.sheets.formats.opening import open_grid
-from daq.sheets.grid import Grid, Row, located
+from daq.sheets.grid import Grid, Row
 from daq.sheets.history import with_history
 from daq.sheets.layouts.finding import read_table
 from daq.sheets.names import key

@@ -6,7 +6,8 @@ from typing import get_args
 
 from analysis.phrase import Phrase
 from daq.core.catalogue import Language
-from daq.core.errors import InputError
+from daq.core.decoding import decode_text
+from daq.core.errors import InputError, located
 from daq.core.shown_units import LengthUnit, StressUnit
 from daq.core.wording import Wording
 
@@ -15,8 +16,7 @@ _CHOICES = {"language": Language, "stress_unit": StressUnit, "length_unit": Leng
 
 def read_station_text(path: Path) -> str:
     try:
-        data = path.read_bytes()
-        return data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+        return decode_text(path.read_bytes())
     except FileNotFoundError:
         raise InputError(
             Phrase(
@@ -25,8 +25,8 @@ def read_station_text(path: Path) -> str:
                 path=path,
             )
         ) from None
-    except UnicodeDecodeError:
-        raise InputError(Phrase("{path} is not UTF-8 text. Save it again as UTF-8.", path=path)) from None
+    except InputError as error:
+        raise located(str(path), error) from None
     except OSError as error:
         raise InputError(Phrase("{path} cannot be read: {why}.", path=path, why=error.strerror)) from None
 

@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from analysis.phrase import Phrase
-from daq.core.errors import InputError
+from daq.core.decoding import decode_text
+from daq.core.errors import InputError, located
 from daq.core.files import write_whole
 from daq.core.paths import database_path
-from daq.sheets.grid import located
 from daq.sheets.mappings.mapping import SheetMapping
 from daq.sheets.text import quoted
 
@@ -58,10 +58,12 @@ def _filled(table: dict[str, Any]) -> dict[str, Any]:
 
 def _read() -> str:
     try:
-        text = mappings_path().read_text("utf-8-sig")
+        text = decode_text(mappings_path().read_bytes())
         tomllib.loads(text)
     except FileNotFoundError:
         return ""
+    except InputError as error:
+        raise located(str(mappings_path()), error) from None
     except (OSError, ValueError) as error:
         raise InputError(
             Phrase(
