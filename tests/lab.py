@@ -139,6 +139,6 @@ def restart(lab, away_s, meanwhile=lambda: None):
     recorder = Recorder(lab.db, lab.station, lab.clock)
     # The fixture closes the recorder that it opened, which now stands for this one.
     old.__dict__ = recorder.__dict__
-    lab.database = lab.client.database = recorder.database
+    lab.database = lab.client._database = recorder.database
     lab.client._wait = recorder.tick
     lab.wait(0)

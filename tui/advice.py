@@ -8,8 +8,8 @@ from daq.core.clock import uptime
 from daq.core.live import Live, LiveTest
 
 if TYPE_CHECKING:
+    from daq.access.client import Client
     from daq.access.procedures import Advice
-    from daq.access.stored import Database
     from daq.core.log import TestLog
 
 logger = logging.getLogger(__name__)
@@ -36,7 +36,7 @@ class AdviceCache:
         self._due = {test_id: due for test_id, due in self._due.items() if test_id in current}
         self._logs = {test["id"]: self._logs[test["id"]] for test in tests if test["id"] in self._logs}
 
-    async def advise_one(self, database: "Database", live: Live) -> None:
+    async def advise_one(self, client: "Client", live: Live) -> None:
         """The test that has waited longest, if any is due."""
         tests = [rig["test"] for rig in live["rigs"] if rig["test"]]
         test = min(tests, key=lambda test: self._due.get(test["id"], 0.0), default=None)
@@ -44,7 +44,7 @@ class AdviceCache:
             return
         began = uptime()
         try:
-            stage, advice = await asyncio.to_thread(self._advise, database, test)
+            stage, advice = await asyncio.to_thread(self._advise, client, test)
         except Exception:
             logger.exception("No advice for test %d", test["id"])
             stage, advice = test["stage"], None
@@ -56,11 +56,11 @@ class AdviceCache:
         self._due[test["id"]] = uptime() + min(max(patience_s, _SOONEST_S), _LATEST_S)
         await asyncio.sleep(min(2.0, 5 * (uptime() - began)))
 
-    def _advise(self, database: "Database", test: LiveTest) -> "tuple[str, Advice | None]":
+    def _advise(self, client: "Client", test: LiveTest) -> "tuple[str, Advice | None]":
         from daq.access.procedures import LiveProcedure, procedure_of
         from daq.access.stored import load_log
 
-        log = self._logs[test["id"]] = load_log(database, test["id"], self._logs.get(test["id"]))
+        log = self._logs[test["id"]] = load_log(client, test["id"], self._logs.get(test["id"]))
         procedure = procedure_of(log.events)
         advice = procedure.guidance(log, test["elapsed_s"]) if isinstance(procedure, LiveProcedure) else None
         return procedure.stage(), advice

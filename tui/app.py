@@ -147,7 +147,7 @@ class SoilbenchApp(App[str], inherit_bindings=False):
             return
         while True:
             if self.session.live:
-                await self.session.advice_cache.advise_one(client.database, self.session.live)
+                await self.session.advice_cache.advise_one(client, self.session.live)
             await asyncio.sleep(0.2)
 
     async def _keep_asking_archive(self) -> None:
@@ -206,12 +206,12 @@ def open_desk(client: "Client", station: Path) -> None:
     app.session.station_path = station
     # For the terminal's log. At a bench, the database has made its folder.
     with suppress(OSError):
-        client.database.path.parent.mkdir(parents=True, exist_ok=True)
-    _run(app, client.database.path)
+        client.path.parent.mkdir(parents=True, exist_ok=True)
+    _run(app, client.path)
 
 
 def open_replay(client: "Client", replay: "Replay") -> None:
-    _run(SoilbenchApp(None, client, replay), client.database.path)
+    _run(SoilbenchApp(None, client, replay), client.path)
 
 
 def _run(app: SoilbenchApp, db: Path) -> None:

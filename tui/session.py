@@ -1,4 +1,4 @@
-"""What the screens share: the recorder's latest report, the database, and what the user last chose."""
+"""What the screens share: the recorder's latest report, the client, and what the user last chose."""
 
 import asyncio
 import threading
@@ -21,6 +21,7 @@ from tui.text.desk import troubles
 if TYPE_CHECKING:
     from daq.access.archive import BenchView
     from daq.access.client import Client
+    from daq.access.entering import Workplace
 
 
 class Session:
@@ -51,14 +52,19 @@ class Session:
         with self._opening:
             if self._client is None:
                 from daq.access.client import Client
-                from daq.access.stored import open_database
 
-                self._client = Client(open_database(self.launcher.db if self.launcher else None))
+                self._client = Client.open(self.launcher.db if self.launcher else None)
             return self._client
+
+    @property
+    def workplace(self) -> "Workplace":
+        from daq.access.entering import Workplace
+
+        return Workplace(self.station_path, self.last_live["balance"] if self.last_live else None)
 
     def close(self) -> None:
         if self._client:
-            self._client.database.close()
+            self._client.close()
 
     def poll(self) -> None:
         if self.launcher:
@@ -74,7 +80,7 @@ class Session:
 
     @property
     def at_desk(self) -> bool:
-        return self._client is not None and self._client.database.is_archive
+        return self._client is not None and self._client.is_archive
 
     @property
     def benches(self) -> "list[BenchView]":

@@ -8,8 +8,9 @@ import numpy as np
 
 from analysis.phrase import Phrase
 from daq.access.client import Client
+from daq.access.door import database_behind, through_door
 from daq.access.samples import sample_tests
-from daq.access.stored import Database, reduce_stored
+from daq.access.stored import reduce_stored
 from daq.core.errors import InputError, message_of
 from daq.core.kind import SCHEDULE_FIELDS, STATE_FIELDS
 from daq.core.record import Record, Value
@@ -20,6 +21,7 @@ from daq.kinds import find_kind
 from daq.procedures.worksheet.procedure import Worksheet, calculation_events
 from daq.samples.measured import Measured, measured_values, with_measured
 from daq.store.append import create_test
+from daq.store.database import Database
 
 __all__ = [
     "Measured",
@@ -31,6 +33,7 @@ __all__ = [
 ]
 
 
+@through_door
 def sample_values(database: Database, fields: Mapping[str, Value]) -> dict[str, Measured]:
     if not (key := SampleKey.of(fields)).names_a_sample:
         return {}
@@ -55,12 +58,13 @@ def with_sample_values(database: Database, record: Record) -> Record:
 
 def store_calculation(client: Client, record: Record) -> int:
     """Whole and finished, in one step."""
-    with client.database.writing() as connection:
+    with database_behind(client).writing() as connection:
         record = replace(record, fields=with_client_details(connection, record.kind, record.fields))
         events = calculation_events(record, time.time(), record.text("operator") or client.by)
         return create_test(connection, Worksheet(events).header(), events).id
 
 
+@through_door
 def as_typed(database: Database, test_id: int) -> Record:
     """A stored calculation without what it took from its sample, which may have been tested again since."""
     record = reduce_stored(database, test_id).record

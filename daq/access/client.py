@@ -4,16 +4,17 @@ import getpass
 import time
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from typing import Any
-
-from sqlalchemy import Connection, select
+from typing import Any, Self
 
 from analysis.phrase import Phrase
+from daq.access.door import Door
+from daq.access.tins import note_entered_tin
 from daq.archive.benches import time_at_rig
 from daq.core.clock import Clock, uptime
 from daq.core.errors import InputError
 from daq.core.events import FROM_A_DESK, Edited, FieldsEntered, Reinstated, Undone, Withdrawn
 from daq.core.live import is_alive, read_live
+from daq.core.paths import Place
 from daq.core.phrase_json import decode
 from daq.core.record import Record, Value
 from daq.jobs.details import for_another_sample, with_client_details
@@ -27,8 +28,10 @@ from daq.procedures.worksheet.procedure import Worksheet, blank_opening
 from daq.store import commands
 from daq.store.append import append_events, create_test, event_row, update_header
 from daq.store.database import Database
+from daq.store.index import has_a_rig, is_withdrawn
 from daq.store.logs import elapsed_at, read_events, refuse_if_gone_back, refuse_unknown
-from daq.store.schema import FORMAT, tests
+from daq.store.opening import open_database, read_database
+from daq.store.schema import FORMAT
 
 _NOT_FROM_A_DESK = Phrase("Not done: a desk cannot command a rig. Do that at its bench.")
 
@@ -40,7 +43,7 @@ def _login_name() -> str:
         return "operator"
 
 
-class Client:
+class Client(Door):
     """Its calls block, so screens make them from workers. `wait` is called while a reply is awaited."""
 
     def __init__(
@@ -49,27 +52,42 @@ class Client:
         clock: Clock | None = None,
         wait: Callable[[], None] = lambda: time.sleep(0.02),
     ) -> None:
-        self.database, self._clock, self._wait = database, clock or Clock(), wait
+        super().__init__(database)
+        self._clock, self._wait = clock or Clock(), wait
         # Whom events are put down to.
         self.by = _login_name()
 
+    @classmethod
+    def open(cls, place: Place, create: bool = True, clock: Clock | None = None) -> Self:
+        """Return a client that can write to the database or the archive at `place`."""
+        return cls(open_database(place, create), clock)
+
+    @classmethod
+    def open_to_read(cls, place: Place) -> Self:
+        """Return a client that needs no right to write, and converts no file of an older format."""
+        return cls(read_database(place))
+
+    @property
+    def database(self) -> Database:
+        return self._database
+
     def ask(self, do: str, by: str | None = None, **request: Any) -> dict[str, Any]:
         """The recorder's reply to a command. Raises InputError if it refuses or is not there."""
-        if self.database.is_archive:
+        if self.is_archive:
             raise InputError(_NOT_FROM_A_DESK)
-        if not is_alive(read_live(self.database.path)):
+        if not is_alive(read_live(self.path)):
             # On a stepped clock, the recorder reports only while it is waited for.
             self._wait()
-        if not is_alive(read_live(self.database.path)):
+        if not is_alive(read_live(self.path)):
             raise InputError(Phrase("Not done: the recorder is not running. F9 on any screen starts it."))
-        with self.database.writing() as connection:
+        with self._database.writing() as connection:
             command_id = commands.post(
                 connection, {"do": do, "format": FORMAT, "by": by or self.by, **request}
             )
         deadline = uptime() + commands.SHELF_LIFE_S + 2
         while uptime() < deadline:
             self._wait()
-            with self.database.reading() as connection:
+            with self._database.reading() as connection:
                 reply = commands.reply_to(connection, command_id)
             if reply is not None:
                 if "error" in reply:
@@ -88,11 +106,11 @@ class Client:
         form = self._with_client_details(kind, form)
         check_fields(kind, form["fields"])
         events = [blank_opening(find_kind(kind), form).stamped(0.0, self._clock.utc(), self._operator(form))]
-        with self.database.writing() as connection:
+        with self._database.writing() as connection:
             return create_test(connection, Worksheet(events).header(), events).id
 
     def _with_client_details(self, kind: str, form: StartForm) -> StartForm:
-        with self.database.reading() as connection:
+        with self._database.reading() as connection:
             return {**form, "fields": with_client_details(connection, kind, form["fields"])}
 
     def _operator(self, form: StartForm) -> str:
@@ -110,14 +128,14 @@ class Client:
         """Do one of the actions of the test as it was `seen`. Returns the new event's key."""
         args, pressed_uptime_s = args or {}, pressed_uptime_s or uptime()
         if name == FieldsEntered.type:
-            with self.database.reading() as connection:
+            with self._database.reading() as connection:
                 changes = for_another_sample(connection, seen.kind, seen.fields, args["fields"], test_id)
             args = {**args, "fields": changes}
             merged = {
                 key: value for key, value in (seen.fields | args["fields"]).items() if value is not None
             }
             check_fields(seen.kind, merged, type(seen) if isinstance(seen, LiveProcedure) else None)
-        if self.database.is_archive or not self.is_on_a_rig(test_id):
+        if self.is_archive or not self.is_on_a_rig(test_id):
             key, reopened = self._act_directly(test_id, name, args, seen, by or self.by)
             if reopened:
                 # It is open all the same. `resume` can be tried again, and says what is in the way.
@@ -141,31 +159,29 @@ class Client:
 
     def is_simulated(self) -> bool:
         """Whether the instruments are. A mass from a simulated balance marks its test."""
-        live = read_live(self.database.path)
+        live = read_live(self.path)
         return bool(live and live["simulated"])
 
     def is_on_a_rig(self, test_id: int) -> bool:
         """Whether it is the recorder's. One that a live recorder failed to resume is not."""
-        live = read_live(self.database.path)
+        live = read_live(self.path)
         if live and is_alive(live) and test_id in live["not_resumed"]:
             return False
-        with self.database.reading() as connection:
-            return _has_a_rig(connection, test_id)
+        with self._database.reading() as connection:
+            return has_a_rig(connection, test_id)
 
     def withdraw(self, test_id: int, reason: str, undo: bool = False) -> None:
         """It works on a log that cannot be followed, since that is when it is most needed."""
         if not reason.strip():
             raise InputError(Phrase("Give a reason: it stays in the test's log."))
-        with self.database.reading() as connection:
+        with self._database.reading() as connection:
             refuse_unknown(connection, test_id)
-        if self.is_on_a_rig(test_id) and (
-            self.database.is_archive or is_alive(read_live(self.database.path))
-        ):
+        if self.is_on_a_rig(test_id) and (self.is_archive or is_alive(read_live(self.path))):
             raise InputError(
                 Phrase("Test {test_id} is being logged. Finish or abandon it first.", test_id=test_id)
             )
-        with self.database.writing() as connection:
-            if (connection.scalar(select(tests.c.status).filter_by(id=test_id)) == "withdrawn") != undo:
+        with self._database.writing() as connection:
+            if is_withdrawn(connection, test_id) != undo:
                 already = Phrase("Test {test} is withdrawn already.", test=test_id)
                 raise InputError(Phrase("Test {test} is not withdrawn.", test=test_id) if undo else already)
             event = Reinstated(reason=reason) if undo else Withdrawn(reason=reason)
@@ -181,10 +197,10 @@ class Client:
         self, test_id: int, name: str, args: Data, seen: Procedure, by: str
     ) -> tuple[str, bool]:
         """Gives the event's key, and whether it has reopened a test that ran on a rig."""
-        with self.database.writing() as connection:
+        with self._database.writing() as connection:
             refuse_if_gone_back(connection, test_id, seen.events)
             procedure, utc_s = procedure_of(read_events(connection, test_id)), self._clock.utc()
-            if self.database.is_archive and _has_a_rig(connection, test_id):
+            if self.is_archive and has_a_rig(connection, test_id):
                 if not desk_may(procedure, name, args):
                     raise InputError(_NOT_FROM_A_DESK)
                 # A desk's clock may be wrong, and must not move the test's.
@@ -195,16 +211,13 @@ class Client:
             event = procedure.perform(name, args, Moment(now_s), seen.actions_done).stamped(now_s, utc_s, by)
             append_events(connection, test_id, [event_row(event)])
             after = procedure.after(event)
+            note_entered_tin(connection, test_id, after, event)
             header = after.header()
             if reopened := bool(after.rig_name) and procedure.status != header["status"] == "open":
                 # Another test may have its rig by now. Only the recorder can give it back.
                 header["rig"] = None
             update_header(connection, test_id, header)
         return event.key, reopened
-
-
-def _has_a_rig(connection: Connection, test_id: int) -> bool:
-    return bool(connection.scalar(select(tests.c.rig).filter_by(id=test_id, status="open")))
 
 
 def desk_may(procedure: Procedure, name: str, args: Data) -> bool:

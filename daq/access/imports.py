@@ -10,10 +10,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from sqlalchemy import Connection, select
+from sqlalchemy import Connection
 
 from analysis.phrase import Phrase
 from daq.access.calculations import with_sample_values
+from daq.access.door import through_door
 from daq.core.errors import InputError, located, message_of
 from daq.core.record import Record
 from daq.jobs.details import with_client_details
@@ -26,9 +27,10 @@ from daq.sheets.reader import Tell, naming
 from daq.store.append import create_test
 from daq.store.carry import open_carried
 from daq.store.database import Database
+from daq.store.index import find_by_fingerprint, has_a_rig, imported_files
 from daq.store.logs import read_log, read_seal
 from daq.store.opening import refuse_if_damaged
-from daq.store.schema import FORMAT, tests
+from daq.store.schema import FORMAT
 from daq.store.transfer import add_missing, copy_test, find_copies, find_missing
 from daq.upkeep.check import Verdict, check_logs
 
@@ -65,6 +67,7 @@ def is_carried(path: Path) -> bool:
     return path.suffix.lower() == ".soilbench"
 
 
+@through_door
 def import_folder(
     database: Database,
     folder: Path,
@@ -99,14 +102,12 @@ def has_grown(test_id: int) -> Phrase:
     )
 
 
+@through_door
 def stored_before(database: Database, path: Path) -> Earlier | None:
-    """By the file's bytes, since the fields that were typed for it are not in the file."""
-    query = select(tests.c.id, tests.c.fingerprint).where(
-        tests.c.fingerprint.like("% %:%"), tests.c.status != "withdrawn"
-    )
+    """Return the test that the file was stored as. Its bytes decide, since typed fields are not in it."""
     with database.reading() as connection:
-        known = {fingerprint.partition(" ")[2]: id for id, fingerprint in connection.execute(query)}
-    sizes = {int(size) for digest in known if (size := digest.rpartition(":")[2]).isdigit()}
+        known = imported_files(connection)
+    sizes = {int(tail) for digest in known if (tail := digest.rpartition(":")[2]).isdigit()}
     found, digest = None, hashlib.sha256()
     with suppress(OSError), path.open("rb") as file:
         whole = path.stat().st_size
@@ -117,10 +118,12 @@ def stored_before(database: Database, path: Path) -> Earlier | None:
     return found
 
 
+@through_door
 def import_file(database: Database, file: ReducedFile, again: bool = False) -> Imported:
     return import_records(database, [(file.path, file.reduced.record)], again, {file.path: file})[0]
 
 
+@through_door
 def import_records(
     database: Database,
     sheets: Sequence[tuple[Path, Record | None]],
@@ -159,10 +162,7 @@ def _store_sheet(
         for event in events
     ]
     fingerprint = hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
-    # After a space, it may go on with the digest of the file.
-    known = connection.scalar(
-        select(tests.c.id).where(tests.c.fingerprint >= fingerprint, tests.c.fingerprint < f"{fingerprint}!")
-    )
+    known = find_by_fingerprint(connection, fingerprint)
     if known and not again:
         return Imported(known, True)
     # The fingerprint is of the sheet alone, so that it is still known once its schedule has come.
@@ -206,8 +206,7 @@ def _join(source: Connection, digest: str, target: Connection, copy_id: int) -> 
         return Imported(copy_id, True) if _begins_with(target, copy_id, source) else None
     with target.begin_nested() as trial:
         add_missing(source, target, missing)
-        on_a_rig = target.scalar(select(tests.c.rig).filter_by(id=copy_id, status="open"))
-        if not on_a_rig and read_seal(target, copy_id).digests[-1:] == (digest,):
+        if not has_a_rig(target, copy_id) and read_seal(target, copy_id).digests[-1:] == (digest,):
             return Imported(copy_id, False, extended=True)
         trial.rollback()
     return None

@@ -6,9 +6,11 @@ from pathlib import Path
 
 from analysis.phrase import Phrase
 from daq.access.client import Client
-from daq.access.stored import load_events
+from daq.access.door import database_behind, through_door
+from daq.access.stored import find_tests, load_events
 from daq.core.errors import InputError, located, message_of
 from daq.core.events import FieldsEntered
+from daq.core.record import Value
 from daq.core.text import fold
 from daq.jobs import names
 from daq.jobs.details import changes_to, given_fields, with_client_details
@@ -18,7 +20,7 @@ from daq.jobs.registering import Registered, register
 from daq.jobs.schedule import Schedule
 from daq.kinds import TEST_NAMES
 from daq.procedures.catalogue import procedure_of
-from daq.store.catalogue import TestInfo, find_tests, known_samples
+from daq.store.catalogue import TestInfo, known_samples
 from daq.store.database import Database
 from daq.store.rows import microseconds
 
@@ -32,22 +34,26 @@ __all__ = [
     "Sample",
     "Schedule",
     "correct_name",
+    "fields_of_line",
     "given_fields",
     "import_schedules",
     "is_sample_id",
     "is_schedule",
     "list_samples",
     "read_schedule",
+    "refuse_unless_wanted",
 ]
 
 SCHEDULED_KINDS = tuple(name for name in TEST_NAMES if name != "log")
 
 
+@through_door
 def list_samples(database: Database) -> list[Sample]:
     with database.reading() as connection:
         return read_samples(connection)
 
 
+@through_door
 def is_sample_id(database: Database, text: str) -> bool:
     return any(fold(key.sample_id.strip()) == fold(text) for key in known_samples(database))
 
@@ -57,7 +63,7 @@ def import_schedules(
 ) -> dict[Path, Registered]:
     """All are registered, or none. Tests that were begun before their schedule came are given its details."""
     done = {}
-    with client.database.writing() as connection:
+    with database_behind(client).writing() as connection:
         for path, schedule in schedules.items():
             try:
                 done[path] = register(connection, schedule, client.by, microseconds(time.time()), update)
@@ -72,16 +78,43 @@ def correct_name(client: Client, requested: str, kinds: Sequence[str]) -> int:
     """No kinds means that the lab does not run it. Gives how many lines have these words now."""
     if not requested.strip():
         raise InputError(Phrase("Give the client's words for the test."))
-    with client.database.writing() as connection:
+    with database_behind(client).writing() as connection:
         names.correct(connection, requested.strip(), tuple(kinds), client.by, microseconds(time.time()))
         lines = [line for sample in read_samples(connection) for line in sample.lines]
     return sum(names.plain_words(line.requested) == names.plain_words(requested) for line in lines)
 
 
+def refuse_unless_wanted(line: Line) -> None:
+    """Raise InputError if the line has no test to start or to open."""
+    if line.status == NOT_RUN:
+        raise InputError(
+            Phrase("{words!r} is not run here. If it is, say which test it is: F6.", words=line.requested)
+        )
+    if line.cancelled and not line.tests:
+        raise InputError(Phrase("The client has cancelled this test."))
+
+
+def fields_of_line(client: Client, line: Line, kind: str) -> dict[str, Value]:
+    """Return the fields that tie a new test to its line, with the first cell pressure that is still owed."""
+    fields: dict[str, Value] = {"requested": line.requested}
+    if line.schedule_ref:
+        fields["schedule ref"] = line.schedule_ref
+    asked = dict(enumerate(line.pressures_kPa(kind), 1))
+    is_set = len(asked) > 1
+    for test in line.tests if asked else ():
+        had = procedure_of(load_events(client, test.id)).fields.get("cell pressure")
+        if isinstance(had, float) and len(asked) > 1:
+            del asked[min((abs(kPa - had), number) for number, kPa in asked.items())[1]]
+    if asked:
+        number = min(asked)
+        fields |= {"cell pressure": asked[number], **({"specimen": str(number)} if is_set else {})}
+    return fields
+
+
 def _tell_earlier_tests(client: Client, projects: Sequence[str]) -> Iterator[Phrase]:
-    if not find_tests(client.database):
+    if not find_tests(client):
         return
-    samples = [s for s in list_samples(client.database) if s.details and s.key.project.strip() in projects]
+    samples = [s for s in list_samples(client) if s.details and s.key.project.strip() in projects]
     yield from dict.fromkeys(doubt for sample in samples for doubt in sample.doubts)
     for test in (test for sample in samples for test in sample.tests):
         try:
@@ -92,8 +125,8 @@ def _tell_earlier_tests(client: Client, projects: Sequence[str]) -> Iterator[Phr
 
 
 def _tell(client: Client, test: TestInfo) -> Phrase | None:
-    procedure = procedure_of(load_events(client.database, test.id))
-    with client.database.reading() as connection:
+    procedure = procedure_of(load_events(client, test.id))
+    with database_behind(client).reading() as connection:
         wanted = with_client_details(connection, test.kind, procedure.fields, test.id)
     changes = changes_to(procedure.fields, wanted)
     if not changes.keys() - {"client supplied"}:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 
+from daq.access.door import through_door
 from daq.access.stored import reduce_stored
 from daq.core.errors import InputError, message_of
 from daq.core.record import Value
@@ -17,6 +18,7 @@ from daq.store.database import Database
 __all__ = ["LAYOUT", "Offer", "sample_offers", "sample_tests", "summarise", "tests_of_samples"]
 
 
+@through_door
 def sample_tests(database: Database, fields: Mapping[str, Value]) -> dict[TestInfo, ReducedTest | str]:
     """The tests of the sample that these fields name, each reduced, or with why it does not count."""
     if not (key := SampleKey.of(fields)).names_a_sample:
@@ -34,6 +36,7 @@ def sample_tests(database: Database, fields: Mapping[str, Value]) -> dict[TestIn
     return found
 
 
+@through_door
 def tests_of_samples(database: Database, wanted: Mapping[str, str]) -> list[TestInfo]:
     """By parts of a SampleKey. A test that leaves a part out has that of the sample which it joins."""
     samples = known_samples(database)
@@ -45,6 +48,7 @@ def tests_of_samples(database: Database, wanted: Mapping[str, str]) -> list[Test
     ]
 
 
+@through_door
 def sample_offers(database: Database, fields: Mapping[str, Value], own_id: int | None) -> dict[str, Offer]:
     """What the sample's other tests have measured, by field name."""
     others = [

@@ -5,14 +5,16 @@ import secrets
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Literal, get_args
+from typing import Literal, Self, get_args
 
 from analysis.phrase import Phrase
-from daq.access.stored import load_log, reduce_log
+from daq.access.client import Client
+from daq.access.door import through_door
+from daq.access.stored import load_events, load_log, reduce_log
 from daq.core.choices import choices
 from daq.core.differences import printed_values
 from daq.core.errors import InputError
-from daq.core.events import Approved, Checked, Event
+from daq.core.events import Amended, Approved, Checked, Event
 from daq.core.kind import plain
 from daq.core.log import TestLog
 from daq.core.reduced import ReducedTest
@@ -41,20 +43,39 @@ class ToSign:
     log: TestLog
     procedure: Procedure
     reduced: ReducedTest
+    # The front end has put all of it before the signer.
+    is_read: bool = False
+
+    @property
+    def to_read(self) -> int:
+        """Return how many things stand against the result, or were decided by hand."""
+        result = self.reduced.result
+        counts = (len(result.get(name, ())) for name in ("warnings", "deviations", "overrides"))
+        return sum(counts) + bool(result["report"]["replaces"])
+
+    @property
+    def must_be_read(self) -> bool:
+        return bool(self.to_read) and not self.is_read
+
+    def as_read(self) -> Self:
+        return replace(self, is_read=True)
 
     @property
     def obstacle(self) -> Phrase | None:
         return _obstacle(self)
 
 
-def show_to_signer(database: Database, test_id: int) -> ToSign:
-    """In the role that comes next. See its `obstacle`."""
+@through_door
+def show_to_signer(database: Database, test_id: int, before: ToSign | None = None) -> ToSign:
+    """Return the test for its next role. If it was read `before` and is unchanged, it stays read."""
     log = load_log(database, test_id, thorough=True)
     reduced = reduce_log(log)
-    shown = ToSign("approved", log, procedure_of(log.events), reduced)
+    is_read = before is not None and before.is_read and before.log.seal == log.seal
+    shown = ToSign("approved", log, procedure_of(log.events), reduced, is_read)
     return shown if _is_checked(shown) else replace(shown, role="checked")
 
 
+@through_door
 def to_sign(database: Database, test_id: int, role: Role) -> ToSign:
     """Raises InputError if it cannot be signed so."""
     return _unobstructed(replace(show_to_signer(database, test_id), role=role))
@@ -97,13 +118,19 @@ def question(role: Role, test_ids: Sequence[int]) -> Phrase:
     return Phrase("Approve and issue: test {tests}? A change will then need a new revision.", tests=tests)
 
 
+@through_door
 def sign(
     database: Database, shown: ToSign, by: str, options: ExportOptions, utc_s: float | None = None
 ) -> Event:
     """`options` are those in which an approved report is issued."""
     if not (by := " ".join(by.split())):
         raise InputError(Phrase("Give the name of the person who signs."))
-    _unobstructed(shown)
+    if _unobstructed(shown).must_be_read:
+        raise InputError(
+            Phrase(
+                "Test {test} has doubts, deviations or changes. Read them before you sign.", test=shown.log.id
+            )
+        )
     test_id, digest, utc_s = shown.log.id, shown.log.seal.digests[-1], utc_s or time.time()
     with database.reading() as connection:
         stamp = elapsed_at(connection, test_id, utc_s), utc_s, by
@@ -118,6 +145,15 @@ def sign(
         append_events(connection, test_id, [event_row(event)])
         update_header(connection, test_id, shown.procedure.after(event).header())
     return event
+
+
+def amend(client: Client, test_id: int, reason: str, by: str | None = None) -> int:
+    """Open a new revision of an approved report, and return its number."""
+    procedure = procedure_of(load_events(client, test_id))
+    if not procedure.signatures.is_approved:
+        raise InputError(Phrase("Test {test} is not approved, so it can be changed as it is.", test=test_id))
+    client.act(test_id, procedure, Amended.type, {"reason": reason}, by=by)
+    return procedure.signatures.revision + 1
 
 
 def _approval(shown: ToSign, stamp: tuple[float, float, str], options: ExportOptions) -> Approved:

@@ -1,7 +1,7 @@
 """Stored tests: finding them, reading their logs and reducing them."""
 
 from base64 import b64decode
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from itertools import groupby
@@ -9,6 +9,7 @@ from itertools import groupby
 import numpy as np
 
 from analysis.phrase import Phrase
+from daq.access.door import through_door
 from daq.core.errors import InputError, message_of
 from daq.core.events import Event, Pictured
 from daq.core.finding import found
@@ -25,8 +26,8 @@ from daq.procedures.live import LiveProcedure
 from daq.procedures.procedure import Procedure
 from daq.procedures.reports import as_of_revision, frozen_of, reported, with_doubts
 from daq.procedures.signatures import Signatures
-from daq.store.carry import carried_bytes
-from daq.store.catalogue import TestInfo, find_tests, known_samples
+from daq.store import carry, catalogue
+from daq.store.catalogue import TestInfo, known_samples
 from daq.store.database import Database
 from daq.store.files import StoreError
 from daq.store.ledger import read_setback
@@ -37,6 +38,7 @@ __all__ = [
     "Database",
     "StoreError",
     "TestInfo",
+    "approved_among",
     "carried_bytes",
     "find_tests",
     "issued_revisions",
@@ -57,7 +59,23 @@ __all__ = [
 # The only release that wrote format 1.
 _FORMAT_1_SOFTWARE = "soilbench 0.1.0"
 
+carried_bytes = through_door(carry.carried_bytes)
 
+
+@through_door
+def find_tests(database: Database, /, **equal: str | float | None) -> list[TestInfo]:
+    """Return the tests whose columns equal the given values, oldest first. None matches anything."""
+    return catalogue.find_tests(database, **equal)
+
+
+@through_door
+def approved_among(database: Database, test_ids: Iterable[int]) -> list[int]:
+    """Return those of the tests whose reports are approved, in the order given."""
+    approved = {test.id for test in find_tests(database, report="approved")}
+    return [test_id for test_id in test_ids if test_id in approved]
+
+
+@through_door
 def load_log(
     database: Database, test_id: int, known: TestLog | None = None, thorough: bool = False
 ) -> TestLog:
@@ -65,20 +83,24 @@ def load_log(
         return read_more(connection, known) if known else read_log(connection, test_id, thorough)
 
 
+@through_door
 def unannounced_setback(database: Database) -> str | None:
     with database.reading() as connection:
         return read_setback(connection)
 
 
+@through_door
 def load_events(database: Database, test_id: int, skip: int = 0) -> tuple[Event, ...]:
     with database.reading() as connection:
         return read_events(connection, test_id, skip)
 
 
+@through_door
 def issued_revisions(database: Database, test_id: int) -> int:
     return len(Signatures.of(load_events(database, test_id)).approvals)
 
 
+@through_door
 def reduce_stored(database: Database, test_id: int, revision: int | None = None) -> ReducedTest:
     """With a `revision`, it is as it was then approved."""
     log = load_log(database, test_id)
@@ -102,6 +124,7 @@ def reduce_stored(database: Database, test_id: int, revision: int | None = None)
     return replace(then, record=record, result=result)
 
 
+@through_door
 def reduce_several(
     database: Database, test_ids: Sequence[int], revision: int | None = None
 ) -> tuple[list[ReducedTest], list[str]]:

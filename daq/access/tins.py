@@ -3,17 +3,20 @@
 from contextlib import suppress
 from typing import NamedTuple
 
-from sqlalchemy import Connection, insert, select
+from sqlalchemy import Connection
 
 from analysis.phrase import Phrase
+from daq.access.door import through_door
 from daq.core.errors import InputError
+from daq.core.events import CellsEntered, Event
 from daq.core.text import fold
 from daq.procedures.catalogue import procedure_of
+from daq.procedures.procedure import Procedure
 from daq.procedures.worksheet.procedure import Worksheet, cell_value
 from daq.store.catalogue import TestInfo, find_tests
 from daq.store.database import Database
 from daq.store.logs import read_log
-from daq.store.schema import tins
+from daq.store.tins import add_tin_place, tin_places
 
 NUMBER, TARE = "tin number", "tin"
 REMEMBERED = "remembered"
@@ -30,16 +33,19 @@ class TinPlace(NamedTuple):
     row: int
 
 
-def note_tin(database: Database, number: str, test_id: int, row: int) -> None:
-    with database.writing() as connection:
-        connection.execute(insert(tins).values(number=fold(number), test_id=test_id, row=row))
+def note_entered_tin(connection: Connection, test_id: int, after: Procedure, event: Event) -> None:
+    """Remember the row in which a tin's number or tare was entered, unless the tare was recalled."""
+    if isinstance(event, CellsEntered) and isinstance(after, Worksheet):
+        number = cell_value(after.table, event.row, NUMBER)
+        if number and event.cells.keys() & {NUMBER, TARE} and event.origins.get(TARE) != REMEMBERED:
+            add_tin_place(connection, str(number), test_id, event.row)
 
 
+@through_door
 def remembered_tare(database: Database, number: str, simulated: bool = False) -> float | None:
-    """As last weighed or typed, in an entry that still stands. A simulated tare serves no real test."""
+    """Return the latest tare that was weighed or typed and still stands. A real test gets a real one."""
     with database.reading() as connection:
-        places = select(tins.c.test_id, tins.c.row).filter_by(number=fold(number)).order_by(tins.c.id.desc())
-        for test_id, row in connection.execute(places).all():
+        for test_id, row in tin_places(connection, number):
             if (sheet := _sound_sheet(connection, test_id)) is None:
                 continue
             tin, tare_g = (cell_value(sheet.table, row, name) for name in (NUMBER, TARE))
@@ -48,6 +54,22 @@ def remembered_tare(database: Database, number: str, simulated: bool = False) ->
             if sound and isinstance(tare_g, float) and tare_g >= LEAST_TARE_G:
                 return tare_g
     return None
+
+
+def taring_query(name: str, on_pan_g: float) -> Phrase | None:
+    """Return a question if taring the balance now, for the column `name`, may take a tin's mass off."""
+    if name not in GROSS or on_pan_g < LEAST_TARE_G:
+        return None
+    return Phrase(
+        "The balance shows {mass:.2f} g. Is that a tin? The masses here include the tin, so only the "
+        "empty pan is tared.",
+        mass=on_pan_g,
+    )
+
+
+def includes_tin(sheet: Worksheet, row: int, name: str) -> bool:
+    """Return whether that cell's mass includes a tin. With a tare of 0, the soil is weighed net."""
+    return name in GROSS and cell_value(sheet.table, row, TARE) != 0
 
 
 def check_weighed_tare(tare_g: float) -> None:
@@ -61,8 +83,9 @@ def check_weighed_tare(tare_g: float) -> None:
         )
 
 
+@through_door
 def tare_query(database: Database, sheet: Worksheet, row: int, tare_g: float) -> Phrase | None:
-    """Why a tare that is about to be entered should be looked at again."""
+    """Return a question if the tare differs from the tin's last one."""
     number = cell_value(sheet.table, row, NUMBER)
     before_g = remembered_tare(database, str(number), sheet.simulated) if number else None
     if before_g is None or abs(tare_g - before_g) <= _SAME_TARE_G + _SAME_TARE_SHARE * before_g:
@@ -76,8 +99,9 @@ def tare_query(database: Database, sheet: Worksheet, row: int, tare_g: float) ->
     )
 
 
+@through_door
 def find_tin(database: Database, number: str) -> list[TinPlace]:
-    """The rows of open tests where that tin still awaits its dry mass."""
+    """Return the rows of open tests where that tin still awaits its dry mass."""
     places = []
     for test in find_tests(database, status="open"):
         with database.reading() as connection:
@@ -93,7 +117,7 @@ def find_tin(database: Database, number: str) -> list[TinPlace]:
 
 
 def _sound_sheet(connection: Connection, test_id: int) -> Worksheet | None:
-    """One that is altered or withdrawn lends nothing to another test, and does not stop it either."""
+    """Return the worksheet, or None if the test is withdrawn, altered, unreadable or on a rig."""
     with suppress(InputError):
         log = read_log(connection, test_id)
         if not log.seal.problems and isinstance(sheet := procedure_of(log.events), Worksheet):

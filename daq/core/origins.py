@@ -1,6 +1,7 @@
-"""Where a value came from, in words. A log keeps them in English, from which they can be had again."""
+"""Where a value came from. Logs and sheets store that as English, so these templates are a stored format."""
 
 import re
+from typing import NamedTuple
 
 from analysis.phrase import Phrase, joined
 
@@ -17,12 +18,25 @@ def ground_stress_origin(id: int | None, depth_m: float, surcharge_kPa: float | 
     )
 
 
-def is_of_the_sample(origin: str) -> bool:
-    """As against the balance, or the client's schedule."""
-    return origin == SAMPLE_DEPTH or bool(_ORIGIN.match(origin) or _GROUND.match(origin))
+class Origin(NamedTuple):
+    words: Phrase
+    # It came from the sample or its tests, and not from the balance or the client's schedule.
+    is_of_the_sample: bool
+    # The tests that gave it disagree.
+    is_at_odds: bool
 
 
-def recalled(origins: str) -> Phrase:
+def is_of_the_sample(stored: str) -> bool:
+    return read_origin(stored).is_of_the_sample
+
+
+def recalled(stored: str) -> Phrase:
+    return read_origin(stored).words
+
+
+def read_origin(stored: str) -> Origin:
+    """Return what a stored origin says. Nothing else may look into its words."""
+
     def one(origin: str) -> str:
         if found := _GROUND.fullmatch(origin):
             return ground_stress_origin(int(found[1]), float(found[2]), float(found[3] or 0))
@@ -32,7 +46,9 @@ def recalled(origins: str) -> Phrase:
             )
         return next((each for each in (SAMPLE_DEPTH, AT_ODDS) if each == origin), origin)
 
-    return joined("; ", map(one, origins.split("; ")))
+    parts = [one(part) for part in stored.split("; ")]
+    is_known = isinstance(parts[0], Phrase)
+    return Origin(joined("; ", parts), is_known and parts[0] is not AT_ODDS, parts[-1] is AT_ODDS)
 
 
 def marked_origin(id: int | None, kind: str, marks: list[Phrase]) -> Phrase:

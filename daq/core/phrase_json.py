@@ -21,7 +21,9 @@ def encode(text: str) -> Any:
         return text
     specs = {name: spec or "" for _, name, spec, _ in Formatter().parse(text.template) if name}
     values = {name: _encoded(value, specs.get(name, "")) for name, value in text.values.items()}
-    return {"template": text.template, "values": values}
+    # A form goes to the field that a refusal is pinned to.
+    field = {"field": text.cell[1]} if text.cell and text.cell[0] is None else {}
+    return {"template": text.template, "values": values, **field}
 
 
 def decode(data: Any, english: str = "") -> str:
@@ -52,4 +54,5 @@ def _decoded(data: Any) -> Any:
         return data
     if "text" in data:
         return Formatted(data["text"])
-    return Phrase(data["template"], **{name: _decoded(value) for name, value in data["values"].items()})
+    phrase = Phrase(data["template"], **{name: _decoded(value) for name, value in data["values"].items()})
+    return phrase.at(None, data["field"]) if "field" in data else phrase

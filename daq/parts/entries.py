@@ -126,7 +126,7 @@ def lacking(record: Record, *names: str) -> list[Phrase]:
                 "The {kind} test needs the field '{name}': add it.",
                 kind=Phrase(record.kind),
                 name=Phrase(absent[0]),
-            )
+            ).at(None, absent[0])
         )
     return [
         Phrase("Fill in '{name}': the result needs it.", name=Phrase(name)).at(None, name) for name in absent

@@ -10,7 +10,7 @@ from functools import reduce
 from typing import NamedTuple
 
 from analysis.phrase import Phrase
-from daq.core.errors import InputError, message_of
+from daq.core.errors import InputError, mended_by, message_of
 from daq.core.kind import Entry
 from daq.core.record import Value
 from daq.core.text import fold
@@ -55,7 +55,7 @@ def cell_refusal(where: Phrase, cell: str, problem: str | InputError) -> InputEr
 
 
 def named_place(where: str, entry: Entry) -> Phrase:
-    return Phrase("{place} ({name})", place=where, name=entry.name)
+    return mended_by(Phrase("{place} ({name})", place=where, name=entry.name), entry=entry.name)
 
 
 def either(choices: Iterable[str]) -> str:
@@ -206,4 +206,10 @@ def _number_and_unit(entry: Entry, text: str, unit: str, marks: Marks | None) ->
 def _assumed_unit(entry: Entry) -> str:
     if entry.unit in ("", "%") or (entry.unit == "div" and not entry.other_units):
         return entry.unit
-    raise InputError(Phrase("has no unit. Put one after the name, as in '{heading}'.", heading=entry.heading))
+    raise InputError(
+        mended_by(
+            Phrase("has no unit. Put one after the name, as in '{heading}'.", heading=entry.heading),
+            entry=entry.name,
+            lacks_unit=True,
+        )
+    )

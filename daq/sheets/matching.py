@@ -5,7 +5,7 @@ from dataclasses import replace
 from operator import itemgetter
 
 from analysis.phrase import Phrase
-from daq.core.errors import InputError
+from daq.core.errors import InputError, mended_by
 from daq.core.kind import Kind
 from daq.core.text import fold
 from daq.core.units import is_unit
@@ -73,11 +73,14 @@ def match_columns(line: int, titles: dict[int, str], found: dict[int, Match]) ->
 
 
 def two_columns(name: str, first: str, second: str) -> Phrase:
-    return Phrase(
-        "both {first} and {second} could be the column '{name}'. Rename one, or choose with --column.",
-        first=quoted(first),
-        second=quoted(second),
-        name=name,
+    return mended_by(
+        Phrase(
+            "both {first} and {second} could be the column '{name}'. Rename one, or choose with --column.",
+            first=quoted(first),
+            second=quoted(second),
+            name=name,
+        ),
+        entry=name,
     )
 
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from analysis.phrase import Phrase
-from daq.core.errors import InputError
+from daq.core.errors import InputError, mended_by
 from daq.sheets.options import DecimalMark
 
 _NUMBER = re.compile(
@@ -88,11 +88,14 @@ def split_number(text: str, marks: Marks | None = None) -> tuple[float, str] | N
         mark = digits[-4]
         if mark not in (marks.decimal, marks.thousands):
             raise UnsettledMarkError(
-                Phrase(
-                    "could be {small} or {large}, and the sheet's other numbers do not settle it. Name its"
-                    " decimal mark: --decimal point or --decimal comma.",
-                    small=digits.replace(mark, "."),
-                    large=digits.replace(mark, ""),
+                mended_by(
+                    Phrase(
+                        "could be {small} or {large}, and the sheet's other numbers do not settle it. Name"
+                        " its decimal mark: --decimal point or --decimal comma.",
+                        small=digits.replace(mark, "."),
+                        large=digits.replace(mark, ""),
+                    ),
+                    option="decimal",
                 )
             )
         if mark == marks.thousands:

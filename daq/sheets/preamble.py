@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from difflib import get_close_matches
 
 from analysis.phrase import Phrase
-from daq.core.errors import InputError, located
+from daq.core.errors import InputError, located, mended_by
 from daq.core.kind import Kind
 from daq.kinds import CALCULATION_NAMES, KIND_NAMES, TEST_NAMES, find_kind
 from daq.sheets.grid import MAX_COLUMNS, Row, check_extent, on_line
@@ -133,8 +133,11 @@ def _no_kind(head: list[Row], said: list[tuple[int, str]]) -> InputError:
                 )
             )
     return InputError(
-        Phrase(
-            "The sheet does not name its test. Add a row such as 'test,oedometer', use --test, or set"
-            " the file up on the import screen."
+        mended_by(
+            Phrase(
+                "The sheet does not name its test. Add a row such as 'test,oedometer', use --test, or set"
+                " the file up on the import screen."
+            ),
+            option="test",
         )
     )

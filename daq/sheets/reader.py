@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from analysis.phrase import Phrase, joined
-from daq.core.errors import InputError, located
+from daq.core.errors import InputError, located, mended_by
 from daq.core.finding import findings_of
 from daq.core.kind import Entry, Kind
 from daq.core.record import Record
@@ -219,10 +219,13 @@ def _add_columns(record: Record, table: Table, marks: Marks, options: SheetOptio
         record.columns[entry.name] = values
         if entry.name in record.fields and unit != _unit(record, entry):
             raise InputError(
-                Phrase(
-                    "The field and the column '{name}' have unlike units. Give both in {held}.",
-                    name=entry.name,
-                    held=unit,
+                mended_by(
+                    Phrase(
+                        "The field and the column '{name}' have unlike units. Give both in {held}.",
+                        name=entry.name,
+                        held=unit,
+                    ),
+                    entry=entry.name,
                 )
             )
         if unit != entry.unit:

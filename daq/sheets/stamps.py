@@ -9,6 +9,7 @@ import numpy as np
 from analysis.arrays import Floats
 from analysis.oedometer.steps import is_measured
 from analysis.phrase import Phrase
+from daq.core.errors import mended_by
 from daq.sheets.cells import clock_parts
 from daq.sheets.dates import read_date
 from daq.sheets.options import DateOrder
@@ -73,7 +74,10 @@ def elapsed_seconds(
     if len(differing := known[readings[0][known] != readings[-1][known]]):
         raise column.refusal(
             differing[0],
-            Phrase("could have the day or the month first. Say which with --date-order dmy or mdy."),
+            mended_by(
+                Phrase("could have the day or the month first. Say which with --date-order dmy or mdy."),
+                option="date_order",
+            ),
         )
     return _from_each_load(readings[0], stress)
 

@@ -13,7 +13,7 @@ from daq.access.client import Client
 from daq.access.export import ExportOptions, export
 from daq.access.imports import import_records
 from daq.access.sheets import SheetOptions
-from daq.access.signing import sign, to_sign
+from daq.access.signing import show_to_signer, sign, to_sign
 from daq.access.stored import carried_bytes, find_tests, load_events, open_database, reduce_stored
 from daq.access.upkeep import check_database
 from daq.core.errors import InputError
@@ -39,7 +39,7 @@ def store(database, name):
 
 
 def signs(database, role, by, test=1):
-    return sign(database, to_sign(database, test, role), by, ExportOptions())
+    return sign(database, to_sign(database, test, role).as_read(), by, ExportOptions())
 
 
 def approve(database, test=1, by="Bo"):
@@ -198,3 +198,16 @@ def test_the_tests_of_format_1_are_unsigned_and_can_be_signed(tmp_path):
         result = reduce_stored(database, test).result
         assert (result["report"]["state"], result["simulated"]) == ("approved", True)
     assert not check_database(path).problems
+
+
+def test_a_test_with_doubts_is_signed_only_once_it_has_been_read(database):
+    act(database, "fields", fields={"specific gravity": 1.2}, reason="as the client gave it")
+    shown = show_to_signer(database, 1)
+    with pytest.raises(InputError, match="Read them before you sign"):
+        sign(database, shown, "Ada", ExportOptions())
+    assert not show_to_signer(database, 1, shown.as_read()).must_be_read
+    act(database, "fields", fields={"specific gravity": 1.3}, reason="corrected")
+    again = show_to_signer(database, 1, shown.as_read())
+    assert again.must_be_read
+    sign(database, again.as_read(), "Ada", ExportOptions())
+    assert report(database)["state"] == "checked"

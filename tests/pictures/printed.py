@@ -66,7 +66,7 @@ def report_png(folder):
         register_job(Client(database))
         test = store_finished_tests(database)
         for role, by in (("checked", "Demo engineer"), ("approved", "Demo manager")):
-            signing.sign(database, signing.to_sign(database, test, role), by, _OPTIONS)
+            signing.sign(database, signing.to_sign(database, test, role).as_read(), by, _OPTIONS)
         (folder / "report.pdf").write_bytes(reduce_stored(database, test).issued.pdf)
     return _png(
         '#set page(margin: 0pt, width: auto, height: auto)\n#image("report.pdf", page: 1)', folder, 110

@@ -22,7 +22,7 @@ def demo_lab(folder):
         lab.client.by = "Operator"
         register_job(lab.client)
         checked = signing.to_sign(lab.database, store_finished_tests(lab.database), "checked")
-        signing.sign(lab.database, checked, "Demo engineer", ExportOptions(), MORNING)
+        signing.sign(lab.database, checked.as_read(), "Demo engineer", ExportOptions(), MORNING)
         _oedometers(lab)
         _press_and_cylinder(lab)
         test = lab.client.start_worksheet("water content", _form("DEMO-002", simulated="yes"))

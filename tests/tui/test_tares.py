@@ -10,7 +10,6 @@ from tests.tui.driver import drive_lab
 def sheet(lab, **cells):
     test = lab.client.start_worksheet("water content", {"fields": {}})
     key = lab.do(test, "cells", row=0, cells={"tin number": "A8", **cells})
-    tins.note_tin(lab.database, "A8", test, 0)
     return test, key
 
 

@@ -17,7 +17,7 @@ from tui.cli import sheets
 from tui.cli.common import DbOption, RevisionOption, StationOption, tell, warn
 
 if TYPE_CHECKING:
-    from daq.access.stored import Database
+    from daq.access.client import Client
     from daq.core.reduced import ReducedTest
 
 commands = typer.Typer()
@@ -109,20 +109,20 @@ def export(
         lab.accreditation,
     )
     left_out: list[str] = []
-    with _database_when_needed(db) as database:
-        sources += _selected(database(), selection) if selection else []
-        sources = _approved(database(), sources) if approved else sources
+    with _client_when_needed(db) as client:
+        sources += _selected(client(), selection) if selection else []
+        sources = _approved(client(), sources) if approved else sources
         if format == "soilbench":
-            _carry(database, sources, output, force)
+            _carry(client, sources, output, force)
             return
         with _progress_bar() as progress:
             if selection:
-                reduced_tests, left_out = _several(database(), [s for s in sources if isinstance(s, int)])
+                reduced_tests, left_out = _several(client(), [s for s in sources if isinstance(s, int)])
             else:
                 reduced_tests = [
                     sheets.open_sheet(source, reading)
                     if isinstance(source, Path)
-                    else _several(database(), [source], revision)[0][0]
+                    else _several(client(), [source], revision)[0][0]
                     for source in sources
                 ]
             exported = export_tests(reduced_tests, format, output, options, force, progress)
@@ -157,23 +157,23 @@ def _source(argument: str) -> int | Path:
 
 
 @contextmanager
-def _database_when_needed(path: str | None) -> Iterator[Callable[[], "Database"]]:
+def _client_when_needed(path: str | None) -> Iterator[Callable[[], "Client"]]:
     """Sheets alone need no database, nor the time that its libraries take to load."""
     with ExitStack() as stack:
 
         @cache
-        def database() -> "Database":
-            from daq.access.stored import read_database
+        def client() -> "Client":
+            from daq.access.client import Client
 
-            return stack.enter_context(read_database(path))
+            return stack.enter_context(Client.open_to_read(path))
 
-        yield database
+        yield client
 
 
-def _selected(database: "Database", selection: dict[str, str]) -> list[int]:
+def _selected(client: "Client", selection: dict[str, str]) -> list[int]:
     from daq.access.samples import tests_of_samples
 
-    if found := [t.id for t in tests_of_samples(database, selection)]:
+    if found := [t.id for t in tests_of_samples(client, selection)]:
         return found
     wanted = " ".join(f"--{name.replace('_', '-')} {value!r}" for name, value in selection.items())
     raise InputError(
@@ -181,32 +181,29 @@ def _selected(database: "Database", selection: dict[str, str]) -> list[int]:
     )
 
 
-def _approved(database: "Database", sources: Sequence[int | Path]) -> list[int | Path]:
-    from daq.access.stored import find_tests
+def _approved(client: "Client", sources: Sequence[int | Path]) -> list[int | Path]:
+    from daq.access.stored import approved_among
 
-    approved = {test.id for test in find_tests(database, report="approved")}
-    if approved.intersection(sources):
-        return [source for source in sources if source in approved]
+    if approved := approved_among(client, [source for source in sources if isinstance(source, int)]):
+        return [*approved]
     raise InputError(Phrase("None of those tests is approved. Sign them first, or leave out --approved."))
 
 
 def _several(
-    database: "Database", test_ids: list[int], revision: int | None = None
+    client: "Client", test_ids: list[int], revision: int | None = None
 ) -> "tuple[list[ReducedTest], list[str]]":
     from daq.access.stored import reduce_several
 
-    return reduce_several(database, test_ids, revision)
+    return reduce_several(client, test_ids, revision)
 
 
-def _carry(
-    database: Callable[[], "Database"], sources: Sequence[int | Path], output: Path, force: bool
-) -> None:
+def _carry(client: Callable[[], "Client"], sources: Sequence[int | Path], output: Path, force: bool) -> None:
     from daq.access.stored import carried_bytes
     from daq.core.files import write_whole
 
     if len(sources) > 1 or isinstance(sources[0], Path):
         raise InputError(Phrase("A .soilbench file holds one stored test: give a single test number."))
-    write_whole(output, carried_bytes(database(), sources[0]), force)
+    write_whole(output, carried_bytes(client(), sources[0]), force)
     tell(Phrase("Wrote {path}", path=output))
 
 

@@ -86,14 +86,13 @@ def map_name(
     from daq.access.client import Client
     from daq.access.jobs import correct_name
     from daq.access.sheets import kind_named
-    from daq.access.stored import open_database
     from daq.core.wording import say
 
     given = " ".join(kind)
     names = [] if given.casefold() == "none" else given.split("+")
     kinds = list(dict.fromkeys(kind_named(name.strip()).name for name in names))
-    with open_database(db) as database:
-        count = correct_name(Client(database), words, kinds)
+    with Client.open(db) as client:
+        count = correct_name(client, words, kinds)
     meaning = " + ".join(map(say, kinds)) or Phrase("not run")
     tell(
         Phrase(
@@ -121,14 +120,15 @@ def announce_schedules(
 
 
 def _samples(db: str | None) -> "list[Sample]":
+    from daq.access.client import Client
     from daq.access.jobs import list_samples
-    from daq.access.stored import missing_database, read_database
+    from daq.access.stored import missing_database
 
     if name := missing_database(db):
         warn(Phrase("there is no database at {path} yet.", path=name))
         return []
-    with read_database(db) as database:
-        return list_samples(database)
+    with Client.open_to_read(db) as client:
+        return list_samples(client)
 
 
 def _sample_json(sample: "Sample") -> dict[str, Any]:

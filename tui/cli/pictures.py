@@ -25,18 +25,18 @@ def attach(
     from daq.access.client import Client
     from daq.access.pictures import picture_event
     from daq.access.procedures import procedure_of
-    from daq.access.stored import load_events, open_database
+    from daq.access.stored import load_events
     from daq.core.events import Event, Pictured, Undone
 
     if undo == (file is not None):
         raise InputError(Phrase("Give either a picture's file or --undo."))
-    with open_database(db, create=False) as database:
-        procedure = procedure_of(load_events(database, test_id))
+    with Client.open(db, create=False) as client:
+        procedure = procedure_of(load_events(client, test_id))
         if file:
             event: Event = picture_event(file, caption)
         elif latest := procedure.to_undo([Pictured]):
             event = Undone(event=latest.key)
         else:
             raise InputError(Phrase("Test {test} has no picture.", test=test_id))
-        Client(database).act(test_id, procedure, event.type, event.data(), by=by.strip() or None)
+        client.act(test_id, procedure, event.type, event.data(), by=by.strip() or None)
     tell(Phrase("Test {test}: {what}.", test=test_id, what=procedure.describe(event)))

@@ -218,29 +218,25 @@ def import_sheets(
     from daq.access.imports import FolderImport, import_folder, import_records, is_carried
     from daq.access.jobs import import_schedules, is_schedule, read_schedule
     from daq.access.sheets import reduce_file
-    from daq.access.stored import open_database, unannounced_setback
+    from daq.access.stored import unannounced_setback
 
     options = sheet_options(test, column, field, encoding, decimal, date_order, worksheet)
     schedules = {p: read_schedule(p, options) for p in sheets if not mapping and is_schedule(p, options)}
     named = [path for path in sheets if not path.is_dir() and path not in schedules]
     files = {path: reduce_file(path, options, mapping, warn, True) for path in named if not is_carried(path)}
     records = [(path, files[path].reduced.record if path in files else None) for path in named]
-    with open_database(db) as database:
-        if setback := unannounced_setback(database):
+    with Client.open(db) as client:
+        if setback := unannounced_setback(client):
             warn(Phrase("{problem}.", problem=setback))
-        registered = import_schedules(Client(database), schedules, update) if schedules else {}
+        registered = import_schedules(client, schedules, update) if schedules else {}
         told = announce_schedules(registered, update, as_json)
-        stored = import_records(database, records, again, files) if records else []
+        stored = import_records(client, records, again, files) if records else []
         outcomes = chain(
             (
                 FolderImport(p, done, files[p].mapping if p in files else None)
                 for p, done in zip(named, stored, strict=True)
             ),
-            *(
-                import_folder(database, path, options, mapping, again, warn)
-                for path in sheets
-                if path.is_dir()
-            ),
+            *(import_folder(client, path, options, mapping, again, warn) for path in sheets if path.is_dir()),
         )
         told += [outcome for each in outcomes if (outcome := _announce(each, as_json))]
     _finish(told, as_json)

@@ -32,19 +32,19 @@ def sign(
 ) -> None:
     """Sign tests as checked or approved. Approval freezes the result and issues the report."""
     from daq.access import signing
+    from daq.access.client import Client
     from daq.access.export import lab_options
     from daq.access.station import load_lab
-    from daq.access.stored import open_database
     from tui.text.plain import printable
 
     if not by.strip():
         raise InputError(Phrase("Give the name of the person who signs."))
     options, refusals = lab_options(load_lab(station)), []
-    with open_database(db, create=False) as database:
+    with Client.open(db, create=False) as client:
         shown = []
         for test_id in dict.fromkeys(tests):
             try:
-                shown.append(signing.to_sign(database, test_id, role))
+                shown.append(signing.to_sign(client, test_id, role))
             except InputError as error:
                 refusals.append(message_of(error))
         for each in shown:
@@ -56,7 +56,7 @@ def sign(
             raise InputError(Phrase("Nothing was signed."))
         for each in shown:
             try:
-                event = signing.sign(database, each, by, options)
+                event = signing.sign(client, each.as_read(), by, options)
                 tell(Phrase("Test {test}: {what}.", test=each.log.id, what=event.describe()))
             except InputError as error:
                 refusals.append(message_of(error))
@@ -82,22 +82,9 @@ def amend(
     db: DbOption = None,
 ) -> None:
     """Open a new revision of an approved report, so that its test can be changed."""
+    from daq.access import signing
     from daq.access.client import Client
-    from daq.access.procedures import procedure_of
-    from daq.access.stored import load_events, open_database
-    from daq.core.events import Amended
 
-    with open_database(db, create=False) as database:
-        procedure = procedure_of(load_events(database, test_id))
-        if not procedure.signatures.is_approved:
-            raise InputError(
-                Phrase("Test {test} is not approved, so it can be changed as it is.", test=test_id)
-            )
-        Client(database).act(test_id, procedure, Amended.type, {"reason": reason}, by=by.strip() or None)
-    tell(
-        Phrase(
-            "Test {test} is now a draft of revision {revision}.",
-            test=test_id,
-            revision=procedure.signatures.revision + 1,
-        )
-    )
+    with Client.open(db, create=False) as client:
+        revision = signing.amend(client, test_id, reason, by.strip() or None)
+    tell(Phrase("Test {test} is now a draft of revision {revision}.", test=test_id, revision=revision))

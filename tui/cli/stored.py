@@ -25,14 +25,15 @@ def list_tests(
     as_json: JsonOption = False,
 ) -> None:
     """List the stored tests."""
-    from daq.access.stored import find_tests, missing_database, read_database
+    from daq.access.client import Client
+    from daq.access.stored import find_tests, missing_database
 
     tests = []
     if name := missing_database(db):
         warn(Phrase("there is no database at {path} yet.", path=name))
     else:
-        with read_database(db) as database:
-            tests = [test for test in find_tests(database) if test.matches(" ".join(search or ()))]
+        with Client.open_to_read(db) as client:
+            tests = [test for test in find_tests(client) if test.matches(" ".join(search or ()))]
     if as_json:
         print_json(
             [{("test" if key == "kind" else key): value for key, value in t._asdict().items()} for t in tests]
@@ -66,11 +67,12 @@ def show(
     test_id: TestNumber, revision: RevisionOption = None, db: DbOption = None, as_json: JsonOption = False
 ) -> None:
     """Print one test's result."""
-    from daq.access.stored import read_database, reduce_stored
+    from daq.access.client import Client
+    from daq.access.stored import reduce_stored
     from tui.cli.printing import print_result
 
-    with read_database(db) as database:
-        print_result(reduce_stored(database, test_id, revision), as_json)
+    with Client.open_to_read(db) as client:
+        print_result(reduce_stored(client, test_id, revision), as_json)
 
 
 @commands.command()
@@ -86,13 +88,14 @@ def replay(
     as_json: JsonOption = False,
 ) -> None:
     """Play a test back, changing nothing."""
+    from daq.access.client import Client
     from daq.access.replay import Replay
-    from daq.access.stored import load_log, read_database
+    from daq.access.stored import load_log
 
     if speed is not None and not 0 < speed < float("inf"):
         raise InputError(Phrase("--speed must be a number above 0."))
-    with read_database(db) as database:
-        playback = Replay(load_log(database, test_id), speed)
+    with Client.open_to_read(db) as client:
+        playback = Replay(load_log(client, test_id), speed)
         if headless or as_json:
             from tui.cli.printing import print_result
 
@@ -102,7 +105,7 @@ def replay(
             from daq.access.client import Client
             from tui.app import open_replay
 
-            open_replay(Client(database), playback)
+            open_replay(client, playback)
 
 
 @commands.command()
@@ -115,10 +118,8 @@ def withdraw(
 ) -> None:
     """Take a test out of its sample and its project. Nothing is erased."""
     from daq.access.client import Client
-    from daq.access.stored import open_database
 
-    with open_database(db, create=False) as database:
-        client = Client(database)
+    with Client.open(db, create=False) as client:
         client.by = by or client.by
         client.withdraw(test_id, reason, undo)
     if undo:

@@ -7,7 +7,8 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
-from daq.access.stored import StoreError, open_database
+from daq.access.client import Client
+from daq.access.stored import StoreError
 from daq.core.clock import Clock
 from drivers.manual import parse_typed
 from drivers.readings import Reading
@@ -28,8 +29,8 @@ def serve_instruments(db: Path) -> None:
         threading.Thread(target=_place_typed_masses, args=(bench,), daemon=True).start()
         while not db.exists():
             time.sleep(0.2)
-        with open_database(db) as database:
-            operator = RigOperator(bench, database, clock, loading_delay_s=3)
+        with Client.open(db) as client:
+            operator = RigOperator(bench, client.database, clock, loading_delay_s=3)
             while True:
                 with suppress(StoreError):
                     operator.react()

@@ -8,7 +8,7 @@ from daq.access.client import Client
 from daq.access.imports import import_records
 from daq.access.jobs import import_schedules, list_samples, read_schedule
 from daq.access.sheets import SheetOptions
-from daq.access.stored import Database, find_tests, load_events
+from daq.access.stored import find_tests, load_events
 from daq.core.events import Loaded, StartedOnRig
 from daq.core.record import Record, Value
 from simulators.soil import OedometerCell, OedometerTruth
@@ -26,34 +26,34 @@ _MADE_UP: dict[str, Value] = {"simulated": "yes"}
 
 def register_job(client: Client) -> bool:
     """A schedule cannot be taken out again, so none is put into a database that holds real work."""
-    projects = {sample.key.project for sample in list_samples(client.database)}
-    if projects - {PROJECT} or find_tests(client.database, simulated=False):
+    projects = {sample.key.project for sample in list_samples(client)}
+    if projects - {PROJECT} or find_tests(client, simulated=False):
         return False
     import_schedules(client, {SCHEDULE: read_schedule(SCHEDULE, SheetOptions())})
     return True
 
 
-def store_finished_tests(database: Database) -> int:
+def store_finished_tests(client: Client) -> int:
     """Gives the number of the oedometer test, which the user is to sign."""
     sheets = [(Path(f"{record.kind}.csv"), record) for record in (_oedometer(), _sieve(), _limits())]
-    return import_records(database, sheets)[0].id
+    return import_records(client, sheets)[0].id
 
 
-def follow_tour(database: Database, station: Path) -> Job:
+def follow_tour(client: Client, station: Path) -> Job:
     """It is assigned last, so that the tests on rigs start first."""
-    to_sign, shown = store_finished_tests(database), None
+    to_sign, shown = store_finished_tests(client), None
     while shown is None or shown.step != "explore":
-        if (now := progress(database, to_sign)) != shown:
+        if (now := progress(client, to_sign)) != shown:
             write_progress(station, shown := now)
         yield 1
 
 
-def progress(database: Database, to_sign: int) -> Progress:
-    (signed,) = find_tests(database, id=to_sign)
+def progress(client: Client, to_sign: int) -> Progress:
+    (signed,) = find_tests(client, id=to_sign)
     if signed.status == "finished" and signed.report != "approved":
         return Progress("check" if signed.report == "draft" else "approve", to_sign)
-    for test in find_tests(database, kind="oedometer", simulated=True):
-        events = load_events(database, test.id) if test.status != "abandoned" else ()
+    for test in find_tests(client, kind="oedometer", simulated=True):
+        events = load_events(client, test.id) if test.status != "abandoned" else ()
         if events and isinstance(events[0], StartedOnRig) and events[0].by != NAME:
             return Progress("explore" if any(isinstance(e, Loaded) for e in events) else "load", test.id)
     return Progress("start", to_sign)

@@ -9,7 +9,6 @@ from pathlib import Path
 
 from daq.access.client import Client
 from daq.access.recorder import keep_log_file, serve
-from daq.access.stored import open_database
 from daq.core.clock import Clock, uptime
 from daq.core.errors import InputError
 from daq.core.live import is_alive, read_live
@@ -49,11 +48,10 @@ def run(db: Path, station: Path, speed: float) -> None:
 def _work(bench: Bench, db: Path, station: Path, clock: Clock) -> None:
     while not is_alive(read_live(db)):
         time.sleep(0.02)
-    with open_database(db) as database:
-        operator = RigOperator(bench, database, clock, loading_delay_s=0.7 * clock.speed)
-        client = Client(database, clock)
+    with Client.open(db, clock=clock) as client:
+        operator = RigOperator(bench, client.database, clock, loading_delay_s=0.7 * clock.speed)
         technician = Technician(bench, client, operator, clock)
-        tour = [follow_tour(database, station)] if register_job(client) else []
+        tour = [follow_tour(client, station)] if register_job(client) else []
         press = technician.unconfined_again_and_again("press-2")
         oedometer = technician.oedometer("oed-1", hold_h=1, floods=True)
         technician.assign(oedometer, press, technician.hydrometer("cyl-1"), *tour)

@@ -124,7 +124,7 @@ class BenchScreen(BaseScreen[None]):
     def _is_a_sample_id(self, text: str) -> bool:
         from daq.access.jobs import is_sample_id
 
-        return is_sample_id(self.session.client.database, text)
+        return is_sample_id(self.session.client, text)
 
     def action_next_due(self) -> None:
         self.table.move_to(self._rigs.index(self._by_urgency()[0]))
@@ -237,7 +237,7 @@ class BenchScreen(BaseScreen[None]):
     def _preview(self, test_id: int, log: "TestLog | None") -> "tuple[TestLog | None, list[Figure] | None]":
         from tui.preview import preview
 
-        return preview(self.session.client.database, test_id, log)
+        return preview(self.session.client, test_id, log)
 
     def _draw(self, figures: "list[Figure]") -> None:
         for index, plot in enumerate(self._plots):

@@ -8,6 +8,7 @@ from textual.app import ComposeResult
 from textual.widgets import Input
 
 from analysis.phrase import Phrase
+from daq.access.entering import Filled
 from daq.access.procedures import REASON
 from daq.access.stored import TestInfo, find_tests
 from daq.core.errors import InputError
@@ -17,7 +18,7 @@ from tui.jobs import run_job
 from tui.messages import Navigate, Place
 from tui.screens.base import BACK, BaseScreen, job
 from tui.screens.export import export_form
-from tui.screens.form import Filled, FormScreen
+from tui.screens.form import FormScreen
 from tui.session import Session
 from tui.text.plain import literal, marked
 from tui.text.report import listed_status
@@ -90,7 +91,7 @@ class BrowserScreen(BaseScreen[None]):
 
     async def _load(self) -> None:
         chosen = self._found[self.table.cursor_row].id if self._found else None
-        self._all = (await to_thread(find_tests, self.session.client.database))[::-1]
+        self._all = (await to_thread(find_tests, self.session.client))[::-1]
         await self._filter()
         # Tests that have begun meanwhile move the others down.
         self.table.move_to(next((row for row, test in enumerate(self._found) if test.id == chosen), 0))

@@ -14,6 +14,7 @@ from textual.widgets import Input, Select
 
 from analysis.phrase import Phrase, joined
 from daq.access.calculations import Measured, as_typed, sample_values, store_calculation, with_measured
+from daq.access.entering import Filled
 from daq.access.jobs import list_samples
 from daq.access.procedures import CALCULATION_NAMES, cell_value, find_kind
 from daq.core.errors import InputError
@@ -27,7 +28,7 @@ from tui.messages import Navigate
 from tui.result_view import ResultView
 from tui.screens.base import BACK, BaseScreen, job
 from tui.screens.dialogs import Pick
-from tui.screens.form import Filled, FormScreen
+from tui.screens.form import FormScreen
 from tui.session import Session
 from tui.text.entries import entry_text
 from tui.text.plain import literal, sample_name
@@ -48,7 +49,7 @@ async def open_calculation(
 ) -> "CalculationScreen | None":
     """A stored one to work again, or else a new one of the kind that is chosen."""
     if test_id:
-        record = await to_thread(as_typed, session.client.database, test_id)
+        record = await to_thread(as_typed, session.client, test_id)
         return CalculationScreen(session, find_kind(record.kind), record)
     kinds = await to_thread(lambda: [find_kind(name) for name in CALCULATION_NAMES])
     columns = Column(Phrase("Calculation"), 32), Column(Phrase("Gives"), 20, stretch=1)
@@ -143,7 +144,7 @@ class CalculationScreen(FormScreen):
 
     @job
     async def action_choose_sample(self) -> None:
-        samples = await to_thread(list_samples, self.session.client.database)
+        samples = await to_thread(list_samples, self.session.client)
         samples.sort(key=lambda each: not each.tests)
         if not samples:
             raise InputError(Phrase("There are no samples here yet. Type the values."))
@@ -206,7 +207,7 @@ class CalculationScreen(FormScreen):
             for entry, cells in self.grid.read().items()
         }
         if (measured := self._measured)[0] != (sample := SampleKey.of(fields)):
-            measured = sample, await to_thread(sample_values, self.session.client.database, fields)
+            measured = sample, await to_thread(sample_values, self.session.client, fields)
             self._measured = measured
         typed = Record(self._kind.name, fields, columns)
         return await to_thread(with_measured, self._kind, typed, measured[1], dashed)

@@ -11,6 +11,7 @@ from textual.app import ComposeResult
 from textual.containers import Horizontal
 
 from analysis.phrase import Phrase, joined
+from daq.access.entering import Filled
 from daq.access.station import Station, add_calibration, explain
 from daq.core.calibration import Calibration, Form, fit_calibration
 from daq.core.clock import uptime
@@ -23,7 +24,7 @@ from daq.core.wording import current, say
 from tui.input_queue import ask
 from tui.screens.base import BaseScreen, job
 from tui.screens.dialogs import Confirm
-from tui.screens.form import Filled, FormScreen
+from tui.screens.form import FormScreen
 from tui.session import Session
 from tui.text.plain import literal
 from tui.widgets.keys import key

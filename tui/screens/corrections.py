@@ -4,6 +4,7 @@ from asyncio import sleep, to_thread
 from collections.abc import Callable
 
 from analysis.phrase import Phrase
+from daq.access.entering import Filled
 from daq.access.procedures import REASON, LiveProcedure
 from daq.access.station import load_station
 from daq.core.errors import InputError
@@ -13,7 +14,7 @@ from daq.core.wording import current, say
 from tui.input_queue import ask
 from tui.jobs import run_job
 from tui.screens.dialogs import Confirm, Pick
-from tui.screens.form import Filled, FormScreen
+from tui.screens.form import FormScreen
 from tui.screens.stored_test import StoredTestScreen
 from tui.screens.timeline.forms import change_and_keep
 from tui.widgets.table import Column

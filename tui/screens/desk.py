@@ -60,9 +60,7 @@ class DeskScreen(BaseScreen[None]):
         self._rows: list[tuple[BenchView, LiveRig | None]] = []
 
     def heading(self) -> Text:
-        return literal(
-            joined(" · ", ["soilbench", Phrase("desk"), self.session.client.database.name]), "bold"
-        )
+        return literal(joined(" · ", ["soilbench", Phrase("desk"), self.session.client.name]), "bold")
 
     def body(self) -> ComposeResult:
         yield self.table

@@ -7,14 +7,16 @@ from pathlib import Path
 from typing import Any, cast, get_args
 
 from analysis.phrase import Phrase
+from daq.access.client import Client
+from daq.access.entering import Filled
 from daq.access.export import FORMATS, ExportOptions, export, suggested_name
 from daq.access.station import Lab, load_lab
-from daq.access.stored import Database, carried_bytes, find_tests, issued_revisions, reduce_several
+from daq.access.stored import approved_among, carried_bytes, issued_revisions, reduce_several
 from daq.core.errors import InputError
 from daq.core.files import write_whole
 from daq.core.kind import Entry
 from daq.core.shown_units import LengthUnit, StressUnit
-from tui.screens.form import Filled, FormScreen
+from tui.screens.form import FormScreen
 from tui.session import Session
 from tui.text.plain import literal
 
@@ -25,13 +27,13 @@ async def station_lab(session: Session) -> Lab:
     return await to_thread(load_lab, session.station_path) if session.station_path.exists() else Lab()
 
 
-def _which(database: Database, test_ids: Sequence[int]) -> list[Entry]:
+def _which(client: Client, test_ids: Sequence[int]) -> list[Entry]:
     """What there is to choose among signed tests, if anything."""
     if len(test_ids) == 1:
-        count = issued_revisions(database, test_ids[0])
+        count = issued_revisions(client, test_ids[0])
         hint = Phrase("blank for the test as it is now; approved so far: {count}", count=count)
         return [Entry("revision", choices=tuple(map(str, range(1, count + 1))), hint=hint)] if count else []
-    approved = {test.id for test in find_tests(database, report="approved")}.intersection(test_ids)
+    approved = approved_among(client, test_ids)
     only = Entry(
         "only the approved", choices=("no", "yes"), default="no", hint="the rest are marked as drafts"
     )
@@ -39,11 +41,11 @@ def _which(database: Database, test_ids: Sequence[int]) -> list[Entry]:
 
 
 async def export_form(session: Session, test_ids: Sequence[int]) -> FormScreen:
-    lab, database = await station_lab(session), session.client.database
+    lab, client = await station_lab(session), session.client
     formats = (*FORMATS, _CARRIED) if len(test_ids) == 1 else FORMATS
     entries = (
         Entry("format", choices=formats, required=True, hint="soilbench: to carry to another PC"),
-        *await to_thread(_which, database, test_ids),
+        *await to_thread(_which, client, test_ids),
         Entry("folder", text=True, required=True, default=str(session.export_folder)),
         Entry("file name", text=True, hint="blank for one made from the sample's name"),
         Entry("language", choices=("en", "tr"), default=lab.language),
@@ -63,9 +65,8 @@ async def export_form(session: Session, test_ids: Sequence[int]) -> FormScreen:
         format, replace = values["format"], values["replace a file"] == "yes"
         wanted, revision = test_ids, values.get("revision") if format != _CARRIED else None
         if values.get("only the approved") == "yes":
-            approved = {test.id for test in find_tests(database, report="approved")}
-            wanted = [test_id for test_id in test_ids if test_id in approved]
-        reduced_tests, left_out = reduce_several(database, wanted, int(revision) if revision else None)
+            wanted = approved_among(client, test_ids)
+        reduced_tests, left_out = reduce_several(client, wanted, int(revision) if revision else None)
         name = values["file name"] or suggested_name(reduced_tests, format)
         several_sheets = format == "csv" and len(reduced_tests) > 1
         session.export_folder = Path(values["folder"]).expanduser()
@@ -76,7 +77,7 @@ async def export_form(session: Session, test_ids: Sequence[int]) -> FormScreen:
                 Phrase("{path} already exists. Give another name, or choose to replace it.", path=path)
             )
         if format == _CARRIED:
-            write_whole(path, carried_bytes(database, test_ids[0]), replace)
+            write_whole(path, carried_bytes(client, test_ids[0]), replace)
             return [Phrase("Wrote {path}", path=path)]
         chosen = (values[name] for name in ("language", "paper", "stress unit", "AGS edition", "length unit"))
         options = ExportOptions(lab.name, lab.address, lab.logo, *chosen)

@@ -7,22 +7,21 @@ from typing import Any
 
 from analysis.phrase import Phrase, joined
 from daq.access.client import Client
-from daq.access.instruments import instruments_used, station_at
+from daq.access.entering import Filled, Values, fields_entered, first_values, start_form_of, worksheet_form_of
+from daq.access.instruments import station_at
 from daq.access.procedures import LIVE_PROCEDURES, LiveProcedure, Procedure, StartForm, find_kind
 from daq.access.samples import Offer, sample_offers
 from daq.access.standards import foreseen_deviations
 from daq.access.station import Station
-from daq.access.stored import find_tests
 from daq.core.errors import InputError
-from daq.core.events import Event, FieldsEntered, InstrumentCopy
-from daq.core.kind import GS_SOURCE, JOB_FIELDS, SAMPLE_FIELDS, SCHEDULE_FIELDS, STANDARD, Entry
+from daq.core.events import Event
+from daq.core.kind import JOB_FIELDS, SAMPLE_FIELDS, STANDARD, Entry
 from daq.core.record import Value
 from daq.core.rig import Rig
-from daq.core.sample import KEY_FIELDS
 from daq.core.wording import say
 from tui.input_queue import ask
 from tui.screens.dialogs import Confirm
-from tui.screens.form import Filled, FormScreen, Values
+from tui.screens.form import FormScreen
 from tui.screens.picture_boxes import picture_entries, picture_events
 from tui.session import Session
 
@@ -46,29 +45,10 @@ def _asked_at_first(entries: list[Entry]) -> list[Entry]:
     return [entry for entry in entries if entry not in JOB_FIELDS and not entry.later]
 
 
-def _usual_standard(station: Station, kind: str) -> dict[str, Value]:
-    return {STANDARD.name: station.standards[kind]} if kind in station.standards else {}
-
-
-def _prepare(client: Client, kind: str) -> dict[str, Value]:
-    """Loads the kind, which is slow the first time, and gives what the last test suggests for the next."""
+def _prepare(client: Client, station: Station, kind: str, sample: Mapping[str, Value]) -> dict[str, Value]:
+    """Return the form's first values. Loading the kind is slow at first, so that is done here too."""
     find_kind(kind)
-    last = find_tests(client.database)[-1:]
-    return {name: getattr(test, name) for test in last for name in ("project", "location", "operator")}
-
-
-def _first_values(usual: Mapping[str, Value], sample: Mapping[str, Value]) -> dict[str, Value]:
-    """For a sample that is given, a blank location must stay blank."""
-    return {name: value for name, value in usual.items() if not (sample and name in KEY_FIELDS)} | dict(
-        sample
-    )
-
-
-def _unasked(sample: Mapping[str, Value], filled: Filled) -> dict[str, Value]:
-    """Nothing, if the form has been changed to another sample."""
-    if any(filled.values.get(name) != sample[name] for name in KEY_FIELDS if name in sample):
-        return {}
-    return {e.name: sample[e.name] for e in (*JOB_FIELDS, *SCHEDULE_FIELDS) if e.name in sample}
+    return first_values(client, station, kind, sample)
 
 
 def _offers(
@@ -76,49 +56,20 @@ def _offers(
 ) -> Callable[[Values], Awaitable[Mapping[str, Offer]]]:
     async def find(sample: Values) -> Mapping[str, Offer]:
         fields = {name: value for name, value in {**known, **sample}.items() if value is not None}
-        return await to_thread(sample_offers, client.database, fields, own_id)
+        return await to_thread(sample_offers, client, fields, own_id)
 
     return find
 
 
-def _with_gs_source(filled: Filled, shown: Mapping[str, Value | None]) -> Values:
-    """A Gs from the sample's own test is measured. One typed over that is not known to be."""
-    values, gs, source = filled.values, "specific gravity", GS_SOURCE.name
-    if gs in filled.origins:
-        return values | {source: "measured"}
-    if shown.get(gs) not in (None, values.get(gs)) and values.get(source) == shown.get(source) == "measured":
-        return values | {source: None}
-    return values
-
-
-async def _instruments(session: Session, filled: Filled, entered: Values) -> tuple[InstrumentCopy, ...]:
-    balance = session.last_live["balance"] if session.last_live else None
-    weighed = filled.weighed & entered.keys()
-    return await to_thread(instruments_used, session.station_path, balance, weighed, entered)
-
-
-async def _form_data(
-    session: Session, kind: str, filled: Filled, plan: tuple[Entry, ...], suggested: Mapping[str, Value]
-) -> StartForm:
-    """Asks first, if the test would deviate from its standard."""
-    given = {name: value for name, value in _with_gs_source(filled, {}).items() if value is not None}
-    planned = {entry.name: given.pop(entry.name, None) for entry in plan}
-    form: StartForm = {
-        "fields": {**suggested, **given},
-        "plan": planned,
-        "origins": filled.origins,
-        "instruments": [
-            each.model_dump(mode="json") for each in await _instruments(session, filled, {**given})
-        ],
-    }
+async def _confirmed(session: Session, kind: str, form: StartForm) -> StartForm:
+    """Return the form, but ask first if the test would deviate from its standard."""
     if deviations := foreseen_deviations(kind, form):
         question = Phrase("{deviations} The report will say so.", deviations=joined(" ", deviations))
         if not await ask(Confirm(question, Phrase("Start all the same"), Phrase("Go back"))):
             name = deviations[0].cell[1] if deviations[0].cell else STANDARD.name
-            raise InputError(
-                Phrase("{deviation} See the field '{name}'.", deviation=deviations[0], name=Phrase(name))
-            )
-    session.client.by = str(given.get("operator", session.client.by))
+            see = Phrase("{deviation} See the field '{name}'.", deviation=deviations[0], name=Phrase(name))
+            raise InputError(see.at(None, name))
+    session.client.by = str(form["fields"].get("operator", session.client.by))
     return form
 
 
@@ -132,7 +83,7 @@ async def start_form(
 ) -> FormScreen:
     """Gives the new test's number."""
     client, rig = session.client, station.rigs[rig_name]
-    usual = await to_thread(_prepare, client, rig.kind)
+    values = await to_thread(_prepare, client, station, rig.kind, sample)
     live = LIVE_PROCEDURES[rig.kind]
     plan, suggested = live.plan_entries(station, rig), live.suggested_fields(rig)
     entries = [entry for entry in _entries(rig.kind, live, rig) if entry.name not in live.final_fields]
@@ -141,8 +92,8 @@ async def start_form(
 
     async def start(filled: Filled) -> int:
         live.read_plan({entry.name: filled.values[entry.name] for entry in plan})
-        form = await _form_data(session, rig.kind, filled, plan, _unasked(sample, filled) | suggested)
-        return await to_thread(client.start, rig_name, rig.kind, form)
+        form = await to_thread(start_form_of, session.workplace, filled, sample, suggested, plan)
+        return await to_thread(client.start, rig_name, rig.kind, await _confirmed(session, rig.kind, form))
 
     title = Phrase("New {kind} test on {rig}", kind=say(rig.kind), rig=rig_name)
     title = Phrase("{title} (SIMULATED)", title=title) if station.simulated else title
@@ -152,7 +103,7 @@ async def start_form(
         title,
         ordered,
         start,
-        _usual_standard(station, rig.kind) | _first_values(usual, sample) | suggested,
+        values | suggested,
         Phrase("Start"),
         find_offers=_offers(client, {}),
         begin_at=_after_keys(sample),
@@ -164,13 +115,11 @@ async def worksheet_form(session: Session, kind: str, sample: Mapping[str, Value
     client = session.client
 
     async def start(filled: Filled) -> int:
-        marks = {"simulated": "yes"} if client.is_simulated() else {}
-        form = await _form_data(session, kind, filled, (), _unasked(sample, filled) | marks)
-        return await to_thread(client.start_worksheet, kind, form)
+        form = await to_thread(worksheet_form_of, client, session.workplace, filled, sample)
+        return await to_thread(client.start_worksheet, kind, await _confirmed(session, kind, form))
 
-    usual = await to_thread(_prepare, client, kind)
     station = await to_thread(station_at, session.station_path)
-    values = _usual_standard(station, kind) | _first_values(usual, sample)
+    values = await to_thread(_prepare, client, station, kind, sample)
     entries = _asked_at_first(_entries(kind, None, None))
     return FormScreen(
         session,
@@ -195,26 +144,13 @@ def fields_form(
     reason = Entry("reason", text=True, hint="needed to change a value once the test has ended")
     rest, picture = [entry for entry in entries if entry not in final], picture_entries(procedure)
     ordered = [*final, *picture, *rest, reason] if final else [*rest, *picture, reason]
-    shown = {entry.name: procedure.fields.get(entry.name, entry.default) for entry in entries}
 
     async def save(filled: Filled) -> None:
         why = filled.values.pop("reason")
         pictures = await picture_events(procedure, filled.values)
-        changed = {
-            name: value for name, value in _with_gs_source(filled, shown).items() if value != shown[name]
-        }
-        if changed:
-            simulated, reason = bool(filled.weighed) and client.is_simulated(), str(why) if why else None
-            used = await _instruments(session, filled, changed)
-            await submit(
-                FieldsEntered(
-                    fields=changed,
-                    origins=filled.origins,
-                    instruments=used,
-                    reason=reason,
-                    simulated=simulated,
-                )
-            )
+        at, because = session.workplace, str(why) if why else None
+        if entered := await to_thread(fields_entered, client, at, procedure, entries, filled, because):
+            await submit(entered)
         for event in pictures:
             await submit(event)
 

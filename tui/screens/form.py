@@ -1,7 +1,6 @@
 """A form, made from declared entries."""
 
 from collections.abc import Awaitable, Callable, Mapping, Sequence
-from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
 from rich.text import Text
@@ -10,8 +9,9 @@ from textual.events import Click, DescendantBlur, DescendantFocus
 from textual.widget import Widget
 
 from analysis.phrase import Phrase
+from daq.access.entering import Filled, Values
 from daq.access.samples import Offer
-from daq.core.errors import InputError, message_of
+from daq.core.errors import InputError, fix_of, message_of
 from daq.core.events import FROM_BALANCE
 from daq.core.kind import Entry
 from daq.core.live import Live
@@ -30,18 +30,11 @@ from tui.widgets.entry_row import EntryRow
 from tui.widgets.keys import key
 from tui.widgets.lines import Lines, Scroll
 
-Values = dict[str, Value | None]
+__all__ = ["Filled", "FormScreen", "Values"]
+
 # What is offered depends on these.
 _PLACING = (*KEY_FIELDS, "specimen depth")
 _SAVE = Phrase("Save")
-
-
-@dataclass
-class Filled:
-    values: Values
-    # Where a value came from, if it was not typed.
-    origins: dict[str, str] = field(default_factory=dict)
-    weighed: set[str] = field(default_factory=set)
 
 
 class FormScreen(BaseScreen[Any]):
@@ -245,8 +238,8 @@ class FormScreen(BaseScreen[Any]):
             self.session.input.waiting.clear()
             self.app.bell()
             reason, self._saving = error_text(error), False
-            english = message_of(error)
-            if named := next((row for name, row in self.rows.items() if f"field '{name}" in english), None):
+            unpinned = (row for name, row in self.rows.items() if f"field '{name}" in message_of(error))
+            if named := self.rows.get(fix_of(error).entry) or next(unpinned, None):
                 self._go_to_fault(named)
             self.say(literal(reason, "bold red"))
         else:

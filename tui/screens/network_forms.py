@@ -7,12 +7,13 @@ from urllib.parse import quote
 from textual.widgets import Input
 
 from analysis.phrase import Phrase
+from daq.access.entering import Filled
 from daq.access.station import Archive, Notify, Station
 from daq.core.errors import InputError
 from daq.core.kind import Entry
 from daq.core.record import Value
 from daq.core.secrets import HIDDEN, shown_url
-from tui.screens.form import Filled, FormScreen
+from tui.screens.form import FormScreen
 from tui.screens.settings import read_settings, settings_of, shown_values
 from tui.screens.station_forms import save
 from tui.session import Session

@@ -3,11 +3,11 @@
 from asyncio import to_thread
 from pathlib import Path
 
+from daq.access.entering import Values
 from daq.access.pictures import picture_event
 from daq.access.procedures import Procedure
 from daq.core.events import Event, Pictured, Undone
 from daq.core.kind import Entry
-from tui.screens.form import Values
 
 _FILE = Entry("picture file", text=True, hint="a photograph or a sketch: type its path, or drag it here")
 _CAPTION = Entry("caption", text=True, hint="printed under that picture")

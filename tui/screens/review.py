@@ -9,6 +9,7 @@ from textual.app import ComposeResult
 from textual.containers import Horizontal, Vertical
 
 from analysis.phrase import Phrase
+from daq.access.entering import Filled
 from daq.access.procedures import REASON, find_kind
 from daq.core.events import Overridden
 from daq.core.figure import Figure
@@ -19,7 +20,7 @@ from tui.input_queue import ask
 from tui.jobs import run_job
 from tui.result_view import ResultView, result_view
 from tui.screens.base import BACK, job
-from tui.screens.form import Filled, FormScreen
+from tui.screens.form import FormScreen
 from tui.screens.stored_test import StoredTestScreen
 from tui.session import Session
 from tui.text.plain import literal

@@ -103,7 +103,7 @@ class SampleScreen(BaseScreen[None]):
             return {}, ResultView(
                 _SAMPLE, LAYOUT, problem=Phrase("This test names no sample. Give it one with m.")
             )
-        tests = sample_tests(self.session.client.database, self._fields)
+        tests = sample_tests(self.session.client, self._fields)
         summary = summarise([each for each in tests.values() if isinstance(each, ReducedTest)])
         return tests, ResultView(
             _SAMPLE, summary.layout, None, summary.result, list(map(drawable, summary.figures))

@@ -11,6 +11,7 @@ from textual.content import Content
 
 from analysis.phrase import Phrase, joined
 from daq.access import signing
+from daq.access.entering import Filled
 from daq.access.export import lab_options
 from daq.access.signing import Role, ToSign
 from daq.core.errors import InputError, message_of
@@ -22,7 +23,7 @@ from tui.jobs import run_job
 from tui.messages import Navigate
 from tui.screens.base import BACK, BaseScreen, job
 from tui.screens.export import export_form, station_lab
-from tui.screens.form import Filled, FormScreen
+from tui.screens.form import FormScreen
 from tui.session import Session
 from tui.text.plain import literal, marked, sample_name
 from tui.text.report import report_lines
@@ -42,17 +43,8 @@ class _Test:
     # Why it cannot be signed now.
     obstacle: str = ""
     left_out: bool = False
-    # Its last line has been on the screen.
-    read: bool = False
     # The part of its row that changes only when it is loaded.
     cells: list[Cell] = field(default_factory=list)
-
-    @property
-    def to_read(self) -> int:
-        """How much stands against it, or was decided by hand."""
-        result = self.shown.reduced.result if self.shown else {}
-        counts = (len(result.get(name, ())) for name in ("warnings", "deviations", "overrides"))
-        return sum(counts) + bool(result and result["report"]["replaces"])
 
 
 class SigningScreen(BaseScreen[None]):
@@ -130,13 +122,12 @@ class SigningScreen(BaseScreen[None]):
     async def _load(self, test: _Test) -> None:
         def look() -> tuple[ToSign | None, str]:
             try:
-                shown = signing.show_to_signer(self.session.client.database, test.id)
+                shown = signing.show_to_signer(self.session.client, test.id, test.shown)
             except InputError as error:
                 return None, message_of(error)
             return shown, shown.obstacle or ""
 
-        before, (test.shown, test.obstacle) = test.shown, await to_thread(look)
-        test.read = test.read and bool(before and test.shown and before.log.seal == test.shown.log.seal)
+        test.shown, test.obstacle = await to_thread(look)
         test.cells = _cells(test.shown) if test.shown else test.cells
         self.redraw()
 
@@ -164,10 +155,11 @@ class SigningScreen(BaseScreen[None]):
         self.lines("about").show(title_line(reduced.kind.title, reduced.result) if reduced else Text())
         self._text.show(*lines)
         self.lines("next").show(literal(self._what_next()))
-        if reduced and height and self.is_active:
+        if test.shown and height and self.is_active:
             # Wrapped here, since the widget is laid out only later.
             needed = Content.from_rich_text(Text("\n").join(lines)).get_height({}, width - 1)
-            test.read = test.read or self._scroll.scroll_y + height >= needed
+            if self._scroll.scroll_y + height >= needed:
+                test.shown = test.shown.as_read()
 
     def _what_next(self) -> str:
         if not self._is_loaded:
@@ -205,7 +197,7 @@ class SigningScreen(BaseScreen[None]):
         if not (tests := self._ready(role)):
             raise InputError(joined(" ", [Phrase("No test is ready for that."), self._what_next()]))
         self._leading_to = None
-        if unread := [test for test in tests if test.to_read and not test.read]:
+        if unread := [test for test in tests if test.shown and test.shown.must_be_read]:
             if self._current in unread:
                 self.action_scroll_pages(1)
             else:
@@ -217,7 +209,7 @@ class SigningScreen(BaseScreen[None]):
         await self._ask_name(role, label, tests)
 
     async def _ask_name(self, role: Role, label: str, tests: list[_Test]) -> None:
-        options, database = lab_options(await station_lab(self.session)), self.session.client.database
+        options, client = lab_options(await station_lab(self.session)), self.session.client
 
         async def submit(filled: Filled) -> None:
             refusals = []
@@ -225,7 +217,7 @@ class SigningScreen(BaseScreen[None]):
                 assert test.shown
                 form.say(literal(Phrase("Signing: {done} of {all}", done=count, all=len(tests)), "yellow"))
                 try:
-                    await to_thread(signing.sign, database, test.shown, str(filled.values["name"]), options)
+                    await to_thread(signing.sign, client, test.shown, str(filled.values["name"]), options)
                 except InputError as error:
                     refusals.append(message_of(error))
                 await self._load(test)
@@ -269,4 +261,5 @@ def _progress(test: _Test) -> list[Cell]:
         status = literal(Phrase("left out"), "dim")
     else:
         status = literal(Phrase("to check") if test.shown.role == "checked" else Phrase("to approve"))
-    return [Text(str(test.to_read or ""), "" if test.read else "bold yellow"), status]
+    to_read, unread = (test.shown.to_read, test.shown.must_be_read) if test.shown else (0, False)
+    return [Text(str(to_read or ""), "bold yellow" if unread else ""), status]

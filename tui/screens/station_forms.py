@@ -6,6 +6,7 @@ from typing import Any
 from pydantic import BaseModel
 
 from analysis.phrase import Phrase, joined
+from daq.access.entering import Filled
 from daq.access.station import COVERED_KINDS, RIG_KINDS, Backups, Lab, Station, save_sections
 from daq.core.errors import InputError
 from daq.core.kind import Entry
@@ -14,7 +15,7 @@ from daq.core.units import convertible
 from daq.core.wording import say
 from tui.input_queue import ask
 from tui.screens.dialogs import Pick
-from tui.screens.form import Filled, FormScreen
+from tui.screens.form import FormScreen
 from tui.screens.settings import Setting, numbers, read_settings, settings_of, shown_values
 from tui.session import Session
 from tui.widgets.table import Column

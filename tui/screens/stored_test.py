@@ -12,6 +12,7 @@ from textual.binding import Binding
 from analysis.phrase import Phrase
 from daq.access.archive import numbers_at_benches
 from daq.access.client import desk_may
+from daq.access.entering import Filled
 from daq.access.procedures import (
     CALCULATION_NAMES,
     REASON,
@@ -52,7 +53,7 @@ from tui.screens.base import BaseScreen, job
 from tui.screens.dialogs import Confirm
 from tui.screens.export import export_form
 from tui.screens.field_forms import fields_form
-from tui.screens.form import Filled, FormScreen
+from tui.screens.form import FormScreen
 from tui.session import Session
 from tui.text.plain import literal
 from tui.text.results import procedure_title
@@ -173,7 +174,7 @@ class StoredTestScreen(BaseScreen[None]):
     async def reload(self) -> None:
         async with self._loading:
             before = self.test_log
-            log = await to_thread(load_log, self.session.client.database, self.test_id, before)
+            log = await to_thread(load_log, self.session.client, self.test_id, before)
             if log is not before:
                 if before is None or len(log.events) != len(before.events):
                     self.procedure = procedure_of(log.events)

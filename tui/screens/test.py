@@ -238,7 +238,7 @@ class TestScreen(StoredTestScreen):
         if rig and not self.questions and (advice := self.session.advice_cache.advice.get(self.test_id)):
             lines.append(literal(advice.text, "bold yellow" if advice.call else "green"))
         if rig and procedure and procedure.simulated and procedure.wanted_role():
-            seen = read_by_eye(self.session.client.database.path, rig["name"])
+            seen = read_by_eye(self.session.client.path, rig["name"])
             if seen is not None:
                 lines = [literal(Phrase("The simulated instrument shows {value:g}", value=seen), "cyan")]
         return [*map(literal, procedure.details() if procedure else ()), *lines][-2:]

@@ -12,10 +12,10 @@ from textual.containers import Horizontal
 
 from analysis.phrase import Phrase
 from daq.access import tins
-from daq.access.instruments import instruments_used
+from daq.access.entering import propose_cell
 from daq.access.procedures import Worksheet, cell_value, find_kind, next_cell
 from daq.core.errors import InputError
-from daq.core.events import FROM_BALANCE, CellsEntered, Event
+from daq.core.events import CellsEntered, Event
 from daq.core.kind import Entry
 from daq.core.live import Live
 from daq.core.record import Record, Value
@@ -139,14 +139,9 @@ class WeighingScreen(StoredTestScreen):
     @job
     async def action_balance(self, name: str) -> None:
         on_pan_g = resting_mass_g(self.session.live) or 0.0
-        if self._entry and self._entry.name in tins.GROSS and on_pan_g >= tins.LEAST_TARE_G:
-            question = Phrase(
-                "The balance shows {mass:.2f} g. Is that a tin? The masses here include the tin, so only the "
-                "empty pan is tared.",
-                mass=on_pan_g,
-            )
-            if not await ask(Confirm(question, Phrase("Tare all the same"), Phrase("Leave it"))):
-                return
+        query = self._entry and tins.taring_query(self._entry.name, on_pan_g)
+        if query and not await ask(Confirm(query, Phrase("Tare all the same"), Phrase("Leave it"))):
+            return
         await send_to_balance(self.session, name)
 
     def type_character(self, character: str) -> bool:
@@ -185,17 +180,6 @@ class WeighingScreen(StoredTestScreen):
             mass_g = await stable_mass_g(self.session)
         finally:
             self._settling = False
-        if entry.name == tins.TARE:
-            tins.check_weighed_tare(mass_g)
-        if problem := entry.range_problem(mass_g):
-            raise InputError(
-                Phrase(
-                    "The balance reads {mass:g} g, but '{name}' {problem}. Check its zero.",
-                    mass=mass_g,
-                    name=entry.name,
-                    problem=problem,
-                )
-            )
         self._store(row, entry, mass_g, weighed=True)
 
     @job
@@ -204,20 +188,10 @@ class WeighingScreen(StoredTestScreen):
     ) -> None:
         """A quick typist's next number waits for this one, and so lands in the next cell."""
         assert self._sheet
-        cells: dict[str, Value | None] = {entry.name: value}
-        origins: dict[str, str] = {entry.name: FROM_BALANCE} if weighed else {}
-        database = self.session.client.database
-        if entry.name == tins.TARE and isinstance(value, float):
-            query = tins.tare_query(database, self._sheet, row, value)
-            if query and not await ask(Confirm(query, harmless=True)):
-                return
-        # A tare that came with the number goes with it too, when that was mistyped.
-        if entry.name == tins.NUMBER and self._sheet.origin(row, tins.TARE) in (None, tins.REMEMBERED):
-            tare_g = tins.remembered_tare(database, str(value), self._sheet.simulated) if value else None
-            if tare_g is not None:
-                cells[tins.TARE], origins[tins.TARE] = tare_g, tins.REMEMBERED
-            elif cell_value(self._sheet.table, row, tins.TARE) is not None:
-                cells[tins.TARE] = None
+        client, at = self.session.client, self.session.workplace
+        entered, query = await to_thread(propose_cell, client, at, self._sheet, row, entry, value, weighed)
+        if query and not await ask(Confirm(query, harmless=True)):
+            return
         if advance and (before := cell_value(self._sheet.table, row, entry.name)) not in (None, value):
             self.tell(
                 Phrase(
@@ -227,10 +201,6 @@ class WeighingScreen(StoredTestScreen):
                     before=entry_text(entry, before),
                 )
             )
-        simulated = weighed and self.session.client.is_simulated()
-        balance = self.session.last_live["balance"] if weighed and self.session.last_live else None
-        used = await to_thread(instruments_used, self.session.station_path, balance, [entry.name], {})
-        entered = CellsEntered(row=row, cells=cells, origins=origins, instruments=used, simulated=simulated)
         try:
             made = await self.submit(entered)
         except InputError:
@@ -239,15 +209,10 @@ class WeighingScreen(StoredTestScreen):
                 self._go_to((row, entry.name))
                 self.retype(entry_text(entry, value) or None)
             raise
-        own_tare_g = cell_value(self._sheet.table, row, tins.TARE)
-        # With a tare of nothing, the soil is being weighed net on purpose.
-        if weighed and entry.name in tins.GROSS and own_tare_g != 0:
+        if weighed and tins.includes_tin(self._sheet, row, entry.name):
             self._pan.weighed(made, row, entry.name)
         if advance:
             self._advance(row, entry)
-        tin = cell_value(self._sheet.table, row, tins.NUMBER)
-        if tin and entry.name in (tins.NUMBER, tins.TARE) and origins.get(tins.TARE) != tins.REMEMBERED:
-            await to_thread(tins.note_tin, database, str(tin), self.test_id, row)
 
     def _advance(self, row: int, entry: Entry) -> None:
         assert self._sheet

@@ -8,7 +8,7 @@ from datetime import date, datetime, time, timedelta
 from itertools import chain, islice
 
 from analysis.phrase import Phrase
-from daq.core.errors import InputError
+from daq.core.errors import InputError, mended_by
 from daq.core.text import fold
 from daq.sheets.grid import Grid, Row
 from daq.sheets.numerals import Exact
@@ -71,9 +71,12 @@ def _only_sheet(book: Workbook) -> Iterator[Row]:
     filled = tests or [name for name in shown if any(any(cells) for _, cells in heads[name])] or shown[:1]
     if len(filled) > 1:
         raise InputError(
-            Phrase(
-                "Any of these worksheets could be meant: {names}. Name one with --worksheet.",
-                names=", ".join(map(quoted, filled)),
+            mended_by(
+                Phrase(
+                    "Any of these worksheets could be meant: {names}. Name one with --worksheet.",
+                    names=", ".join(map(quoted, filled)),
+                ),
+                option="worksheet",
             )
         )
     (name,) = filled

@@ -7,7 +7,7 @@ from itertools import chain
 from pathlib import Path
 
 from analysis.phrase import Phrase, joined
-from daq.core.errors import InputError, message_of
+from daq.core.errors import InputError, mended_by, message_of
 from daq.core.kind import Entry
 from daq.core.reduced import ReducedTest
 from daq.sheets.formats.opening import open_grid
@@ -151,10 +151,13 @@ def _recognise(file: SheetFile, given: SheetOptions, tell: Tell) -> SheetMapping
 def _refuse_lacking(mapping: SheetMapping, lacking: list[Entry]) -> None:
     if lacking:
         raise InputError(
-            Phrase(
-                "This specimen's own {names} must be given: on the import screen, or as in"
-                ' --field "{example}=...".',
-                names=", ".join(entry.name for entry in lacking),
-                example=lacking[0].heading,
+            mended_by(
+                Phrase(
+                    "This specimen's own {names} must be given: on the import screen, or as in"
+                    ' --field "{example}=...".',
+                    names=", ".join(entry.name for entry in lacking),
+                    example=lacking[0].heading,
+                ),
+                option="fields",
             )
         )

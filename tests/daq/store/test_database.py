@@ -192,7 +192,6 @@ def test_tins_are_remembered_and_found_and_names_stay_text(lab):
     sample = "'; DROP TABLE tests; --"
     test = lab.client.start_worksheet("water content", {"fields": {"sample": sample, "project": "İZMİR"}})
     lab.do(test, "cells", row=0, cells={"tin number": "Ç7", "tin": 17.31, "wet": 43.52})
-    tins.note_tin(lab.database, "Ç7", test, 0)
     assert tins.remembered_tare(lab.database, "ç7") == 17.31
     assert [(place.test.id, place.row) for place in tins.find_tin(lab.database, "ç7")] == [(test, 0)]
     lab.do(test, "cells", row=0, cells={"dry": 39.86})

@@ -28,8 +28,6 @@ def weigh(db, test, **cells):
         client = Client(database)
         test = test or client.start_worksheet("water content", {"fields": {}})
         client.act(test, procedure_of(load_log(database, test).events), "cells", {"row": 0, "cells": cells})
-        if "tin number" in cells:
-            tins.note_tin(database, cells["tin number"], test, 0)
     return test
 
 

@@ -13,7 +13,7 @@ from daq.access.imports import has_grown, import_folder, import_records, is_carr
 from daq.access.jobs import is_schedule
 from daq.access.sheets import NotASheetError, SheetOptions, files_in, reduce_file
 from daq.access.stored import Database
-from daq.core.errors import InputError, message_of
+from daq.core.errors import InputError, fix_of, message_of
 from tui.input_queue import ask
 from tui.jobs import run_job
 from tui.messages import Navigate
@@ -206,12 +206,12 @@ def _stored(test_id: int, mapping: str | None) -> Status:
 
 
 def _refused(problem: str, is_no_sheet: bool) -> Status:
-    said = _unnamed(problem)
+    said, option = _unnamed(problem), fix_of(problem).option
     if is_no_sheet:
         return _OTHER, said.values["what"] if isinstance(said, Phrase) else said
-    if isinstance(said, Phrase) and "names" in said.values and "--field" in said:
+    if isinstance(said, Phrase) and option == "fields":
         return _NEEDS_WORK, Phrase("recognised: open it to give its {names}", names=said.values["names"])
-    return _NEEDS_WORK, Phrase("new layout: open it to set it up") if "--test" in said else said
+    return _NEEDS_WORK, Phrase("new layout: open it to set it up") if option == "test" else said
 
 
 def _unnamed(message: str) -> str:

@@ -4,10 +4,11 @@ from asyncio import to_thread
 from dataclasses import replace
 
 from analysis.phrase import Phrase, joined
+from daq.access.entering import Filled
 from daq.access.sheets import Outline, SheetMapping, listed, load_mappings, save_mapping
 from daq.core.errors import InputError
 from daq.core.kind import Entry
-from tui.screens.form import Filled, FormScreen
+from tui.screens.form import FormScreen
 from tui.screens.importing.answers import answers_of, mapping_of
 from tui.session import Session
 

@@ -9,12 +9,13 @@ from textual.app import ComposeResult
 from textual.widgets import Static
 
 from analysis.phrase import Phrase
+from daq.access.entering import Filled
 from daq.access.jobs import Registered, import_schedules, read_schedule
 from daq.access.sheets import SheetOptions
 from daq.core.kind import JOB_FIELDS, Entry
 from tui.input_queue import ask
 from tui.screens.base import BaseScreen
-from tui.screens.form import Filled, FormScreen
+from tui.screens.form import FormScreen
 from tui.session import Session
 from tui.text.jobs import import_report
 from tui.text.plain import literal

@@ -1,6 +1,5 @@
 """Reads the file as the import screen's rows now say. It runs away from the screen's thread."""
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
@@ -9,7 +8,7 @@ import numpy as np
 from analysis.phrase import Phrase, joined
 from daq.access.procedures import find_kind
 from daq.access.sheets import Draft, Outline, ReducedFile, SheetMapping, SheetOptions, reduce_reading
-from daq.core.errors import InputError, message_of
+from daq.core.errors import InputError, fix_of, message_of
 from daq.core.figure import Axis, Figure, Series
 from daq.core.kind import Kind
 from daq.core.record import Record
@@ -19,12 +18,12 @@ from tui.screens.importing import answers as a
 from tui.screens.importing.questions import Question, entry_questions
 
 _SHOWN_ROWS = 200
-# A refusal names the command's option. Here a row stands for it.
+# The row that stands for each of the reader's options.
 _OPTION_ROWS = {
-    "--decimal": a.DECIMAL,
-    "--date-order": a.DATE_ORDER,
-    "--encoding": a.ENCODING,
-    "--worksheet": a.WORKSHEET,
+    "decimal": a.DECIMAL,
+    "date_order": a.DATE_ORDER,
+    "encoding": a.ENCODING,
+    "worksheet": a.WORKSHEET,
 }
 
 
@@ -128,15 +127,14 @@ def _refuse_unmet(trial: Trial, kind: Kind, record: Record) -> None:
 
 def _point_to_row(trial: Trial) -> None:
     rows = {question.row for question in trial.questions}
-    named = re.search(r"\(([^()]+)\): '|(?:column|field) '([^'(]+?)(?: \(|')", trial.problem)
-    name = named[1] or named[2] if named else ""
-    trial.row = trial.row or next((row for row in (f"column {name}", f"field {name}") if row in rows), "")
-    for option, row in _OPTION_ROWS.items():
-        if option in trial.problem:
-            trial.row = row
-            trial.problem = joined(" ", (trial.problem, Phrase("F3 goes to that row.")))
-    if name and " has no unit. Put" in trial.problem:
-        trial.problem = Phrase("Type the unit that the file has for '{name}'.", name=say(name))
+    fix = fix_of(trial.problem)
+    named = (f"column {fix.entry}", f"field {fix.entry}")
+    trial.row = trial.row or next((row for row in named if row in rows), "")
+    if fix.option in _OPTION_ROWS:
+        trial.row = _OPTION_ROWS[fix.option]
+        trial.problem = joined(" ", (trial.problem, Phrase("F3 goes to that row.")))
+    if fix.lacks_unit:
+        trial.problem = Phrase("Type the unit that the file has for '{name}'.", name=say(fix.entry))
 
 
 def _read_as(answers: Mapping[str, a.Answer], kind: Kind, outline: Outline) -> dict[int, str]:

@@ -4,15 +4,15 @@ from asyncio import to_thread
 from collections.abc import Collection, Sequence
 
 from analysis.phrase import Phrase
+from daq.access.entering import Filled
 from daq.access.jobs import (
-    NOT_RUN,
     SCHEDULED_KINDS,
     Line,
     correct_name,
+    fields_of_line,
     given_fields,
+    refuse_unless_wanted,
 )
-from daq.access.procedures import procedure_of
-from daq.access.stored import load_events
 from daq.core.errors import InputError
 from daq.core.kind import Entry
 from daq.core.record import Value
@@ -20,7 +20,7 @@ from daq.core.wording import say
 from tui.input_queue import ask
 from tui.messages import Navigate
 from tui.screens.dialogs import Pick
-from tui.screens.form import Filled, FormScreen
+from tui.screens.form import FormScreen
 from tui.screens.schedule.rows import Row
 from tui.session import Session
 from tui.widgets.table import Cell, Column
@@ -32,36 +32,16 @@ async def start_or_open(session: Session, row: Row, worksheet_kinds: Collection[
     fields = given_fields(sample.key, sample.details)
     if line is None:
         return Navigate("sample", fields=fields)
-    if line.status == NOT_RUN:
-        raise InputError(
-            Phrase("{words!r} is not run here. If it is, say which test it is: F6.", words=line.requested)
-        )
-    if line.cancelled and not line.tests:
-        raise InputError(Phrase("The client has cancelled this test."))
+    refuse_unless_wanted(line)
     choices = [[Phrase("Start"), say(kind)] for kind in line.lacking]
     choices += [[Phrase("Open test {test}", test=test.id), say(test.kind)] for test in line.tests]
     if (chosen := await _choose(session, Phrase("Which test?"), choices)) is None:
         return None
     if chosen >= len(line.lacking):
         return Navigate("test", line.tests[chosen - len(line.lacking)].id)
-    tie = {"requested": line.requested} | ({"schedule ref": line.schedule_ref} if line.schedule_ref else {})
     kind = line.lacking[chosen]
-    specimen = await to_thread(_next_specimen, session, line, kind)
-    return await _start(session, kind, fields | tie | specimen, kind in worksheet_kinds)
-
-
-def _next_specimen(session: Session, line: Line, kind: str) -> dict[str, Value]:
-    """The first of the client's cell pressures that no specimen has had."""
-    asked = dict(enumerate(line.pressures_kPa(kind), 1))
-    is_set = len(asked) > 1
-    for test in line.tests if asked else ():
-        had = procedure_of(load_events(session.client.database, test.id)).fields.get("cell pressure")
-        if isinstance(had, float) and len(asked) > 1:
-            del asked[min((abs(kPa - had), number) for number, kPa in asked.items())[1]]
-    if not asked:
-        return {}
-    number = min(asked)
-    return {"cell pressure": asked[number], **({"specimen": str(number)} if is_set else {})}
+    fields |= await to_thread(fields_of_line, session.client, line, kind)
+    return await _start(session, kind, fields, kind in worksheet_kinds)
 
 
 async def _start(
