@@ -19,6 +19,7 @@ from babel.messages.pofile import read_po, write_po
 from analysis.phrase import Phrase
 from analysis.sieving import US_SIEVES_MM
 from daq.core.catalogue import Language, catalogue_path
+from daq.core.layout import Layout
 from daq.kinds import KIND_NAMES, find_kind
 from daq.samples.summary import LAYOUT as SAMPLE_LAYOUT
 from daq.samples.summary import summarise
@@ -47,6 +48,7 @@ _WORDS_OF_CALL = {
     "Option": (1,),
     "Output": (1,),
     "Entry": (0, "hint", "choices"),
+    "OwnKey": (0, 2, "hint"),
     "key": (2, 3, "label", "name"),
 }
 _HEADER = """\
@@ -101,7 +103,8 @@ def _of_kinds():
         yield from (kind.name, kind.title, kind.method)
         for entry in (*kind.all_fields, *kind.columns):
             yield from _of_entry(entry)
-    for layout in (SAMPLE_LAYOUT, *(kind.layout for kind in kinds)):
+    sets = Layout((), tables=tuple(kind.side_by_side.table for kind in kinds if kind.side_by_side))
+    for layout in (SAMPLE_LAYOUT, sets, *(kind.layout for kind in kinds)):
         yield from (table.title for table in layout.tables)
         yield from (output.label for output in _outputs(layout))
 

@@ -10,7 +10,7 @@ from textual.widgets import Input
 
 from analysis.phrase import Phrase
 from daq.access import tins
-from daq.access.procedures import TEST_NAMES, find_kind, procedure_of
+from daq.access.procedures import WEIGHED_KINDS, find_kind, procedure_of
 from daq.access.replay import Replay
 from daq.access.station import load_station
 from daq.access.stored import find_tests, load_log
@@ -41,10 +41,6 @@ from tui.session import Session
 from tui.text.plain import sample_name
 from tui.widgets.table import Column
 
-# They belong on a rig, or come as sheets.
-_NOT_WEIGHED = ("oedometer", "unconfined", "undrained triaxial", "hydrometer", "log")
-_WEIGHED_KINDS = [name for name in TEST_NAMES if name not in _NOT_WEIGHED]
-
 
 async def navigate(app: App[Any], session: Session, message: Navigate) -> None:
     await to_thread(lambda: session.client)
@@ -63,7 +59,7 @@ async def navigate(app: App[Any], session: Session, message: Navigate) -> None:
         "browser": lambda: BrowserScreen(session),
         "note": lambda: _keep_note(app, session, message.test_id, message.text),
         "import": lambda: ImportScreen(session),
-        "schedule": lambda: ScheduleScreen(session, _WEIGHED_KINDS, message.text),
+        "schedule": lambda: ScheduleScreen(session, WEIGHED_KINDS, message.text),
         "sign": lambda: SigningScreen(session, message.test_ids or [message.test_id]),
         "setup": lambda: SetupScreen(session),
     }
@@ -75,7 +71,7 @@ async def navigate(app: App[Any], session: Session, message: Navigate) -> None:
 
 async def _open_test(session: Session, test_id: int) -> TestScreen | WeighingScreen:
     (test,) = await to_thread(find_tests, session.client.database, id=test_id)
-    if test.status == "open" and test.rig is None and test.kind in _WEIGHED_KINDS:
+    if test.status == "open" and test.rig is None and test.kind in WEIGHED_KINDS:
         await to_thread(find_kind, test.kind)
         return WeighingScreen(session, test_id)
     return TestScreen(session, test_id)
@@ -116,7 +112,7 @@ async def _start_worksheet(session: Session, sample: Mapping[str, Value], kind: 
 
 
 async def _choose_kind(session: Session) -> str:
-    kinds = await to_thread(lambda: [find_kind(name) for name in _WEIGHED_KINDS])
+    kinds = await to_thread(lambda: [find_kind(name) for name in WEIGHED_KINDS])
     columns = Column(Phrase("Test"), 30), Column(Phrase("Method"), 20, stretch=1)
     chosen = await ask(
         Pick(session, Phrase("Which test?"), columns, [[say(kind.title), say(kind.method)] for kind in kinds])

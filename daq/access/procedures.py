@@ -11,14 +11,20 @@ from daq.procedures.schedules import STANDARD_TIMES_S
 from daq.procedures.timeline import Editable, removing, undone_keys
 from daq.procedures.worksheet.next_cell import next_cell
 from daq.procedures.worksheet.procedure import Worksheet, cell_value
+from daq.profiles import profiles
+from daq.station.rigs import RIG_KINDS
+
+WEIGHED_KINDS = [name for name, profile in profiles().items() if profile.weighed]
 
 __all__ = [
     "CALCULATION_NAMES",
     "KIND_NAMES",
     "LIVE_PROCEDURES",
     "REASON",
+    "RIG_KINDS",
     "STANDARD_TIMES_S",
     "TEST_NAMES",
+    "WEIGHED_KINDS",
     "Action",
     "Advice",
     "Data",

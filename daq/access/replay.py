@@ -7,13 +7,14 @@ import numpy as np
 
 from analysis.arrays import Floats
 from daq.access.stored import following, reduce_log_record
-from daq.core.events import Abandoned, Contact, Finished, Flooded, Flowing, Loaded, Mixed, StartedWorksheet
+from daq.core.events import Abandoned, Finished, StartedWorksheet
 from daq.core.log import TestLog
 from daq.core.record import Record
 from daq.core.reduced import ReducedTest
 from daq.core.units import convert
 from daq.kinds import find_kind
 from daq.procedures.catalogue import procedure_of
+from daq.procedures.live import LiveProcedure
 from daq.procedures.procedure import Procedure
 
 _USUAL_LENGTH_S = 60.0
@@ -56,12 +57,11 @@ class Replay:
         self.position_s, self.playing = elapsed_s, False
 
     def stages_s(self) -> list[float]:
-        """Where each increment or stage begins."""
+        """Return when each increment or stage begins."""
         if self._rows_s is not None:
-            return [0.0, *self._rows_s[_first_rows_of_loads(self.whole.record(self.log))[1:]].tolist()]
-        stages = self.whole.of(Loaded, Flooded, Contact, Mixed, Flowing)
-        # One that was added afterwards is not known until then.
-        return [0.0, *sorted(event.elapsed_s for event in stages)]
+            record = self.whole.record(self.log)
+            return [0.0, *self._rows_s[find_kind(record.kind).stage_rows(record)[1:]].tolist()]
+        return [0.0, *(self.whole.stages_s() if isinstance(self.whole, LiveProcedure) else ())]
 
     def known_at(self, elapsed_s: float) -> tuple[TestLog, Procedure, Record]:
         if self._rows_s is None or elapsed_s >= self.length_s:
@@ -71,8 +71,7 @@ class Replay:
         log = replace(self.log, events=self.log.events[:1])
         procedure = procedure_of(log.events)
         record = procedure.record(log).first_rows(int(np.searchsorted(self._rows_s, elapsed_s, side="right")))
-        running = {"last increment": "running"} if record.kind == "oedometer" and record.has("time") else {}
-        return log, procedure, replace(record, fields=record.fields | running, overrides=(), gaps=())
+        return log, procedure, find_kind(record.kind).cut_short(replace(record, overrides=(), gaps=()))
 
     def play_out(self) -> ReducedTest:
         """Pass through every stage without waiting, and give the final state."""
@@ -82,16 +81,8 @@ class Replay:
         return reduce_log_record(*self.known_at(self.position_s))
 
 
-def _first_rows_of_loads(record: Record) -> list[int]:
-    if record.kind != "oedometer":
-        return []
-    from daq.kinds.oedometer.table import read_increments
-
-    return [int(increment.rows[0]) for increment in read_increments(record).increments if len(increment.rows)]
-
-
 def _row_times(record: Record) -> Floats:
-    """By the time column, running on where it starts again; else a second for each row."""
+    """Return each row's time, running on where the clock starts again. Without times, rows are 1 s apart."""
     units = {entry.name: entry.unit for entry in find_kind(record.kind).all_columns}
     if "time" not in units or not record.has("time"):
         return np.arange(1.0, record.rows + 1)

@@ -9,16 +9,16 @@ from typing import Any
 import numpy as np
 
 from analysis.phrase import Phrase, Remark
+from daq.core.ags import Ags
 from daq.core.declining import ResultGroups, decline, finding_as_json, worth_saying
 from daq.core.errors import InputError
 from daq.core.figure import Figure, Series
 from daq.core.finding import Finding, Level, findings_of, found
-from daq.core.layout import Layout
+from daq.core.layout import Layout, Table
 from daq.core.origins import recalled
 from daq.core.record import FROM_LOG, Record, Result, Value
 from daq.core.sample import KEY_FIELDS
-from daq.standards.catalogue import standard_for
-from daq.standards.checks import check, misfit
+from daq.profiles.standards import check, misfit, standard_for
 from daq.standards.measures import Measured
 
 
@@ -131,6 +131,18 @@ class Handle:
     collects: bool = False
 
 
+@dataclass(frozen=True)
+class SideBySide:
+    """A sample's finished tests of one kind, with a row of `table` for each specimen."""
+
+    table: Table
+    # The keys that each row takes from its test's result.
+    keys: tuple[str, ...]
+    # Given a specimen's name, it returns what the summary's list of sources calls that test.
+    source: Callable[[str], Phrase]
+    draw: Callable[[Sequence[Result]], list[Figure]]
+
+
 # They come with the client's schedule, so a start form does not ask for them.
 JOB_FIELDS = (
     Entry("project name", text=True, lenient=True, aliases=("proje adı",)),
@@ -226,6 +238,13 @@ class Kind:
     calculation: bool = False
     # The groups of results that a finding can spoil or concern.
     result_groups: ResultGroups = field(default_factory=dict)
+    # How it is written in an AGS file. None, if AGS has no group for it.
+    ags: Ags | None = None
+    # How a sample's summary shows several such tests together.
+    side_by_side: SideBySide | None = None
+    # For the replay of a sheet: the first row of each stage, and the record as it was while under way.
+    stage_rows: Callable[[Record], list[int]] = lambda record: []
+    cut_short: Callable[[Record], Record] = lambda record: record
 
     def __post_init__(self) -> None:
         if STANDARD not in self.fields and not self.calculation:

@@ -1,31 +1,29 @@
 """A rig, as the station file gives it and as each of its tests keeps a copy."""
 
-import math
-from dataclasses import dataclass
 from itertools import pairwise
-from typing import Literal
+from typing import Any, Literal
 
-from pydantic import BaseModel, ConfigDict, PositiveFloat, field_validator
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    Field,
+    PositiveFloat,
+    ValidationError,
+    field_validator,
+    model_validator,
+)
 
+from daq.profiles import profiles
+from daq.profiles.rig import Role
 
-@dataclass(frozen=True)
-class Role:
-    """A part that a channel can play on a rig."""
-
-    unit: str
-    required: bool = True
-    decimals: int = 3
-    # The share of the channel's range, at either end, where an alarm is raised.
-    margin: float = 0.05
-    # A change this large is logged even between scheduled readings, and is the step by which a stuck or
-    # jumping gauge is judged.
-    notable: float = math.inf
-    # It rests at the low end of its range, before and after a test.
-    rests_low: bool = False
+__all__ = ["Rig", "Role"]
 
 
 class Rig(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+    model_config = ConfigDict(frozen=True, extra="allow", allow_inf_nan=False)
+
+    # The keys that the kind's profile declares as its own.
+    __pydantic_extra__: dict[str, PositiveFloat] = Field(init=False)
 
     kind: str
     # The channel that plays each role, such as dial or load.
@@ -39,6 +37,22 @@ class Rig(BaseModel):
     weights_kg: tuple[PositiveFloat, ...] = ()
     trigger_mm: PositiveFloat = 0.005
     ring_deflection_mm_per_kN: PositiveFloat | None = None
+
+    def own(self, key: str) -> float | None:
+        """Return the value of one of the kind's own keys, or None if the station file leaves it out."""
+        return self.__pydantic_extra__.get(key)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, given: Any) -> Any:
+        if isinstance(given, dict) and (unknown := [key for key in given if key not in cls.model_fields]):
+            profile = profiles().get(str(given.get("kind")))
+            for key in unknown:
+                if not (profile and profile.rig and key in profile.rig.own_keys):
+                    raise ValidationError.from_exception_data(
+                        cls.__name__, [{"type": "extra_forbidden", "loc": (key,), "input": given[key]}]
+                    )
+        return given
 
     @field_validator("deflection")
     @classmethod

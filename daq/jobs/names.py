@@ -1,15 +1,13 @@
 """Which of our kinds a client's words for a test mean."""
 
 import re
-import tomllib
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from functools import cache, lru_cache
-from importlib.resources import files
 
 from sqlalchemy import Connection
 
 from daq.core.text import fold
-from daq.kinds import TEST_NAMES
+from daq.profiles import TEST_NAMES, profiles
 from daq.store import schema
 from daq.store.register import read_rows, uid_of, write_rows
 
@@ -20,6 +18,18 @@ _LONGEST = 300
 # As in "PSD, no hydrometer".
 _NOT_WANTED = re.compile(r"\b(?:no|without|excl\w*) (?:measurement of )?\w+")
 TRIAXIAL = "undrained triaxial"
+# A name with one of these words is of a test that is not run, even if it shares a word with one that is.
+# A kind takes a word over with `despite` in its profile, so adding a kind changes nothing here.
+_OTHERS = (
+    *("isrm", "rock", "point load", "uniaxial", "brazilian", "slake", "porosity", "chalk", "aggregate"),
+    *("concrete", "kaya", r"nokta yuk\w*", "tek eksenli", "cd", "c[ai][ud]c?", "cut", "cdt", "qum"),
+    *("uum", "shear ?box", "direct shear", "ring shear", "sb", "kesme", "vane", "rowe", "crs"),
+    *("hydraulic cell", "constant rate", "isotropic", "cbr", "california", "mcv", "moisture condition"),
+    *(r"vibrat\w+ hammer", "vibro", "nuclear", "core cutter", "linear shrinkage", "laser", "suction"),
+    *("pinhole", "crumb", r"dispersi\w+", "double hydrometer", "ph", r"sul(ph|f)\w+", "chloride"),
+    *("carbonate", "organic", "ignition", "bre", "resistivity", "redox", "thermal", r"triax\w*"),
+    *("uc eksenli", "uu", "cu", "qu[st]?", "quick undrained"),
+)
 
 
 @lru_cache(4096)
@@ -28,33 +38,35 @@ def plain_words(requested: str) -> str:
 
 
 @cache
-def _rules() -> tuple[re.Pattern[str], re.Pattern[str], list[tuple[str, re.Pattern[str], re.Pattern[str]]]]:
-    def either(patterns: Sequence[str]) -> re.Pattern[str]:
-        return re.compile(rf"\b(?:{'|'.join(patterns) or '(?!)'})\b")
-
-    data = tomllib.loads((files("daq.jobs") / "names.toml").read_text("utf-8"))
-    rules = [(rule["kind"], either(rule["any"]), either(rule.get("unless", ()))) for rule in data["rule"]]
-    return either(data["others"]), either(data["in_a_cell"]), rules
+def _either(patterns: tuple[str, ...]) -> re.Pattern[str]:
+    return re.compile(rf"\b(?:{'|'.join(patterns) or '(?!)'})\b")
 
 
 @lru_cache(4096)
 def usual_kinds(requested: str) -> Kinds:
-    """Several, for a name such as "Sieve and hydrometer"."""
-    others, in_a_cell, rules = _rules()
-    if (whole := plain_words(requested)) in TEST_NAMES and whole != "log":
-        return (whole,)
-    if others.search(whole := _NOT_WANTED.sub("", whole[:_LONGEST])):
+    """Return the kinds that the words ask for, in their order. "Sieve and hydrometer" asks for two."""
+    words = plain_words(requested)
+    if exact := [kind for kind, profile in profiles().items() if profile.named and kind.lower() == words]:
+        return tuple(exact)
+    words = _NOT_WANTED.sub("", words[:_LONGEST])
+    met = [
+        (found.start(), kind, named)
+        for kind, profile in profiles().items()
+        for named in profile.named
+        if (found := _either(named.any).search(words)) and not _either(named.unless).search(words)
+    ]
+    for _, _, named in met:
+        words = _either(named.despite).sub("|", words)
+    if _either(_OTHERS).search(words):
         return ()
-    kinds = dict.fromkeys(
-        kind for kind, any, unless in rules if any.search(whole) and not unless.search(whole)
-    )
-    return () if in_a_cell.search(whole) and TRIAXIAL not in kinds else tuple(kinds)
+    displaced = {kind for _, _, named in met for kind in named.instead_of}
+    in_order = sorted(met, key=lambda each: each[0])
+    return tuple(dict.fromkeys(kind for _, kind, _ in in_order if kind not in displaced))
 
 
 def is_known(requested: str) -> bool:
-    """Whether it is the name of a test at all, ours or not."""
-    words = plain_words(requested)[:_LONGEST]
-    return bool(usual_kinds(requested) or any(names.search(words) for names in _rules()[:2]))
+    """Return whether the words name a test at all, even one that soilbench does not run."""
+    return bool(usual_kinds(requested) or _either(_OTHERS).search(plain_words(requested)[:_LONGEST]))
 
 
 def kinds_of(requested: str, corrections: Corrections) -> Kinds:
@@ -63,7 +75,7 @@ def kinds_of(requested: str, corrections: Corrections) -> Kinds:
 
 
 def read_corrections(connection: Connection) -> dict[str, Kinds]:
-    """A kind that only a later release has is not run here."""
+    """Return the lab's own meanings of names. A kind that only a later release has is left out."""
     return {
         plain_words(row["requested"]): tuple(kind for kind in row["kinds"].split(", ") if kind in TEST_NAMES)
         for row in read_rows(connection, schema.test_names)

@@ -8,10 +8,12 @@ from analysis import replicates, water, weighing
 from analysis.arrays import Floats, Mask
 from analysis.phases import cylinder_volume_cm3, phase_relations
 from analysis.phrase import Phrase
+from daq.core.ags import Ags, Group, Groups, Row
 from daq.core.kind import Entry, Kind, Need
 from daq.core.layout import Layout, Output, Table
 from daq.core.record import Record, Result
 from daq.parts import cells, entries, tins
+from daq.parts.ags import densities, own_headings, rounded
 from daq.parts.entries import first_known, number
 
 _BY_WAX = ("waxed mass", "submerged mass", "displaced volume")
@@ -88,6 +90,22 @@ def _volume_by_wax_cm3(record: Record, waxed: Mask, soil_g: Floats) -> tuple[Flo
 
 _BULK_DENSITY = Output("bulk_density_Mg_m3", "Bulk density", "Mg/m3", 2)
 
+_LDEN = Group(
+    "LDEN",
+    own_headings("LDEN", "LDEN_TYPE PA, LDEN_MC X %, LDEN_BDEN 2DP Mg/m3, LDEN_DDEN 2DP Mg/m3"),
+    codes={"LDEN_TYPE": {"IMMERSION": "Immersion/displacement measurement", "LINEAR": "Linear measurement"}},
+)
+
+
+def _ags_rows(record: Record, result: Result) -> Groups:
+    test: Row = {
+        "LDEN_TYPE": {"wax": "IMMERSION", "ring": "LINEAR"}.get(result["measured_by"]),
+        "LDEN_MC": rounded(result["water_content_pct"], 1),
+        **densities("LDEN", result),
+    }
+    return {"LDEN": [test]}
+
+
 KIND = Kind(
     name="bulk density",
     title="Bulk density",
@@ -144,4 +162,5 @@ KIND = Kind(
             when=lambda record: any(map(record.has, _BY_WAX)),
         ),
     ),
+    ags=Ags((_LDEN,), _ags_rows),
 )

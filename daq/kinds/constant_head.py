@@ -13,6 +13,7 @@ from daq.core.kind import Kind, Need
 from daq.core.layout import Layout, Output
 from daq.core.record import Record, Result
 from daq.parts import cells, entries, permeameter
+from daq.parts.ags.permeability import AGS
 from daq.parts.gaps import gap_marks
 
 _MOST_HAND_READINGS, _LEAST_HAND_INTERVAL_S = 30, 4.0
@@ -107,4 +108,5 @@ KIND = Kind(
     draw=draw,
     first_rows=({}, {}, {}),
     needs=(Need(("time", "outflow")),),
+    ags=AGS,
 )

@@ -13,6 +13,7 @@ from daq.core.kind import Entry, Kind, Need
 from daq.core.layout import Layout
 from daq.core.record import Record, Result
 from daq.parts import cells, entries, permeameter
+from daq.parts.ags.permeability import AGS
 
 
 def compute(record: Record) -> Result:
@@ -71,4 +72,5 @@ KIND = Kind(
     draw=draw,
     first_rows=({"time": 0.0}, {}, {}, {}),
     needs=(Need(("time", "head")),),
+    ags=AGS,
 )

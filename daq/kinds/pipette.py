@@ -13,6 +13,7 @@ from daq.core.kind import Entry, Kind, Need
 from daq.core.layout import Layout, Output, Table
 from daq.core.record import Record, Result
 from daq.parts import cells, entries, grading_chart, sedimentation
+from daq.parts.ags.grading import AGS
 from daq.parts.entries import column
 from daq.parts.row_choices import excluded_rows
 
@@ -214,4 +215,5 @@ KIND = Kind(
     handles=sedimentation.handles,
     alternatives=((("bottle number", *_WEIGHINGS), ("residue",)),),
     needs=(Need("time"), Need("residue", _WEIGHINGS)),
+    ags=AGS,
 )

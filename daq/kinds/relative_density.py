@@ -8,10 +8,12 @@ import numpy as np
 from analysis import replicates, weighing
 from analysis.phases import doubt_density, void_ratio
 from analysis.phrase import Phrase
+from daq.core.ags import Ags, Group, Groups
 from daq.core.kind import Entry, Kind, Need
 from daq.core.layout import Layout, Output, Table
 from daq.core.record import Record, Result
 from daq.parts import cells, entries, mould
+from daq.parts.ags import own_headings
 from daq.parts.entries import number
 
 
@@ -46,6 +48,15 @@ def compute(record: Record) -> Result:
         "density_term": weighing.relative_density_term(relative_pct),
         "trials": entries.table(begun, {"state": record.words("state"), "dry_density_Mg_m3": density}),
         "warnings": warnings,
+    }
+
+
+_RELD = Group("RELD", own_headings("RELD", "RELD_DMAX 2DP Mg/m3, RELD_DMIN 2DP Mg/m3"))
+
+
+def _ags_rows(record: Record, result: Result) -> Groups:
+    return {
+        "RELD": [{"RELD_DMAX": result["max_dry_density_Mg_m3"], "RELD_DMIN": result["min_dry_density_Mg_m3"]}]
     }
 
 
@@ -88,4 +99,5 @@ KIND = Kind(
     ),
     first_rows=tuple({"state": state} for state in ("loose", "loose", "loose", "dense", "dense")),
     needs=(Need(("state", "mould and soil")),),
+    ags=Ags((_RELD,), _ags_rows),
 )

@@ -9,10 +9,12 @@ from analysis import replicates, weighing
 from analysis.arrays import Floats
 from analysis.phases import doubt_density
 from analysis.phrase import Phrase
+from daq.core.ags import Ags, Group, Groups
 from daq.core.kind import Entry, Kind, Need
 from daq.core.layout import Layout, Output, Table
 from daq.core.record import Record, Result
 from daq.parts import cells, entries, tins
+from daq.parts.ags import rounded
 from daq.parts.entries import number
 
 _JAR, _READINGS = ("jar before", "jar after"), ("volume before", "volume after")
@@ -138,6 +140,26 @@ _BULK = Output("bulk_density_Mg_m3", "Bulk density", "Mg/m3", 2)
 _DRY = Output("dry_density_Mg_m3", "Dry density", "Mg/m3", 2)
 _COMPACTION = Output("relative_compaction_pct", "Relative compaction", "%", 1, optional=True)
 
+_IDEN = Group(
+    "IDEN",
+    "LOCA_ID ID, IDEN_DPTH 2DP m, IDEN_TESN X, IDEN_TYPE PA, IDEN_IDEN 2DP Mg/m3, IDEN_MC X %, "
+    "IDEN_REM X, IDEN_METH X, IDEN_CONT X, IDEN_CRED X, TEST_STAT X",
+    codes={
+        "IDEN_TYPE": {"BALLOON": "Rubber balloon", "OIL": "Oil replacement", "SAND": "Sand Replacement/Cone"}
+    },
+)
+
+
+def _ags_rows(record: Record, result: Result) -> Groups:
+    water_content = rounded(result["water_content_pct"], 1)
+    code = {"sand cone": "SAND", "balloon": "BALLOON", "oil": "OIL"}.get(
+        result.get("measured_by", "sand cone")
+    )
+    return {
+        "IDEN": [{"IDEN_TYPE": code, "IDEN_IDEN": result["bulk_density_Mg_m3"], "IDEN_MC": water_content}]
+    }
+
+
 KIND = Kind(
     name="sand cone",
     title="Sand cone, balloon or oil",
@@ -204,4 +226,5 @@ KIND = Kind(
     first_rows=({},),
     alternatives=((_JAR, _READINGS),),
     needs=(Need((*_JAR, "soil from hole"), (*_READINGS, "soil from hole")), tins.NEED),
+    ags=Ags((_IDEN,), _ags_rows),
 )

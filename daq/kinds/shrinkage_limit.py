@@ -4,10 +4,12 @@ import numpy as np
 
 from analysis import atterberg, replicates, water, weighing
 from analysis.phrase import Phrase, Remark
+from daq.core.ags import Ags, Group, Groups, Row
 from daq.core.kind import Entry, Kind, Need
 from daq.core.layout import Layout, Output, Table
 from daq.core.record import Record, Result
 from daq.parts import cells, entries, tins
+from daq.parts.ags import own_headings, rounded
 
 
 def compute(record: Record) -> Result:
@@ -60,6 +62,23 @@ _LIMIT = Output("shrinkage_limit_pct", "Shrinkage limit", "%", 1)
 _RATIO = Output("shrinkage_ratio", "Shrinkage ratio", "", 2)
 _WATER = Output("initial_water_content_pct", "Initial water content", "%", 1)
 
+_LSLT = Group(
+    "LSLT",
+    own_headings("LSLT", "LSLT_SLIM 2SF %, LSLT_SHRA 0DP, LSLT_IDEN 2DP Mg/m3, LSLT_MCI X %, LSLT_425 0DP %"),
+)
+
+
+def _ags_rows(record: Record, result: Result) -> Groups:
+    test: Row = {
+        "LSLT_SLIM": result["shrinkage_limit_pct"],
+        "LSLT_SHRA": result["shrinkage_ratio"],
+        "LSLT_IDEN": result["initial_density_Mg_m3"],
+        "LSLT_MCI": rounded(result["initial_water_content_pct"], 1),
+        "LSLT_425": result["passing_425um_pct"],
+    }
+    return {"LSLT": [test]}
+
+
 KIND = Kind(
     name="shrinkage limit",
     title="Shrinkage limit",
@@ -97,4 +116,5 @@ KIND = Kind(
     ),
     first_rows=({}, {}),
     needs=(Need((*tins.MASSES, "wet volume", "dry volume")),),
+    ags=Ags((_LSLT,), _ags_rows),
 )

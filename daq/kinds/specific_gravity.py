@@ -6,10 +6,12 @@ import numpy as np
 
 from analysis import replicates, water, weighing
 from analysis.phrase import Phrase, Remark
+from daq.core.ags import Ags, Group, Groups
 from daq.core.kind import Entry, Kind, Need
 from daq.core.layout import Layout, Output, Table
 from daq.core.record import Record, Result
 from daq.parts import cells, entries
+from daq.parts.ags import own_headings, rounded
 
 _WITH_SOIL, _WITH_BOTH, _WITH_WATER = (
     "pycnometer and soil",
@@ -62,6 +64,25 @@ def compute(record: Record) -> Result:
     }
 
 
+_AGS_VESSELS = {"small pycnometer": "SMALL PYK", "large pycnometer": "LARGE PYK", "gas jar": "GAS JAR"}
+_LPDN = Group(
+    "LPDN",
+    own_headings("LPDN", "LPDN_PDEN XN Mg/m3, LPDN_TYPE PA"),
+    codes={
+        "LPDN_TYPE": {
+            "GAS JAR": "Gas jar method",
+            "LARGE PYK": "Large pyknometer",
+            "SMALL PYK": "Small pyknometer",
+        }
+    },
+)
+
+
+def _ags_rows(record: Record, result: Result) -> Groups:
+    density = rounded(result["particle_density_Mg_m3"], 2)
+    return {"LPDN": [{"LPDN_PDEN": density, "LPDN_TYPE": _AGS_VESSELS.get(result["vessel"])}]}
+
+
 KIND = Kind(
     name="specific gravity",
     title="Specific gravity",
@@ -98,4 +119,5 @@ KIND = Kind(
     first_rows=({}, {}),
     alternatives=((("pycnometer", _WITH_SOIL), ("dry mass",)),),
     needs=(Need(("pycnometer", _WITH_SOIL), "dry mass"), Need(_WITH_BOTH), Need(_WITH_WATER)),
+    ags=Ags((_LPDN,), _ags_rows),
 )

@@ -1,21 +1,24 @@
 """Unconsolidated undrained triaxial compression: the unconfined test inside a cell."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from analysis.phrase import Phrase, Remark
 from analysis.unconfined import membrane_kPa
 from daq.checks.compression.groups import GROUPS
+from daq.core.ags import Ags
 from daq.core.figure import Figure
-from daq.core.kind import Entry, Kind
-from daq.core.layout import Layout, Output
+from daq.core.kind import Entry, Kind, SideBySide
+from daq.core.layout import Layout, Output, Table
 from daq.core.record import Record, Result
+from daq.parts.ags.triaxial import TRIG, TRIT, triaxial_rows
 from daq.parts.compression import declaration as shared
 from daq.parts.compression.cell import FAULTY, GAUGE, PRESSURE, doubt_ram_load, pressure_at_failure_kPa
 from daq.parts.compression.figures import circle_at_failure, handles, stress_strain
 from daq.parts.compression.readings import Compression, compression
 from daq.parts.compression.results import measures, strength
 from daq.parts.entries import found, number
+from daq.parts.mohr import Circle, mohr_figure
 
 _USUAL_MEMBRANE_MM, _THICKEST_MEMBRANE_MM = 0.2, 1.0
 # Less is likelier bar or kgf/cm2, and more is likelier kPa that were typed as those.
@@ -78,6 +81,38 @@ def draw(record: Record, result: Result) -> list[Figure]:
     ]
 
 
+def _circles(rows: Sequence[Result]) -> list[Figure]:
+    known = [
+        Circle(
+            Phrase("Specimen {specimen}", specimen=row["specimen"]),
+            row["cell_pressure_kPa"],
+            row["major_kPa"],
+        )
+        for row in rows
+        if row["major_kPa"] is not None
+    ]
+    return [mohr_figure(known)] if known else []
+
+
+_SIDE_BY_SIDE = SideBySide(
+    Table(
+        "triaxial",
+        "Undrained triaxial specimens",
+        (
+            Output("specimen", "Specimen", typed=True),
+            Output("condition", "Condition", optional=True),
+            Output("cell_pressure_kPa", "Cell pressure", "kPa"),
+            Output("deviator_kPa", "Deviator stress", "kPa"),
+            Output("cu_kPa", "cu", "kPa"),
+            Output("strain_at_failure_pct", "Strain at failure", "%", 1, detail=True),
+        ),
+    ),
+    ("condition", "cell_pressure_kPa", "deviator_kPa", "major_kPa", "cu_kPa", "strain_at_failure_pct"),
+    lambda specimen: Phrase("triaxial specimen {specimen}", specimen=specimen),
+    _circles,
+)
+
+
 KIND = Kind(
     name="undrained triaxial",
     title="Undrained triaxial compression",
@@ -130,5 +165,7 @@ KIND = Kind(
     draw=draw,
     handles=handles,
     measures=measures,
+    side_by_side=_SIDE_BY_SIDE,
     needs=shared.NEEDS,
+    ags=Ags((TRIG, TRIT), lambda record, result: triaxial_rows(result, "UU")),
 )

@@ -6,10 +6,12 @@ import numpy as np
 
 from analysis import replicates, weighing
 from analysis.phrase import Phrase
+from daq.core.ags import Ags, Group, Groups
 from daq.core.kind import Entry, Kind, Need
 from daq.core.layout import Layout, Output, Table
 from daq.core.record import Record, Result
 from daq.parts import cells, entries, tins
+from daq.parts.ags import own_headings, rounded
 
 
 def compute(record: Record) -> Result:
@@ -37,6 +39,19 @@ def compute(record: Record) -> Result:
         "oven_temperature_C": record.number("oven temperature"),
         "trials": entries.table(begun, columns),
         "warnings": warnings,
+    }
+
+
+_LNMC = Group(
+    "LNMC", own_headings("LNMC", "LNMC_MC X %, LNMC_TEMP 0DP DegC"), in_4_0_4={"LNMC_TEMP": "0DP degC"}
+)
+
+
+def _ags_rows(record: Record, result: Result) -> Groups:
+    return {
+        "LNMC": [
+            {"LNMC_MC": rounded(result["water_content_pct"], 1), "LNMC_TEMP": result["oven_temperature_C"]}
+        ]
     }
 
 
@@ -68,4 +83,5 @@ KIND = Kind(
     ),
     first_rows=({}, {}, {}),
     needs=(Need(tins.MASSES),),
+    ags=Ags((_LNMC,), _ags_rows),
 )

@@ -32,13 +32,14 @@ from daq.core.events import (
 from daq.core.kind import Entry
 from daq.core.log import TestLog
 from daq.core.record import Value
-from daq.core.rig import Rig, Role
+from daq.core.rig import Rig
 from daq.core.units import Number, convert
 from daq.procedures.actions import Action, Advice, Data, Moment, Sample, StartForm
 from daq.procedures.procedure import Procedure
 from daq.procedures.schedules import Schedule
 from daq.procedures.timeline import Editable, adding, removing
 from daq.procedures.wiring import Settings, Wiring
+from daq.profiles.rig import Role
 from daq.station.model import Station
 from daq.station.rigs import RIG_KINDS
 
@@ -161,6 +162,10 @@ class LiveProcedure(Procedure):
 
     def is_typed(self, role: str) -> bool:
         return self.sources[role].driver == "manual"
+
+    def stages_s(self) -> list[float]:
+        """Return when the station learnt of each stage. One added afterwards was not known until then."""
+        return sorted(event.elapsed_s for event in self.standing if event.type in RIG_KINDS[self.kind].stages)
 
     def stage_start_s(self) -> float:
         """What the stage's elapsed time counts from."""

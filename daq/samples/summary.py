@@ -18,12 +18,13 @@ from daq.core.record import Result
 from daq.core.reduced import ReducedTest
 from daq.parts import entries, grading_chart
 from daq.parts.plasticity_chart import chart_of_one_soil
-from daq.samples import triaxial
+from daq.profiles import profiles
 from daq.samples.curve import joined_points
 from daq.samples.sources import Sources
+from daq.samples.specimens import specimens
 
 _COBBLES_MM = 75.0
-_WEIGHED = ("bulk density", "unconfined", "undrained triaxial")
+_WEIGHED = ("bulk density", *(name for name, profile in profiles().items() if profile.gives_density))
 _OFFERED = {
     "specific gravity": ("specific gravity", "specific_gravity"),
     "water content": ("water content", "water_content_pct"),
@@ -56,7 +57,6 @@ LAYOUT = Layout(
     tables=(
         grading_chart.FRACTIONS,
         Table("points", "Grading", (grading_chart.DIAMETER, grading_chart.PASSING, Output("source", "From"))),
-        triaxial.TABLE,
         Table("sources", "Sources", (Output("input", "Input"), Output("origin", "From"))),
     ),
 )
@@ -111,6 +111,7 @@ def summarise(tests: Sequence[ReducedTest]) -> Summary:
     matrix_pct, matrix_notes = _water_for_indices(water_pct, limits, curve)
     indices = atterberg.indices(matrix_pct, soil.liquid_limit_pct, soil.plasticity_index, clay_pct)
     shrinkage_pct = sources.number("shrinkage limit", "shrinkage_limit_pct", "shrinkage limit")
+    sets = list(dict.fromkeys(test.kind.side_by_side for test in tests if test.kind.side_by_side))
     result = {
         **{
             key: tests[0].result.get(key) if tests else None
@@ -139,7 +140,9 @@ def summarise(tests: Sequence[ReducedTest]) -> Summary:
         "specific_gravity": specific_gravity,
         **vars(phases),
         "points": points,
-        "triaxial": triaxial.specimens(tests, sources),
+        # Scripts were promised this key, even for a sample with no such specimens.
+        "triaxial": [],
+        **{shown.table.path: specimens(tests, shown, sources) for shown in sets},
         "sources": sources.listed(),
         "simulated": any(test.result["simulated"] for test in sources.used.values()),
         "warnings": [*warnings, *doubts, *sources.said("warnings")],
@@ -147,7 +150,10 @@ def summarise(tests: Sequence[ReducedTest]) -> Summary:
         "notes": [*sources.repeats, *curve_notes, *_note_cobbles(curve, soil), *scale_notes, *matrix_notes],
     }
     result = plain(result)
-    return Summary(result, LAYOUT, _figures(result))
+    *of_grading, of_sources = LAYOUT.tables
+    layout = replace(LAYOUT, tables=(*of_grading, *(shown.table for shown in sets), of_sources))
+    drawn = [figure for shown in sets for figure in shown.draw(result[shown.table.path])]
+    return Summary(result, layout, [*_figures(result), *drawn])
 
 
 def _scale(sources: Sources) -> tuple[grading.Scale | None, list[Phrase]]:
@@ -241,4 +247,4 @@ def _figures(result: Result) -> list[Figure]:
         )
     if result["plasticity_index"] is not None:
         figures.append(chart_of_one_soil(result))
-    return [*figures, *triaxial.circles(result["triaxial"])]
+    return figures

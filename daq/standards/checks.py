@@ -2,12 +2,12 @@
 
 import math
 from dataclasses import dataclass, field
+from importlib import import_module
 
 import numpy as np
 
 from analysis.phrase import Phrase, Remark, joined
 from analysis.rounding import to_decimals
-from daq.standards.catalogue import recognised, standard_for
 from daq.standards.measures import Measure, Measured
 from daq.standards.standard import Limit, Standard
 
@@ -19,12 +19,8 @@ class Conformity:
     said: list[str] = field(default_factory=list)
 
 
-def check(kind: str, named: str, measured: Measured, said: list[str]) -> Conformity:
-    if not named:
-        return Conformity([], said)
-    standard = standard_for(kind, named)
-    if standard is None:
-        return Conformity([], [*said, misfit(kind, named) or _unchecked(named)])
+def held_against(standard: Standard, named: str, measured: Measured, said: list[str]) -> Conformity:
+    """Return the deviations from the standard, and notes on what was and was not checked."""
     limits = [limit for limit in standard.limits if limit.measure in measured]
     checked = [limit for limit in limits if _is_known(limit, measured)]
     replaced = {_measure_of(each): each for each in said if isinstance(each, Phrase)}
@@ -39,26 +35,16 @@ def check(kind: str, named: str, measured: Measured, said: list[str]) -> Conform
     return Conformity(deviations, [*kept, *_coverage(standard, named, limits, checked)])
 
 
-def misfit(kind: str, named: str) -> Phrase | None:
-    """The doubt on a standard that is known to be for other tests."""
-    if standard_for(kind, named) or not recognised(named):
-        return None
-    return Phrase(
-        "{standard} does not cover the {kind} test, so no limits were checked. Correct 'standard'.",
-        standard=named,
-        kind=Phrase(kind),
-    ).at(None, "standard")
-
-
 def allowed_range(kind: str, named: str, measure: Measure) -> tuple[float, float] | None:
-    """For a limit whose ends depend on nothing else."""
-    standard = standard_for(kind, named)
-    limits = standard.limits if standard else ()
-    return next((limit.ends({}) for limit in limits if limit.measure == measure), None)
+    """Return what daq.profiles.standards.allowed_range does, for callers that import it from here."""
+    ends: tuple[float, float] | None = import_module("daq.profiles.standards").allowed_range(
+        kind, named, measure
+    )
+    return ends
 
 
 def is_within(measure: Measure, value: float, low: float, high: float) -> bool:
-    """As it is printed, so that no deviation reads "2.5, where it asks for 2 to 2.5"."""
+    """Compare as printed, so that no deviation reads "2.5, where it asks for 2 to 2.5"."""
     rounded = [to_decimals(each, measure.decimals) if math.isfinite(each) else each for each in (low, high)]
     return bool(rounded[0] <= to_decimals(value, measure.decimals) <= rounded[1])
 
@@ -104,14 +90,14 @@ def _amount(measure: Measure, value: float) -> Phrase:
     return Phrase("{value:g} {unit}", value=rounded, unit=measure.unit)
 
 
-def _unchecked(named: str) -> Remark:
+def unchecked(named: str) -> Remark:
     return Remark("The limits of {standard} were not checked: soilbench does not have them.", standard=named)
 
 
 def _coverage(standard: Standard, named: str, limits: list[Limit], checked: list[Limit]) -> list[Remark]:
-    """So that an empty list of deviations is not taken for more than it is."""
+    """Return notes on what was checked, so that nobody takes an empty list of deviations for conformity."""
     if not standard.limits:
-        return [_unchecked(named)]
+        return [unchecked(named)]
     if not limits:
         return [Remark("No limit of {standard} that soilbench has applies here.", standard=standard.name)]
 

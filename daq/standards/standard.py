@@ -1,6 +1,7 @@
 """What is known of one standard."""
 
 import math
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
@@ -37,6 +38,9 @@ class Standard:
     name: str
     # Found in the name as a lab wrote it, whatever the case.
     pattern: str
-    kinds: tuple[str, ...]
     limits: tuple[Limit, ...] = ()
     options: Mapping[str, str | float] = field(default_factory=dict)
+
+    def is_named_in(self, named: str) -> bool:
+        """Return whether the lab's words name it. They may name several, as in "ASTM D6913 / D7928"."""
+        return bool(re.search(self.pattern, " ".join(named[:200].split()), re.IGNORECASE))

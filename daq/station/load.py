@@ -17,8 +17,8 @@ from daq.core.paths import station_path
 from daq.core.rig import Rig
 from daq.core.secrets import hide_secrets
 from daq.core.units import convert
-from daq.standards.catalogue import COVERED_KINDS
-from daq.standards.checks import misfit
+from daq.profiles.rig import Given
+from daq.profiles.standards import covered_kinds, misfit
 from daq.station.model import Archive, Backups, Channel, Lab, Notify, Station
 from daq.station.rigs import RIG_KINDS
 from daq.station.text import read_station_text
@@ -74,10 +74,12 @@ def explain(problem: ErrorDetails) -> str:
         return Phrase("format: this file is from a newer soilbench. Upgrade soilbench.")
     if problem["type"] == "extra_forbidden":
         section = Calibration if "calibrations" in place[2:-1] else _SECTIONS.get(str(place[0]), Station)
+        own_keys = [name for kind in RIG_KINDS.values() for name in kind.own_keys] if section is Rig else []
+        known = [name for name in (*section.model_fields, *own_keys) if name != place[-1]]
         return Phrase(
             "{key}: there is no such key; {remedy}.",
             key=key,
-            remedy=_suggest(str(place[-1]), section.model_fields),
+            remedy=_suggest(str(place[-1]), known),
         )
     if problem["type"] == "missing":
         return Phrase("{key}: this is missing; add it.", key=key)
@@ -169,10 +171,10 @@ def _url_misfits(station: Station) -> Iterator[tuple[str, str]]:
 
 def _standard_misfits(station: Station) -> Iterator[tuple[str, str]]:
     for kind, named in station.standards.items():
-        if kind not in COVERED_KINDS:
+        if kind not in covered_kinds():
             yield (
                 f"standards.{kind}",
-                Phrase("there is no such test; {remedy}", remedy=_suggest(kind, COVERED_KINDS)),
+                Phrase("there is no such test; {remedy}", remedy=_suggest(kind, covered_kinds())),
             )
         if misfit(kind, named):
             yield f"standards.{kind}", Phrase("{standard} is for another test; correct it", standard=named)
@@ -202,10 +204,13 @@ def _rig_misfits(station: Station, key: str, rig: Rig) -> Iterator[tuple[str, st
                 f"{key}.channels",
                 Phrase('name the {role} channel, as in channels = {{ {role} = "{role}-1" }}', role=role),
             )
-    for unused in sorted(rig.model_fields_set - {"kind", "channels", *kind.keys}):
+    for unused in sorted(rig.model_fields_set - {"kind", "channels", *kind.keys, *kind.own_keys}):
         yield f"{key}.{unused}", Phrase("a rig of kind {kind!r} has no use for it; remove it", kind=rig.kind)
+    for name, own in kind.own_keys.items():
+        if own.required and rig.own(name) is None:
+            yield f"{key}.{name}", Phrase("this is missing; add it")
     typed = {role for role, channel in rig.channels.items() if station.is_typed(channel)}
-    for part_key, remedy in kind.misfits(rig, typed):
+    for part_key, remedy in kind.misfits(Given(rig.model_fields_set, rig.channels, typed)):
         yield f"{key}.{part_key}", remedy
 
 

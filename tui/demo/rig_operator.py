@@ -1,20 +1,10 @@
 """Does to the simulated rigs what a person would, when a test's log asks for it."""
 
-from daq.access.procedures import Oedometer, procedure_of
+from daq.access.procedures import RIG_KINDS, Oedometer, procedure_of
 from daq.access.recorder import Recorder
 from daq.access.stored import Database, find_tests, load_events
 from daq.core.clock import Clock
-from daq.core.events import (
-    Event,
-    Flooded,
-    Flowing,
-    Loaded,
-    Mixed,
-    Reseating,
-    StartedOnRig,
-    WeightAdded,
-    Zeroed,
-)
+from daq.core.events import Event, Flooded, Loaded, Reseating, StartedOnRig, WeightAdded
 from simulators.bench import Bench, Rig
 from simulators.soil import (
     COLLAPSIBLE,
@@ -29,8 +19,6 @@ from simulators.soil import (
 _RESEAT_TO_MM = 4.0
 # A specimen stays in its cell a little while, in case its test is reopened.
 _LEFT_IN_REAL_S = 30.0
-# The first event that sets each of the other rigs going.
-_STARTS = (Zeroed, Mixed, Flowing)
 
 
 class RigOperator:
@@ -68,7 +56,8 @@ class RigOperator:
                 self._tend(rig, procedure, new)
             elif isinstance(rig, TriaxialCell) and any(isinstance(event, StartedOnRig) for event in new):
                 _fill(rig, float(procedure.fields["cell pressure"]))
-            if not isinstance(rig, OedometerCell) and any(isinstance(event, _STARTS) for event in new):
+            going = any(event.type == RIG_KINDS[procedure.kind].set_going_by for event in new)
+            if going and not isinstance(rig, OedometerCell):
                 rig.start()
 
     def _end(self, test_id: int, rig: Rig) -> None:

@@ -5,11 +5,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from analysis.phrase import Phrase, joined
+from daq.core.ags import Row
 from daq.core.errors import InputError
 from daq.core.record import Value
 from daq.core.reduced import ReducedTest, samples_of
 from daq.core.sample import SampleKey
-from daq.export.ags.syntax import Row, ascii_text, value_text
+from daq.export.ags.syntax import ascii_text, value_text
 
 _HEADINGS = {
     "project": "PROJ_ID",

@@ -3,15 +3,14 @@
 import csv
 import io
 import unicodedata
+from collections.abc import Iterable
 from dataclasses import replace
 from decimal import Decimal
 
+from daq.core.ags import Group, Groups, Row
 from daq.core.layout import round_text
-from daq.export.ags.dictionary import CODES, GROUP_ORDER, TYPES, UNITS, Heading, headings
+from daq.export.ags.dictionary import OPENING_GROUPS, TYPES, UNITS, Heading, headings
 from daq.export.options import AgsEdition
-
-Row = dict[str, float | str | None]
-Groups = dict[str, list[Row]]
 
 # Letters and signs that do not come apart into an ASCII letter and an accent.
 _SPELLED = str.maketrans(
@@ -39,19 +38,23 @@ def value_text(value: float | str | None, type: str) -> str:
     return f"{value:g}"
 
 
-def file_bytes(groups: Groups, edition: AgsEdition) -> bytes:
-    """The groups, and the lists of the codes, types and units that they use."""
+def file_bytes(groups: Groups, of_tests: Iterable[Group], edition: AgsEdition) -> bytes:
+    """Return the file of these rows, with the lists of the codes, types and units that they use."""
+    declared = {each.name: each for each in (*OPENING_GROUPS, *sorted(of_tests, key=lambda each: each.name))}
     groups = {group: rows for group, rows in groups.items() if rows}
     depth_type = _depth_type(groups.get("SAMP", []))
     layouts = {
-        group: [replace(c, type=depth_type) if c.name == "SAMP_TOP" else c for c in headings(group, edition)]
+        group: [
+            replace(c, type=depth_type) if c.name == "SAMP_TOP" else c
+            for c in headings(declared[group], edition)
+        ]
         for group in groups
     }
-    groups |= _definitions(groups, layouts)
+    groups |= _definitions(groups, layouts, list(declared.values()))
     file = io.StringIO()
     writer = csv.writer(file, quoting=csv.QUOTE_ALL, lineterminator="\r\n")
-    for group in sorted(groups, key=GROUP_ORDER.index):
-        columns = layouts.get(group) or headings(group, edition)
+    for group in sorted(groups, key=list(declared).index):
+        columns = layouts.get(group) or headings(declared[group], edition)
         writer.writerow(["GROUP", group])
         writer.writerow(["HEADING", *(column.name for column in columns)])
         writer.writerow(["UNIT", *(column.unit for column in columns)])
@@ -71,7 +74,9 @@ def _depth_type(samples: list[Row]) -> str:
     return next(fitting, "U")
 
 
-def _definitions(groups: Groups, layouts: dict[str, list[Heading]]) -> Groups:
+def _definitions(groups: Groups, layouts: dict[str, list[Heading]], declared: list[Group]) -> Groups:
+    meanings = {name: codes for group in declared for name, codes in group.codes.items()}
+    units = UNITS | {unit: meaning for group in declared for unit, meaning in group.units.items()}
     used = [(column, rows) for group, rows in groups.items() for column in layouts[group]]
     codes = {
         (column.name, code)
@@ -86,12 +91,12 @@ def _definitions(groups: Groups, layouts: dict[str, list[Heading]]) -> Groups:
             {
                 "ABBR_HDNG": name,
                 "ABBR_CODE": code,
-                "ABBR_DESC": CODES[name].get(code, "As given by the client"),
+                "ABBR_DESC": meanings[name].get(code, "As given by the client"),
             }
             for name, code in sorted(codes) or [("SAMP_TYPE", "D")]
         ],
         "TYPE": [
             {"TYPE_TYPE": t, "TYPE_DESC": TYPES[t]} for t in sorted({column.type for column, _ in used})
         ],
-        "UNIT": [{"UNIT_UNIT": u, "UNIT_DESC": UNITS[u]} for u in sorted({c.unit for c, _ in used} - {""})],
+        "UNIT": [{"UNIT_UNIT": u, "UNIT_DESC": units[u]} for u in sorted({c.unit for c, _ in used} - {""})],
     }

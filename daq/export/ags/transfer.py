@@ -5,18 +5,20 @@ from collections.abc import Sequence
 from datetime import date
 
 from analysis.phrase import Phrase, joined
+from daq.core.ags import Group, Groups, Row
 from daq.core.errors import InputError
 from daq.core.layout import round_text
 from daq.core.reduced import ReducedTest
 from daq.core.version import software
 from daq.export.ags.dictionary import headings
-from daq.export.ags.groups import GRADINGS, groups_of
+from daq.export.ags.groups import groups_of
 from daq.export.ags.keys import check_keys, named, sample_keys, with_sample_keys
-from daq.export.ags.syntax import Groups, Row, ascii_text, file_bytes, value_text
+from daq.export.ags.syntax import ascii_text, file_bytes, value_text
 from daq.export.contents import by_sample
 from daq.export.marks import marks
 from daq.export.options import ExportOptions
 from daq.export.progress import Progress
+from daq.parts.ags import grading
 from daq.samples.summary import offers, summarise
 
 # The one group that hangs from a location, with no sample.
@@ -43,20 +45,23 @@ def ags_bytes(
     in_situ = [tests[0] for tests, groups in found if _IN_SITU in groups]
     notes += check_keys(sampled, in_situ)
     file = defaultdict(list, _opening_groups(sampled, in_situ, options))
+    declared = {
+        group.name: group for test in reduced_tests if test.kind.ags for group in test.kind.ags.groups
+    }
     taken: set[tuple[object, ...]] = set()
     for tests, groups in found:
         own = next(iter(groups))
         keys, doubts = _specimen_keys(tests[0], own, taken)
         notes += doubts
-        groups[own][0] |= _about(tests, own, groups[own][0], options, reduced_tests)
+        groups[own][0] |= _about(tests, declared[own], groups[own][0], options, reduced_tests)
         for group, rows in groups.items():
             file[group] += [keys | row for row in rows]
-    return file_bytes(file, options.ags_edition), notes
+    return file_bytes(file, declared.values(), options.ags_edition), notes
 
 
 def _specimens(sample: list[ReducedTest]) -> list[list[ReducedTest]]:
     """Each test alone, except the two that make the sample's grading curve, if neither has a repeat."""
-    graded = [t for t in sample if t.record.kind in GRADINGS and t.result["status"] != "abandoned"]
+    graded = [t for t in sample if t.kind.ags is grading.AGS and t.result["status"] != "abandoned"]
     on_curve = {point["source"] for point in summarise(graded).result["points"]} if len(graded) > 1 else ()
     pair = [test for test in graded if test.record.kind in on_curve]
     joins = len(pair) == len({test.record.kind for test in pair}) == 2
@@ -116,16 +121,17 @@ def _specimen_keys(test: ReducedTest, group: str, taken: set[tuple[object, ...]]
 
 def _about(
     tests: Sequence[ReducedTest],
-    group: str,
+    own: Group,
     row: Row,
     options: ExportOptions,
     exported: Sequence[ReducedTest],
 ) -> Row:
-    """What every test's own group says, beside its results."""
+    """Return what every test's own group says beside its results."""
+    group = own.name
     result = tests[0].result if len(tests) == 1 else summarise(tests).result
     remarks = [str(row.get(f"{group}_REM", "")), *result["warnings"]]
     deviations = " ".join(each for test in tests for each in test.result.get("deviations", ()))
-    if deviations and all(column.name != f"{group}_DEV" for column in headings(group, options.ags_edition)):
+    if deviations and all(column.name != f"{group}_DEV" for column in headings(own, options.ags_edition)):
         remarks.append(f"Deviations: {deviations}")
     if group != "LPDN" and (density := row.get(f"{group}_PDEN")):
         remarks.append(

@@ -15,6 +15,7 @@ from daq.core.figure import Axis, Figure, Series, point
 from daq.core.kind import Entry, Kind, Need
 from daq.core.layout import Layout, Output, Table
 from daq.core.record import Record, Result
+from daq.kinds.atterberg.ags import AGS
 from daq.kinds.atterberg.conduct import measures, method
 from daq.parts import cells, entries, tins
 from daq.parts.entries import column
@@ -301,4 +302,5 @@ KIND = Kind(
         Need(*tins.NEED.ways, when=lambda record: not _declared_non_plastic(record)),
         Need("blows", "penetration", when=_has_liquid_trials),
     ),
+    ags=AGS,
 )

@@ -5,6 +5,7 @@ from daq.core.kind import Entry, Kind, Need
 from daq.core.layout import Layout, Output, Table
 from daq.kinds.hydrometer.results import compute, draw, measures
 from daq.parts import entries, grading_chart, sedimentation
+from daq.parts.ags.grading import AGS
 
 
 def _correction(name: str, alias: str, hint: str) -> Entry:
@@ -91,4 +92,5 @@ KIND = Kind(
         Need("reading", when=lambda record: record.text("hydrometer") != "sinker"),
         Need("sinker mass", when=lambda record: record.text("hydrometer") == "sinker"),
     ),
+    ags=AGS,
 )

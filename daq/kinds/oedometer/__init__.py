@@ -2,9 +2,11 @@
 
 from daq.checks.oedometer.groups import GROUPS
 from daq.core.kind import Kind, Need
+from daq.kinds.oedometer.ags import AGS
 from daq.kinds.oedometer.conduct import METHOD, measures
 from daq.kinds.oedometer.declaration import COLUMNS, FIELDS, LAYOUT
 from daq.kinds.oedometer.figures import draw
+from daq.kinds.oedometer.replay import cut_short, stage_rows
 from daq.kinds.oedometer.results import compute
 from daq.kinds.oedometer.review import handles
 
@@ -20,5 +22,8 @@ KIND = Kind(
     draw=draw,
     handles=handles,
     measures=measures,
+    stage_rows=stage_rows,
+    cut_short=cut_short,
     needs=(Need("dial", "strain", "void ratio"), Need("stress", "time")),
+    ags=AGS,
 )

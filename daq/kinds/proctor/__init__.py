@@ -12,6 +12,7 @@ from daq.core.figure import Axis, Figure, Series, point, segment
 from daq.core.kind import Entry, Kind, Need
 from daq.core.layout import Layout, Output, Table
 from daq.core.record import Record, Result
+from daq.kinds.proctor.ags import AGS
 from daq.kinds.proctor.points import Points, compaction_points
 from daq.parts import cells, entries, mould, tins
 from daq.parts.entries import column, number
@@ -259,4 +260,5 @@ KIND = Kind(
     first_rows=({}, {}, {}, {}, {}),
     alternatives=((("mould and soil",), ("dry density",)), ((), ("point",)), tins.OR_WATER_CONTENT),
     needs=(Need("mould and soil", "dry density"), tins.NEED),
+    ags=AGS,
 )

@@ -13,6 +13,7 @@ from daq.core.layout import Layout, Output, Table
 from daq.core.record import Record, Result, Value
 from daq.kinds.sieve.passing import as_typed, by_mass, is_washed, sizes_mm
 from daq.parts import cells, entries, grading_chart
+from daq.parts.ags.grading import AGS
 from daq.parts.entries import column, found, number
 from daq.standards import measures as m
 
@@ -179,4 +180,5 @@ KIND = Kind(
     first_rows=tuple({"size": size} for size in _USUAL_SIEVES),
     alternatives=((("retained",), ("passing",)),),
     needs=(Need("size"), Need("retained", "passing")),
+    ags=AGS,
 )

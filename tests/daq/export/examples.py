@@ -16,7 +16,9 @@ from daq.sheets.reader import read_sheet, reduce_record
 ROOT = Path(__file__).parents[3]
 EXAMPLES = ROOT / "docs" / "examples"
 NAMES = sorted(
-    p.stem for p in EXAMPLES.glob("*.csv") if p.stem.removesuffix("-timed").replace("-", " ") in KIND_NAMES
+    p.stem
+    for p in EXAMPLES.glob("*.csv")
+    if p.stem.removesuffix("-timed").replace("-", " ") in map(str.lower, KIND_NAMES)
 )
 AWKWARD_NAMES = ("=1+1", '#import "x"', "[red]", "../x", "$x_1$ *b* <a> @r \\", "#N/A")
 KEYS = {"project": "P1", "location": "BH1", "sample": "S1", "depth": 4.5, "sample type": "U"}

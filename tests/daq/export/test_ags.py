@@ -7,10 +7,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from daq.core.errors import InputError
-from daq.export.ags.dictionary import GROUP_ORDER, headings
+from daq.export.ags.dictionary import OPENING_GROUPS, headings
 from daq.export.ags.syntax import ascii_text, value_text
 from daq.export.files import export
 from daq.export.options import ExportOptions
+from daq.kinds import TEST_NAMES, find_kind
 from tests.ags_checker import assert_passes_checker, standard_dictionary
 from tests.daq.export.examples import (
     AWKWARD_NAMES,
@@ -23,6 +24,8 @@ from tests.daq.export.examples import (
 )
 
 EDITIONS = ("4.1.1", "4.0.4")
+OF_TESTS = [group for name in TEST_NAMES if (ags := find_kind(name).ags) for group in ags.groups]
+GROUPS = {group.name: group for group in (*OPENING_GROUPS, *OF_TESTS)}
 
 
 @cache
@@ -64,7 +67,7 @@ def test_the_checker_passes_every_kind_with_awkward_text(tmp_path, edition):
     ]
     groups = groups_of(tmp_path, reduced_tests, ags_edition=edition, lab_name='Çığ "Lab"')
     assert_passes_checker(tmp_path / "out.ags")
-    assert set(GROUP_ORDER) - set(groups) == (set() if edition == "4.1.1" else {"LUCT"})
+    assert set(GROUPS) - set(groups) == (set() if edition == "4.1.1" else {"LUCT"})
     assert groups["TRAN"][0]["TRAN_AGS"] == edition
     assert groups["LOCA"][0]["LOCA_ID"] == 'Sisli "A", kuyu'
     assert {row["SAMP_REF"] for row in groups["SAMP"]} >= set(AWKWARD_NAMES)
@@ -77,7 +80,7 @@ def test_types_and_units_are_the_standard_dictionarys(edition):
     rows = parsed(standard_dictionary(edition))["DICT"]
     standard = {(row["DICT_GRP"], row["DICT_HDNG"]): (row["DICT_DTYP"], row["DICT_UNIT"]) for row in rows}
     unused = set() if edition == "4.1.1" else {"LUCT"}
-    ours = {(g, h.name): (h.type, h.unit) for g in set(GROUP_ORDER) - unused for h in headings(g, edition)}
+    ours = {(g, h.name): (h.type, h.unit) for g in set(GROUPS) - unused for h in headings(GROUPS[g], edition)}
     assert ours == {key: standard.get(key) for key in ours}
 
 

@@ -15,11 +15,14 @@ from daq.core.finding import Place, Results, asked
 from daq.core.kind import GS_SOURCE
 from daq.core.reduced import ReducedTest
 from daq.kinds import KIND_NAMES, find_kind
+from daq.profiles import profiles
+from daq.profiles.standards import standard_for
 from daq.samples.summary import summarise
-from daq.standards.catalogue import STANDARDS, standard_for
 from daq.station.load import parse_station
 from tests.daq.kinds.records import EXAMPLES, example, flagged, notes, record, reduce, result, warns
 from tests.daq.sheets.samples import read
+
+STANDARDS = [(kind, standard) for kind, profile in profiles().items() for standard in profile.standards]
 
 
 def named(made, standard):
@@ -65,9 +68,8 @@ def test_names_as_labs_write_them(kind, written, meant):
 
 def test_each_standard_is_known_by_its_own_name_and_is_in_the_manual():
     manual = (EXAMPLES.parent / "standards.md").read_text(encoding="utf-8")
-    for standard in STANDARDS:
-        assert all(standard_for(kind, standard.name) is standard for kind in standard.kinds)
-        assert set(standard.kinds) <= set(KIND_NAMES)
+    for kind, standard in STANDARDS:
+        assert standard_for(kind, standard.name) is standard
         assert standard.name.removeprefix("ASTM ") in manual
 
 
@@ -77,20 +79,19 @@ def test_any_name_is_kept_as_it_is(text):
     assert result("water content", standard=text or None)["standard"] == (text or None)
 
 
-@pytest.mark.parametrize("standard", [each for each in STANDARDS if each.limits], ids=lambda each: each.name)
-def test_limits_alone_move_no_number_and_a_test_may_still_be_empty(standard):
-    for kind in standard.kinds:
-        made = example(kind)
-        empty = replace(made, fields=made.fields | {"status": "open"}, columns={})
-        assert reduce(named(empty, standard.name))["standard"] == standard.name
-        question = asked(
-            "slip", Place(), "Slip?", "Was it a slip?", map(Results, find_kind(kind).result_groups)
-        )
-        assert reduce(replace(named(made, standard.name), findings=(question,)))
-        if not standard.options:
-            plain, checked = reduce(made), reduce(named(made, standard.name))
-            changed = {key for key in plain if plain[key] != checked[key]} - {"findings"}
-            assert changed <= {"standard", "deviations", "notes", "flagged_cells", "rate_range_pct_min"}
+@pytest.mark.parametrize(
+    ("kind", "standard"), [pytest.param(k, s, id=f"{k}, {s.name}") for k, s in STANDARDS if s.limits]
+)
+def test_limits_alone_move_no_number_and_a_test_may_still_be_empty(kind, standard):
+    made = example(kind)
+    empty = replace(made, fields=made.fields | {"status": "open"}, columns={})
+    assert reduce(named(empty, standard.name))["standard"] == standard.name
+    question = asked("slip", Place(), "Slip?", "Was it a slip?", map(Results, find_kind(kind).result_groups))
+    assert reduce(replace(named(made, standard.name), findings=(question,)))
+    if not standard.options:
+        plain, checked = reduce(made), reduce(named(made, standard.name))
+        changed = {key for key in plain if plain[key] != checked[key]} - {"findings"}
+        assert changed <= {"standard", "deviations", "notes", "flagged_cells", "rate_range_pct_min"}
 
 
 def test_a_standard_that_is_unknown_or_for_another_test_is_said_to_be():

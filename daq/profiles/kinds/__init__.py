@@ -1,0 +1,1 @@
+"""A module with a PROFILE for each laboratory test."""

@@ -1,0 +1,27 @@
+"""The profile of the Proctor test."""
+
+from daq.profiles.profile import Named, Profile
+from daq.standards.names import astm
+from daq.standards.shared import BS_1377_2_2022, BS_1377_4, TS_1900_1
+from daq.standards.standard import Standard
+
+PROFILE = Profile(
+    weighed=True,
+    rig=None,
+    named=(
+        Named(
+            (
+                *("compaction", "proctor", "proktor", "kompaksiyon", "rammer", "(2 5|4 5) ?kg", "omc"),
+                *("optimum (moisture|water)", "dry density (vs? )?(moisture|water)", "moisture density"),
+                *("(content|density) relationship", "d ?(698|1557)"),
+            )
+        ),
+    ),
+    standards=(
+        BS_1377_2_2022,
+        BS_1377_4,
+        TS_1900_1,
+        Standard("ASTM D698", astm(698)),
+        Standard("ASTM D1557", astm(1557)),
+    ),
+)
