@@ -132,7 +132,7 @@ class Pages(Vertical, can_focus=True):
         self.action_scroll_lines(count * (self._scroll.size.height - 2))
 
     def on_click(self, event: events.Click) -> None:
-        """The line that counts the warnings leads to them."""
+        """The line that counts the doubts leads to them."""
         if event.widget and event.widget.id == "headline":
             self._open(RESULTS)
 
@@ -182,6 +182,6 @@ def _summary(view: ResultView) -> Text:
     if view.result is None:
         return literal(view.problem, "yellow")
     count = len(view.result["warnings"])
-    words = Phrase("1 warning") if count == 1 else Phrase("{count} warnings", count=count)
-    warned = Text(f"! {say(words)}  ", "bold yellow") if count else Text()
-    return warned + headline(view.layout, view.result)
+    words = Phrase("1 doubt") if count == 1 else Phrase("{count} doubts", count=count)
+    doubted = Text(f"! {say(words)}  ", "bold yellow") if count else Text()
+    return doubted + headline(view.layout, view.result)

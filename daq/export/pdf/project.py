@@ -108,5 +108,5 @@ def _number(reduced: ReducedTest) -> str:
 def _results(reduced: ReducedTest, wording: Wording) -> str:
     result, text = reduced.result, headline_text(reduced, wording)
     if result["warnings"] or result.get("deviations"):
-        return f"{text}\n{wording.say(Phrase('See the warnings or deviations in its report.'))}"
+        return f"{text}\n{wording.say(Phrase('See the doubts or deviations in its report.'))}"
     return text

@@ -111,7 +111,7 @@ def _document(parts: list[dict[str, Any]], options: ExportOptions) -> bytes:
 def _fixed_words(wording: Wording) -> dict[str, str]:
     words = {
         "report": Phrase("Laboratory test report"),
-        "warnings": Phrase("Warnings"),
+        "warnings": Phrase("Doubts"),
         "notes": Phrase("Notes"),
         "specimen": Phrase("Specimen and apparatus"),
         "calculation": Phrase("Calculation sheet"),

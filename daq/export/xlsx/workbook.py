@@ -140,7 +140,7 @@ class _Book:
         stated = [Item(label, "", Cell(text)) for label, text in contents.particulars]
         self._write_items(sheet, Phrase("Sample"), [*contents.sample, *stated])
         self._write_items(sheet, Phrase("Results"), [*contents.results.headline, *contents.results.details])
-        self._write_prose(sheet, Phrase("Warnings"), contents.warnings)
+        self._write_prose(sheet, Phrase("Doubts"), contents.warnings)
         self._write_prose(sheet, Phrase("Deviations from the standard"), contents.deviations)
         given = GIVEN if contents.calculation else Phrase("Specimen and apparatus")
         self._write_items(sheet, given, contents.specimen)

@@ -24,7 +24,7 @@ def test_notes_stand_apart_from_the_warnings(tmp_path, format):
     reduced = example("water-content")
     said = {"warnings": [Phrase("A doubt.")], "notes": [Remark("A remark.")]}
     text = text_of(written(tmp_path, [replace(reduced, result=reduced.result | said)], format))
-    places = [text.index(words) for words in ("Warnings", "A doubt.", "Tins", "Notes", "A remark.")]
+    places = [text.index(words) for words in ("Doubts", "A doubt.", "Tins", "Notes", "A remark.")]
     assert places == sorted(places)
 
 
