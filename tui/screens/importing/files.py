@@ -9,10 +9,10 @@ from textual.app import ComposeResult
 from textual.widgets import Input
 
 from analysis.phrase import Phrase, joined
+from daq.access.client import Client
 from daq.access.imports import has_grown, import_folder, import_records, is_carried, stored_before
 from daq.access.jobs import is_schedule
 from daq.access.sheets import NotASheetError, SheetOptions, files_in, reduce_file
-from daq.access.stored import Database
 from daq.core.errors import InputError, fix_of, message_of
 from tui.input_queue import ask
 from tui.jobs import run_job
@@ -109,7 +109,7 @@ class ImportScreen(BaseScreen[None]):
         self._folder = self.session.export_folder = path.parent
         if is_carried(path):
             if await ask(Confirm(Phrase("Import the carried test {file}?", file=path.name))):
-                (done,) = await to_thread(import_records, self.session.client.database, [(path, None)])
+                (done,) = await to_thread(import_records, self.session.client, [(path, None)])
                 self.post_message(Navigate("test", done.id))
         elif await to_thread(is_schedule, path, SheetOptions()):
             if await register_schedule(self.session, path):
@@ -132,7 +132,7 @@ class ImportScreen(BaseScreen[None]):
 
     async def _look_at(self, files: list[Path]) -> None:
         for path in files:
-            self._status[path] = await to_thread(_status, self.session.client.database, path)
+            self._status[path] = await to_thread(_status, self.session.client, path)
             self._show()
 
     def _show(self) -> None:
@@ -157,7 +157,7 @@ class ImportScreen(BaseScreen[None]):
         ):
             return
         self.workers.cancel_group(self, "looking")
-        outcomes = import_folder(self.session.client.database, self._folder, SheetOptions())
+        outcomes = import_folder(self.session.client, self._folder, SheetOptions())
         stored = left = 0
         while outcome := await to_thread(next, outcomes, None):
             if outcome.stored:
@@ -178,7 +178,7 @@ def _contents(folder: Path) -> tuple[list[Path], list[Path]]:
     return [*([folder.parent] if folder.parent != folder else []), *inside], files
 
 
-def _status(database: Database, path: Path) -> Status:
+def _status(client: Client, path: Path) -> Status:
     notes: list[Phrase] = []
     try:
         if is_carried(path):
@@ -187,7 +187,7 @@ def _status(database: Database, path: Path) -> Status:
             return _NEEDS_WORK, Phrase("a client's schedule: open it to register it")
         if path.stat().st_size > _LOOKED_AT_BYTES:
             return _OTHER, Phrase("large: not looked at yet")
-        if earlier := stored_before(database, path):
+        if earlier := stored_before(client, path):
             return (_NEEDS_WORK, has_grown(earlier.id)) if earlier.grown else _stored(earlier.id, None)
         file = reduce_file(path, SheetOptions(), tell=notes.append, to_store=True)
     except InputError as error:

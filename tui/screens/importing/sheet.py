@@ -239,19 +239,19 @@ class SheetScreen(BaseScreen[None]):
 
     @job
     async def action_import(self) -> None:
-        trial, database = await self._sound_trial(), self.session.client.database
+        trial, client = await self._sound_trial(), self.session.client
         assert trial.file and trial.mapping
         if is_worth_saving(trial.mapping, self._chosen_mapping(), trial.outline) and not await self._save(
             trial.mapping, optional=True
         ):
             return
-        if earlier := await to_thread(stored_before, database, self._draft.path):
+        if earlier := await to_thread(stored_before, client, self._draft.path):
             question = Phrase(
                 "This file was stored before, as test {test}. Import it again?", test=earlier.id
             )
             if not await ask(Confirm(question)):
                 return
-        done = await to_thread(import_file, database, trial.file)
+        done = await to_thread(import_file, client, trial.file)
         self.tell(
             Phrase("Already stored as test {test}.", test=done.id)
             if done.known

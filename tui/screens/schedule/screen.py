@@ -113,7 +113,7 @@ class ScheduleScreen(BaseScreen[None]):
     # Finding
 
     async def _load(self) -> None:
-        samples = await to_thread(list_samples, self.session.client.database)
+        samples = await to_thread(list_samples, self.session.client)
         scheduled = [Row(s, line) for s in samples for line in s.lines]
         self._all, self._texts = scheduled + [Row(s, None) for s in samples if not s.lines], []
         await self._filter()
