@@ -180,14 +180,12 @@ def _store_sheet(
 def _store_carried(connection: Connection, path: Path, again: bool) -> Imported:
     with open_carried(path) as carried:
         check_logs(carried, verdict := Verdict(FORMAT))
-        if problems := [
-            problem.partition(": ")[2] or problem for problem in verdict.problems + verdict.notes
-        ]:
+        if problems := verdict.problems + verdict.notes:
             raise InputError(
                 Phrase(
                     "{path} is not as it was exported, so nothing was stored. {problem} Export it again.",
                     path=str(path),
-                    problem=problems[0],
+                    problem=_without_number(problems[0]),
                 )
             )
         seal = verdict.seals[1]
@@ -197,6 +195,11 @@ def _store_carried(connection: Connection, path: Path, again: bool) -> Imported:
                     return done
             # One that has gone another way than the copy here is stored beside it.
             return Imported(copy_test(source, 1, connection), False)
+
+
+def _without_number(problem: str) -> str:
+    """Return a test's problem without the part that names the test, whose number means nothing here."""
+    return problem.values.get("part1", problem) if isinstance(problem, Phrase) else problem
 
 
 def _join(source: Connection, digest: str, target: Connection, copy_id: int) -> Imported | None:
