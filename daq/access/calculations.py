@@ -57,7 +57,13 @@ def with_sample_values(database: Database, record: Record) -> Record:
 
 
 def store_calculation(client: Client, record: Record) -> int:
-    """Whole and finished, in one step."""
+    """Store it whole and finished, and return its number. One that has no result is refused."""
+    kind = find_kind(record.kind)
+    result, layout = kind.reduce(record), kind.layout
+    if all(output.value(result) is None for output in (*layout.headline, *layout.details)) and not any(
+        table.rows(result) for table in layout.tables if table.path != "sources"
+    ):
+        raise InputError(Phrase("There is no result to save yet."))
     with database_behind(client).writing() as connection:
         record = replace(record, fields=with_client_details(connection, record.kind, record.fields))
         events = calculation_events(record, time.time(), record.text("operator") or client.by)

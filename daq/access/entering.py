@@ -10,12 +10,14 @@ from daq.access import tins
 from daq.access.client import Client
 from daq.access.instruments import instruments_used
 from daq.access.stored import find_tests
+from daq.core.calibration import Calibration
 from daq.core.errors import InputError
 from daq.core.events import FROM_BALANCE, CellsEntered, FieldsEntered
 from daq.core.kind import GS_SOURCE, JOB_FIELDS, SCHEDULE_FIELDS, STANDARD, Entry
 from daq.core.record import Value
 from daq.core.sample import KEY_FIELDS
 from daq.procedures.actions import StartForm
+from daq.procedures.live import LiveProcedure
 from daq.procedures.procedure import Procedure
 from daq.procedures.worksheet.procedure import Worksheet, cell_value
 from daq.station.model import Station
@@ -157,6 +159,17 @@ def fields_entered(
         reason=reason,
         simulated=bool(filled.weighed) and client.is_simulated(),
     )
+
+
+def other_calibrations(test: LiveProcedure, station: Station) -> list[tuple[str, str, Calibration]]:
+    """Return each role, channel and calibration by which the test's raw readings could be converted again."""
+    return [
+        (role, source.channel, calibration)
+        for role, source in test.sources.items()
+        if source.channel in station.channels and station.raw_unit(source.channel) == source.raw_unit
+        for calibration in reversed(station.channels[source.channel].calibrations)
+        if calibration != source.calibration
+    ]
 
 
 def _with_gs_source(filled: Filled, shown: Mapping[str, Value | None]) -> Values:

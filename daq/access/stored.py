@@ -39,6 +39,7 @@ __all__ = [
     "StoreError",
     "TestInfo",
     "approved_among",
+    "awaiting_signature",
     "carried_bytes",
     "find_tests",
     "issued_revisions",
@@ -73,6 +74,10 @@ def approved_among(database: Database, test_ids: Iterable[int]) -> list[int]:
     """Return those of the tests whose reports are approved, in the order given."""
     approved = {test.id for test in find_tests(database, report="approved")}
     return [test_id for test_id in test_ids if test_id in approved]
+
+
+def awaiting_signature(tests: Iterable[TestInfo]) -> list[int]:
+    return [test.id for test in tests if test.status == "finished" and test.report != "approved"]
 
 
 @through_door

@@ -5,11 +5,11 @@ import asyncio
 from rich.text import Text
 
 from analysis.phrase import Phrase
+from daq.access.balance import balance_channel, resting_mass_g
 from daq.access.tins import LEAST_TARE_G
 from daq.core.clock import uptime
 from daq.core.errors import InputError
-from daq.core.events import PanEmptied
-from daq.core.live import Live, LiveChannel
+from daq.core.live import Live
 from daq.core.units import convert
 from tui.session import Session
 from tui.text.bench import value_text
@@ -19,18 +19,11 @@ from tui.widgets.keys import key
 PATIENCE_S = 10.0
 # A scale that does not say whether it is stable must give one value this many times running.
 _REPEATS = 4
-# A pan swings below zero for a moment as it is unloaded.
-_AT_REST_S = 0.3
 BALANCE_KEYS = [key("f4", "balance('tare')", "Tare"), key("f5", "balance('zero')", "Zero")]
 
 
-def _channel(live: Live | None) -> LiveChannel | None:
-    channel = live["channels"].get(live["balance"] or "") if live else None
-    return channel if channel and channel["link"] != "typed" else None
-
-
 def balance_text(live: Live | None) -> Text:
-    channel = _channel(live)
+    channel = balance_channel(live)
     if channel is None:
         return literal(Phrase("No balance: type the masses"), "dim")
     if channel["value"] is None:
@@ -45,21 +38,13 @@ def balance_text(live: Live | None) -> Text:
     return Text(" ").join(parts)
 
 
-def resting_mass_g(live: Live | None) -> float | None:
-    """What the balance shows now, unless it says that it is still moving."""
-    channel = _channel(live)
-    if channel is None or channel["value"] is None or channel["stable"] is False:
-        return None
-    return convert(channel["value"], channel["unit"], "g")
-
-
 async def send_to_balance(session: Session, name: str) -> None:
     channel = session.live and session.live["balance"]
     await asyncio.to_thread(session.client.ask, "instrument", channel=channel, name=name)
 
 
 def has_balance(session: Session) -> bool:
-    return _channel(session.live) is not None
+    return balance_channel(session.live) is not None
 
 
 async def stable_mass_g(session: Session) -> float:
@@ -68,7 +53,7 @@ async def stable_mass_g(session: Session) -> float:
     deadline, values = polled_s + PATIENCE_S, []
     while uptime() < deadline:
         session.poll()
-        channel = _channel(session.live)
+        channel = balance_channel(session.live)
         if channel is None:
             raise InputError(Phrase("There is no live balance. Type the mass, or set one up from the bench."))
         if channel["link"] not in ("ok", "waiting"):
@@ -88,30 +73,3 @@ async def stable_mass_g(session: Session) -> float:
             seconds=PATIENCE_S,
         )
     )
-
-
-class PanWatch:
-    """A tare that was made on the balance itself shows only when the tin is taken off."""
-
-    def __init__(self) -> None:
-        # What has been weighed since the balance last showed zero, with the keys of its events.
-        self._unchecked: dict[tuple[int, str], str] = {}
-        self._shown_g: float | None = None
-        self._since_s = 0.0
-
-    def weighed(self, event_key: str, row: int, name: str) -> None:
-        self._unchecked[row, name] = event_key
-
-    def follow(self, live: Live | None) -> list[PanEmptied]:
-        """An event for each weighing that has just turned out to be short."""
-        mass_g = resting_mass_g(live)
-        if mass_g is None or self._shown_g is None or abs(mass_g - self._shown_g) > 0.1:
-            self._shown_g, self._since_s = mass_g, uptime()
-        if mass_g is None or mass_g >= LEAST_TARE_G:
-            return []
-        if mass_g > -LEAST_TARE_G:
-            self._unchecked = {}
-        if uptime() - self._since_s < _AT_REST_S:
-            return []
-        cells, self._unchecked = self._unchecked, {}
-        return [PanEmptied(of=of, row=row, name=name, reads_g=mass_g) for (row, name), of in cells.items()]

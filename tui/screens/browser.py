@@ -10,7 +10,7 @@ from textual.widgets import Input
 from analysis.phrase import Phrase
 from daq.access.entering import Filled
 from daq.access.procedures import REASON
-from daq.access.stored import TestInfo, find_tests
+from daq.access.stored import TestInfo, awaiting_signature, find_tests
 from daq.core.errors import InputError
 from daq.core.wording import current, say
 from tui.input_queue import ask
@@ -124,7 +124,7 @@ class BrowserScreen(BaseScreen[None]):
 
     @job
     def action_sign_listed(self) -> None:
-        waiting = [t.id for t in self._found[::-1] if t.status == "finished" and t.report != "approved"]
+        waiting = awaiting_signature(self._found[::-1])
         if not waiting:
             raise InputError(Phrase("Nothing here is waiting for a signature."))
         self.post_message(Navigate("sign", test_ids=waiting))

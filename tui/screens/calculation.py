@@ -253,11 +253,6 @@ class CalculationScreen(FormScreen):
 
     async def _store(self, filled: Filled) -> None:
         record = await self._record()
-        result, layout = await to_thread(self._kind.reduce, record), self._kind.layout
-        if all(output.value(result) is None for output in (*layout.headline, *layout.details)) and not any(
-            table.rows(result) for table in layout.tables if table.path != "sources"
-        ):
-            raise InputError(Phrase("There is no result to save yet."))
         test_id = await to_thread(store_calculation, self.session.client, record)
         self.app.post_message(Navigate("results", test_id))
 

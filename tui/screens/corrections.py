@@ -4,7 +4,7 @@ from asyncio import sleep, to_thread
 from collections.abc import Callable
 
 from analysis.phrase import Phrase
-from daq.access.entering import Filled
+from daq.access.entering import Filled, other_calibrations
 from daq.access.procedures import REASON, LiveProcedure
 from daq.access.station import load_station
 from daq.core.errors import InputError
@@ -70,13 +70,7 @@ async def correct_reading(screen: StoredTestScreen) -> None:
 async def correct_calibration(screen: StoredTestScreen) -> None:
     """Reduce the test again, from its raw readings, under another version from the station file."""
     procedure, station = screen.live_procedure, await to_thread(load_station, screen.session.station_path)
-    offered = [
-        (role, source.channel, calibration)
-        for role, source in (procedure.sources.items() if procedure else ())
-        if source.channel in station.channels and station.raw_unit(source.channel) == source.raw_unit
-        for calibration in reversed(station.channels[source.channel].calibrations)
-        if calibration != source.calibration
-    ]
+    offered = other_calibrations(procedure, station) if procedure else []
     if not offered:
         raise InputError(
             Phrase("This test's channels have no other calibration. Add one from the set-up screen first.")

@@ -12,6 +12,7 @@ from textual.containers import Horizontal
 
 from analysis.phrase import Phrase
 from daq.access import tins
+from daq.access.balance import PanWatch, resting_mass_g
 from daq.access.entering import propose_cell
 from daq.access.procedures import Worksheet, cell_value, find_kind, next_cell
 from daq.core.errors import InputError
@@ -25,10 +26,8 @@ from tui.jobs import run_job
 from tui.result_view import ResultView
 from tui.screens.balance import (
     BALANCE_KEYS,
-    PanWatch,
     balance_text,
     has_balance,
-    resting_mass_g,
     send_to_balance,
     stable_mass_g,
 )

@@ -15,7 +15,7 @@ from daq.access.jobs import (
     given_fields,
     list_samples,
 )
-from daq.access.stored import TestInfo
+from daq.access.stored import TestInfo, awaiting_signature
 from daq.core.errors import InputError
 from daq.core.wording import say
 from tui.input_queue import SCAN_GAP_S, ask
@@ -230,7 +230,7 @@ class ScheduleScreen(BaseScreen[None]):
 
     @job
     async def action_sign(self) -> None:
-        if not (unsigned := [t.id for t in self._tests if t.status == "finished" and t.report != "approved"]):
+        if not (unsigned := awaiting_signature(self._tests)):
             raise InputError(Phrase("None of the tests that are listed is waiting to be signed."))
         self.post_message(Navigate("sign", test_ids=unsigned))
 
