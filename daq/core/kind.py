@@ -280,7 +280,9 @@ class Kind:
         named = record.text(STANDARD.name)
         if wrong := misfit(self.name, named):
             return [wrong]
-        return check(self.name, named, self._measured(self.with_defaults(record), {}), []).deviations
+        return check(
+            self.name, named, self._measured(self.with_defaults(record), {}), record.fields, []
+        ).deviations
 
     def _measured(self, record: Record, computed: Result) -> Measured:
         """With no result, only what was known before the test can be checked."""
@@ -294,8 +296,8 @@ class Kind:
             Remark(
                 "'{name}' is taken as {option}, as the standard has it, and not as {typed}.",
                 name=Phrase(entry.name),
-                option=Phrase(str(options[entry.name])),
-                typed=Phrase(record.text(entry.name)),
+                option=_as_typed(options[entry.name]),
+                typed=_as_typed(record.fields[entry.name]),
             )
             for entry in self.fields
             if entry.name in options
@@ -387,11 +389,15 @@ class Kind:
         named, by_text = record.text(STANDARD.name), {each.text: each for each in findings}
         waits = any(each.spoils and each.level is Level.QUESTION for each in findings)
         measured = self._measured(record, {} if waits else computed) if named else {}
-        checked = check(self.name, named, measured, list(by_text))
+        checked = check(self.name, named, measured, record.fields | computed, list(by_text))
         return [
             *(by_text.get(text) or found("standard", text) for text in checked.said),
             *(replace(found("standard", text), level=Level.DEVIATION) for text in checked.deviations),
         ]
+
+
+def _as_typed(value: Value) -> Phrase:
+    return Phrase(value) if isinstance(value, str) else Phrase("{value:g}", value=value)
 
 
 def _is_spoiled(result: Result) -> bool:

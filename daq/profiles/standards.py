@@ -4,9 +4,9 @@ from functools import lru_cache
 
 from analysis.phrase import Phrase
 from daq.profiles import profiles
-from daq.standards.checks import Conformity, held_against, unchecked
+from daq.standards.checks import Conformity, Stated, held_against, unchecked
 from daq.standards.measures import Measure, Measured
-from daq.standards.standard import Standard
+from daq.standards.standard import Limit, Standard
 
 
 def covered_kinds() -> tuple[str, ...]:
@@ -20,12 +20,12 @@ def standard_for(kind: str, named: str) -> Standard | None:
     return next((each for each in profile.standards if each.is_named_in(named)), None) if profile else None
 
 
-def check(kind: str, named: str, measured: Measured, said: list[str]) -> Conformity:
+def check(kind: str, named: str, measured: Measured, stated: Stated, said: list[str]) -> Conformity:
     """Return the test's deviations from the standard that it names, and its other doubts and notes."""
     if not named:
         return Conformity([], said)
     if standard := standard_for(kind, named):
-        return held_against(standard, named, measured, said)
+        return held_against(standard, named, measured, stated, said)
     return Conformity([], [*said, misfit(kind, named) or unchecked(named)])
 
 
@@ -40,8 +40,12 @@ def misfit(kind: str, named: str) -> Phrase | None:
     ).at(None, "standard")
 
 
+def limit_on(kind: str, named: str, measure: Measure) -> Limit | None:
+    standard = standard_for(kind, named)
+    return next((limit for limit in standard.limits if limit.measure == measure), None) if standard else None
+
+
 def allowed_range(kind: str, named: str, measure: Measure) -> tuple[float, float] | None:
     """Return the ends of the standard's limit on the measure. They must depend on no other measure."""
-    standard = standard_for(kind, named)
-    limits = standard.limits if standard else ()
-    return next((limit.ends({}) for limit in limits if limit.measure == measure), None)
+    limit = limit_on(kind, named, measure)
+    return limit.ends({}) if limit else None

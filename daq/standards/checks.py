@@ -1,15 +1,20 @@
 """A test held against the limits of the standard that it names. Meeting them is no claim of conformity."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from importlib import import_module
+from typing import Any
 
 import numpy as np
 
 from analysis.phrase import Phrase, Remark, joined
 from analysis.rounding import to_decimals
 from daq.standards.measures import Measure, Measured
-from daq.standards.standard import Limit, Standard
+from daq.standards.standard import Choice, Limit, Standard
+
+# A test's fields by their names, and its results by their keys.
+Stated = Mapping[str, Any]
 
 
 @dataclass(frozen=True)
@@ -19,12 +24,16 @@ class Conformity:
     said: list[str] = field(default_factory=list)
 
 
-def held_against(standard: Standard, named: str, measured: Measured, said: list[str]) -> Conformity:
+def held_against(
+    standard: Standard, named: str, measured: Measured, stated: Stated, said: list[str]
+) -> Conformity:
     """Return the deviations from the standard, and notes on what was and was not checked."""
+    keyed = [limit.measure for limit in standard.limits if stated.get(limit.measure.key) is not None]
+    measured = {**measured, **{measure: stated[measure.key] for measure in keyed}}
     limits = [limit for limit in standard.limits if limit.measure in measured]
     checked = [limit for limit in limits if _is_known(limit, measured)]
     replaced = {_measure_of(each): each for each in said if isinstance(each, Phrase)}
-    deviations = []
+    deviations = [found for choice in standard.choices if (found := _other_method(standard, choice, stated))]
     for limit in checked:
         if found := _deviation(standard, limit, measured):
             doubt = replaced.get(limit.measure.label)
@@ -41,6 +50,13 @@ def allowed_range(kind: str, named: str, measure: Measure) -> tuple[float, float
         kind, named, measure
     )
     return ends
+
+
+def meets(limit: Limit, measured: Measured) -> bool | None:
+    """Return whether a single value is within its limit, or None if that is not known."""
+    if limit.measure not in measured or not _is_known(limit, measured):
+        return None
+    return is_within(limit.measure, float(measured[limit.measure]), *limit.ends(measured))
 
 
 def is_within(measure: Measure, value: float, low: float, high: float) -> bool:
@@ -74,12 +90,24 @@ def _deviation(standard: Standard, limit: Limit, measured: Measured) -> Phrase |
         asked = Phrase("{most} at most", most=_amount(measure, high))
     else:
         asked = Phrase("{least} to {most}", least=_amount(measure, low), most=_amount(measure, high))
+    return _deviates(standard, measure.label, _amount(measure, worst), asked, limit.confirmed)
+
+
+def _other_method(standard: Standard, choice: Choice, stated: Stated) -> Phrase | None:
+    used = stated.get(choice.key, stated.get(choice.field))
+    if used is None or used in choice.allowed:
+        return None
+    asked = joined(" / ", map(Phrase, choice.allowed))
+    return _deviates(standard, Phrase(choice.field), Phrase(used), asked, False).at(None, choice.field)
+
+
+def _deviates(standard: Standard, what: Phrase, found: Phrase, asked: Phrase, confirmed: bool) -> Phrase:
     return Phrase(
         "The {what}: {found}, where {standard} asks for {asked}.",
-        what=measure.label,
-        found=_amount(measure, worst),
+        what=what,
+        found=found,
         standard=standard.name,
-        asked=asked if limit.confirmed else Phrase("{asked} (an unconfirmed limit)", asked=asked),
+        asked=asked if confirmed else Phrase("{asked} (an unconfirmed limit)", asked=asked),
     )
 
 

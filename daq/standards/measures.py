@@ -15,6 +15,8 @@ class Measure:
     unit: str = ""
     decimals: int = 0
     field: str = ""
+    # The key of the result that holds it. With none, the kind's `measures` gives it.
+    key: str = ""
 
 
 # NaN for what is not known. What does not apply to this test, or not yet, is left out.
@@ -27,15 +29,22 @@ DIAMETER_TO_HEIGHT = Measure(Phrase("diameter over height"), "", 1, "height")
 LARGEST_GRAIN = Measure(Phrase("largest grain"), "mm", 1, "largest grain")
 STRAIN_RATE = Measure(Phrase("strain rate"), "%/min", 1)
 TIME_TO_FAILURE = Measure(Phrase("time to failure"), "min")
+# The strain limit keeps the automatic failure within it. An engineer may choose a later one.
+STRAIN_AT_FAILURE = Measure(Phrase("strain at failure"), "%", 1, key="strain_at_failure_pct")
 
 LOAD_RATIO = Measure(Phrase("ratio of a load to the one before it"), "", 1, "loads")
 UNTIMED_LOADS = Measure(Phrase("loads with no readings against time"))
+TIMED_LOADS = Measure(Phrase("loads with readings against time"))
+OFF_WHOLE_DAYS = Measure(Phrase("gap between a load's duration and a multiple of 24 h"), "h", 0, "hold")
 
 DRY_MASS = Measure(Phrase("dry mass for this largest grain"), "g", 0, "dry mass")
 MASS_LOST = Measure(Phrase("mass lost or gained in sieving"), "%", 1)
 ON_FINEST_SIEVE = Measure(Phrase("mass on a 200 mm No. 200 sieve"), "g")
 FINES_MASS = Measure(Phrase("mass of fines"), "g", 1, "dry mass")
 TEMPERATURE_SPAN = Measure(Phrase("change of temperature"), "C", 1)
+TYPED_CORRECTIONS = Measure(
+    Phrase("readings with a typed temperature correction"), field="temperature correction"
+)
 
 CUP_TRIALS = Measure(Phrase("trials by cup"))
 BLOWS = Measure(Phrase("blows"))

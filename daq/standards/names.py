@@ -2,8 +2,16 @@
 
 _YEAR = r"(?:[\s:/(-]*(?:19|20)\d\d\)?)?"
 _TO_PART = _YEAR + r"[\s:/,._–—‑-]*(?:(?:part|pt|b[öo]l[üu]m|k[ıi]s[ıi]m)[\s.-]*)?0?"
-# Set apart, or it would be the letter of an edition such as -04b.
-METHOD_B = r"(?:M?-?B\b|(?:(?!ASTM|\bD[\s-]*\d{3}).)*(?:method|metot|y[öo]ntem|[\s(,])B\b)"
+
+
+def method(letter: str) -> str:
+    """Return the pattern of a method's letter, to follow that of an ASTM standard.
+
+    The letter must be set apart, or it would be that of an edition such as -04b. A small "a" with more words
+    after it is the English word.
+    """
+    apart = rf"(?:method|metot|y[öo]ntem)[\s:-]*{letter}|[\s(,](?!(?-i:a) \w){letter}"
+    return rf"(?:M?-?{letter}|(?:(?!ASTM|\bD[\s-]*\d{{3}}).)*(?:{apart}))\b"
 
 
 def astm(*numbers: int) -> str:

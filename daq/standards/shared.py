@@ -4,7 +4,7 @@ import numpy as np
 
 from daq.standards import measures as m
 from daq.standards.names import astm, bs, iso, ts
-from daq.standards.standard import FINE_PART, FRACTION_SCALE, LIQUIDITY_OF, Limit, Standard
+from daq.standards.standard import FINE_PART, FRACTION_SCALE, LIQUIDITY_OF, Choice, Limit, Standard
 
 
 def _least_mass_g(measured: m.Measured) -> float:
@@ -14,13 +14,15 @@ def _least_mass_g(measured: m.Measured) -> float:
     return float(np.interp(grain_mm, [2, 6.3, 10, 20], [100, 300, 500, 2000]))
 
 
+BY_HYDROMETER = Choice("hydrometer", "hydrometer", ("152H", "151H", "measured"))
+
 ISO_17892_4 = Standard(
     "ISO 17892-4",
     iso(4),
     (Limit(m.DRY_MASS, _least_mass_g, confirmed=True),),
     {FRACTION_SCALE: "iso"},
 )
-ASTM_D422 = Standard("ASTM D422", astm(422), options={FRACTION_SCALE: "uscs"})
+ASTM_D422 = Standard("ASTM D422", astm(422), options={FRACTION_SCALE: "uscs"}, choices=(BY_HYDROMETER,))
 # This edition gathered the other parts, and leans on ISO 17892.
 BS_1377_2_2022 = Standard(
     "BS 1377-2:2022",
@@ -30,7 +32,7 @@ BS_1377_2_2022 = Standard(
 BS_1377_2 = Standard(
     "BS 1377-2",
     bs(2),
-    (Limit(m.THREAD_SPREAD, high=0.5),),
+    (Limit(m.THREAD_SPREAD, high=0.5, confirmed=True),),
     {FRACTION_SCALE: "bs", LIQUIDITY_OF: FINE_PART},
 )
 BS_1377_4 = Standard("BS 1377-4", bs(4))

@@ -34,12 +34,24 @@ class Limit:
 
 
 @dataclass(frozen=True)
+class Choice:
+    """The methods or the apparatus that a standard allows. No standard's text confirms any of these."""
+
+    field: str
+    # The key of the result that says what was used. Before the test, the field says it.
+    key: str
+    allowed: tuple[str, ...]
+
+
+@dataclass(frozen=True)
 class Standard:
     name: str
     # Found in the name as a lab wrote it, whatever the case.
     pattern: str
     limits: tuple[Limit, ...] = ()
+    # They take the place of what was typed, since they only say how the sums are done.
     options: Mapping[str, str | float] = field(default_factory=dict)
+    choices: tuple[Choice, ...] = ()
 
     def is_named_in(self, named: str) -> bool:
         """Return whether the lab's words name it. They may name several, as in "ASTM D6913 / D7928"."""

@@ -1,11 +1,15 @@
 """Sedimentation, by hydrometer or by a sinker hung from the balance."""
 
+import numpy as np
+
 from daq.checks.sedimentation.groups import GROUPS
 from daq.core.kind import Entry, Kind, Need
 from daq.core.layout import Layout, Output, Table
+from daq.core.record import Record, Result
 from daq.kinds.hydrometer.results import compute, draw, measures
 from daq.parts import entries, grading_chart, sedimentation
 from daq.parts.ags.grading import AGS
+from daq.standards import measures as m
 
 
 def _correction(name: str, alias: str, hint: str) -> Entry:
@@ -14,6 +18,13 @@ def _correction(name: str, alias: str, hint: str) -> Entry:
 
 def _geometry(name: str, unit: str, alias: str, hint: str) -> Entry:
     return Entry(name, unit, 0.01 if unit else -10, 500, aliases=(alias,), hint=f"measured: {hint}")
+
+
+def _measures(record: Record, result: Result) -> m.Measured:
+    # A blank or a composite correction has the temperature in it, so a typed correction is then not used.
+    unused = record.has("blank readings") or record.has("composite correction")
+    typed = 0 if unused else int(np.isfinite(record.numbers("temperature correction")).sum())
+    return {**measures(record, result), m.TYPED_CORRECTIONS: typed}
 
 
 KIND = Kind(
@@ -86,7 +97,7 @@ KIND = Kind(
     ),
     draw=draw,
     handles=sedimentation.handles,
-    measures=measures,
+    measures=_measures,
     needs=(
         Need("time"),
         Need("reading", when=lambda record: record.text("hydrometer") != "sinker"),

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from daq.core.ags import SPECIMEN, Ags, Group, Groups, Row
 from daq.core.record import Record, Result
-from daq.parts.ags import CONDITIONS, densities, own_headings, rounded
+from daq.parts.ags import CONDITIONS, YES_OR_NO, densities, own_headings, rounded
 
 _CONG = Group(
     "CONG",
@@ -22,8 +22,8 @@ _CONG = Group(
 _CONS = Group(
     "CONS",
     f"{SPECIMEN}, CONS_INCN X, CONS_IVR 3DP, CONS_INCF 0DP kPa, CONS_INCE 3DP, CONS_INMV 2SF m2/MN, "
-    "CONS_INSC 2SF, CONS_CVRT 2SF m2/yr, CONS_CVLG 2SF m2/yr, CONS_REM X",
-    in_4_0_4={"CONS_INCE": "2DP"},
+    "CONS_INSC 2SF, CONS_CVRT 2SF m2/yr, CONS_CVLG 2SF m2/yr, CONS_TEMP 1DP DegC, CONS_REM X",
+    in_4_0_4={"CONS_INCE": "2DP", "CONS_TEMP": "1DP degC"},
 )
 
 
@@ -41,8 +41,8 @@ def _rows(record: Record, result: Result) -> Groups:
         "CONG_SPRS": result["swelling_pressure_kPa"],
         "CONG_SATH": wetting.get("strain_of_initial_height_pct"),
         "CONG_IVR": result["e0"],
-        "CONG_CORR": {True: "Y", False: "N", None: ""}[result.get("deflection_corrected")],
-        "CONG_REM": " ".join(["CONS_INSC is strain per log cycle of time.", *_wetting_remarks(result)]),
+        "CONG_CORR": YES_OR_NO[result.get("deflection_corrected")],
+        "CONG_REM": " ".join(_remarks(record, result)),
         "CONG_COND": record.text("condition").upper(),
     }
     increments: list[Row] = [
@@ -55,6 +55,7 @@ def _rows(record: Record, result: Result) -> Groups:
             "CONS_INSC": increment["c_alpha_strain"],
             "CONS_CVRT": (increment["taylor"] or {}).get("cv_m2_yr"),
             "CONS_CVLG": (increment["casagrande"] or {}).get("cv_m2_yr"),
+            "CONS_TEMP": record.number("temperature"),
             "CONS_REM": _increment_remark(increment, result),
         }
         for increment in result["increments"]
@@ -62,7 +63,10 @@ def _rows(record: Record, result: Result) -> Groups:
     return {"CONG": [test], "CONS": increments}
 
 
-def _wetting_remarks(result: Result) -> Iterator[str]:
+def _remarks(record: Record, result: Result) -> Iterator[str]:
+    yield "CONS_INSC is strain per log cycle of time."
+    if record.has("temperature"):
+        yield "CONS_TEMP is that of the whole test."
     if wetting := result["wetting"]:
         yield f"Flooded under {wetting['stress_kPa']:.4g} kPa; CONG_SATH is positive for settlement."
         yield "The wetting is no increment, and is left out of CONS_INMV."

@@ -11,7 +11,8 @@ from daq.core.record import Record, Result
 from daq.kinds.oedometer.declaration import CONSTANT_VOLUME
 from daq.kinds.oedometer.flooding import first_wet_row
 from daq.kinds.oedometer.reduction import Reduction
-from daq.parts.entries import column, number
+from daq.kinds.oedometer.table import read_increments
+from daq.parts.entries import column, number, under_way
 from daq.standards import measures as m
 
 METHOD = Phrase(
@@ -24,6 +25,8 @@ _THROUGH_PRIMARY = Phrase(
 )
 # A first load up to this only seats the specimen, so the next need not double it.
 _SEATING_KPA = 10.0
+# Fewer show only where a load began and ended, and not how the specimen settled under it.
+_FEWEST_TIMED_READINGS = 4
 
 
 def conduct(record: Record, test: Reduction) -> Result:
@@ -60,20 +63,25 @@ def _flooded(record: Record, test: Reduction) -> Phrase | None:
 
 
 def measures(record: Record, result: Result) -> m.Measured:
-    """Before the test, the column of stress holds the loads that are planned."""
+    """Return what standards set limits on. Before the test, each row is a planned load with its duration."""
     increments = result.get("increments", [])
     loads_kPa = column(increments, "stress_kPa") if result else record.numbers("stress")
     wetting = result.get("wetting") or {}
     held_after = wetting["after_increment"] if wetting.get("method") == CONSTANT_VOLUME else None
-    untimed = [
-        each for each in increments[1:] if each["branch"] == "loading" and each["duration_min"] is None
-    ]
+    tabled = read_increments(record).increments if increments else []
+    timed = {each.number for each in tabled if np.isfinite(each.time_min).sum() >= _FEWEST_TIMED_READINGS}
+    untimed = [each for each in increments[1:] if each["branch"] == "loading" and each["number"] not in timed]
+    ended = column([each for each in increments if each["complete"]], "duration_min")
+    held_h = (ended if result else record.numbers("time")) / 60
+    seated = len(loads_kPa) > 1 and loads_kPa[0] <= _SEATING_KPA
     return {
         m.DIAMETER: number(record, "diameter"),
         m.HEIGHT: number(record, "height"),
         m.DIAMETER_TO_HEIGHT: number(record, "diameter") / number(record, "height"),
         m.LOAD_RATIO: _load_ratios(loads_kPa, held_after),
         m.UNTIMED_LOADS: len(untimed),
+        m.OFF_WHOLE_DAYS: np.abs(held_h - 24 * np.maximum(1, np.round(held_h / 24)))[int(seated) :],
+        **({} if under_way(record) else {m.TIMED_LOADS: len(timed)}),
     }
 
 

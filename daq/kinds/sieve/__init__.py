@@ -8,14 +8,16 @@ from analysis.grading import Grading
 from analysis.phrase import Phrase, Remark
 from analysis.sieving import US_SIEVES_MM
 from daq.core.figure import Figure
-from daq.core.kind import Entry, Kind, Need
+from daq.core.kind import Entry, Kind, Need, plain
 from daq.core.layout import Layout, Output, Table
 from daq.core.record import Record, Result, Value
 from daq.kinds.sieve.passing import as_typed, by_mass, is_washed, sizes_mm
 from daq.parts import cells, entries, grading_chart
 from daq.parts.ags.grading import AGS
 from daq.parts.entries import column, found, number
+from daq.profiles.standards import limit_on
 from daq.standards import measures as m
+from daq.standards.checks import meets
 
 _USUAL_SIEVES: tuple[Value, ...] = (37.5, 19.0, 9.5, 4.75, 2.0, 0.85, 0.425, 0.25, 0.15, 0.075, "pan")
 
@@ -33,7 +35,7 @@ def compute(record: Record) -> Result:
         "retained_g": record.numbers("retained"),
         "passing_pct": sieving.passing_pct,
     }
-    return {
+    result = {
         **grading_chart.read_curve(curve, grading_chart.scale_of(record, curve)),
         "washed": None if typed and not is_washed(record) else is_washed(record),
         "dry_mass_g": sieving.total_g,
@@ -46,6 +48,8 @@ def compute(record: Record) -> Result:
             *_note_reach(record, curve),
         ],
     }
+    least = limit_on(record.kind, record.text("standard"), m.DRY_MASS)
+    return result | {"least_mass_met": least and meets(least, measures(record, plain(result)))}
 
 
 def _note_reach(record: Record, curve: Grading) -> list[Phrase]:

@@ -4,6 +4,7 @@ from daq.core.ags import SPECIMEN, Row
 from daq.core.layout import round_text
 from daq.core.record import Result
 
+YES_OR_NO = {True: "Y", False: "N", None: ""}
 CONDITIONS = {word.upper(): word for word in ("Compacted", "Remoulded", "Undisturbed")}
 MODES = {mode: mode for mode in ("Brittle", "Compound", "Plastic")}
 

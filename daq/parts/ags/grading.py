@@ -10,7 +10,7 @@ from daq.core.kind import plain
 from daq.core.layout import round_text
 from daq.core.record import Record, Result
 from daq.parts import grading_chart
-from daq.parts.ags import own_headings, rounded
+from daq.parts.ags import YES_OR_NO, own_headings, rounded
 
 _GRAG = Group(
     "GRAG",
@@ -18,9 +18,9 @@ _GRAG = Group(
         "GRAG",
         "GRAG_UC 1SF, GRAG_VCRE 1DP %, GRAG_GRAV 1DP %, GRAG_SAND 1DP %, GRAG_SILT 1DP %, GRAG_CLAY 1DP %, "
         "GRAG_FINE 1DP %",
-        "GRAG_PDEN XN Mg/m3, GRAG_CC 1SF",
+        "GRAG_PDEN XN Mg/m3, GRAG_PRET X, GRAG_SUFF YN, GRAG_CC 1SF",
     ),
-    in_4_0_4={"GRAG_PDEN": None, "GRAG_CC": None},
+    in_4_0_4=dict.fromkeys(("GRAG_PDEN", "GRAG_PRET", "GRAG_SUFF", "GRAG_CC")),
 )
 _GRAT = Group(
     "GRAT",
@@ -53,6 +53,10 @@ def grading_rows(tests: Sequence[tuple[Record, Result]], points: list[Result]) -
         "GRAG_CLAY": parts["clay_pct"],
         "GRAG_FINE": parts["fines_pct"],
         "GRAG_PDEN": rounded(settling.get("specific_gravity"), 2),
+        "GRAG_PRET": "; ".join(
+            dict.fromkeys(filter(None, (record.text("pretreatment") for record, _ in tests)))
+        ),
+        "GRAG_SUFF": YES_OR_NO[sieve.get("least_mass_met")],
         "GRAG_CC": sizes["Cc"],
     }
     if len(tests) > 1:

@@ -2,7 +2,7 @@
 
 from daq.profiles.profile import Named, Profile
 from daq.standards import measures as m
-from daq.standards.names import METHOD_B, astm, iso
+from daq.standards.names import astm, iso, method
 from daq.standards.shared import ASTM_D2487, BS_1377_2, BS_1377_2_2022, TS_1900_1
 from daq.standards.standard import FINE_PART, LIQUIDITY_OF, Limit, Standard
 
@@ -28,8 +28,8 @@ PROFILE = Profile(
     standards=(
         Standard(
             "ASTM D4318 method B",
-            astm(4318) + METHOD_B,
-            (Limit(m.CUP_TRIALS, 2), Limit(m.BLOWS, 20, 30), *_ASTM_THREADS),
+            astm(4318) + method("B"),
+            (Limit(m.CUP_TRIALS, 2, confirmed=True), Limit(m.BLOWS, 20, 30), *_ASTM_THREADS),
         ),
         Standard(
             "ASTM D4318",

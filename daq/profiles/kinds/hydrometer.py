@@ -5,7 +5,7 @@ from daq.profiles.profile import Named, Profile
 from daq.profiles.rig import THERMOMETER, Given, Misfits, RigKind, Role
 from daq.standards import measures as m
 from daq.standards.names import astm
-from daq.standards.shared import ASTM_D422, BS_1377_2, BS_1377_2_2022, ISO_17892_4, TS_1900_1
+from daq.standards.shared import ASTM_D422, BS_1377_2, BS_1377_2_2022, BY_HYDROMETER, ISO_17892_4, TS_1900_1
 from daq.standards.standard import FRACTION_SCALE, HYDROMETER_OFFSET, QUADRATIC, Limit, Standard
 
 
@@ -34,8 +34,13 @@ PROFILE = Profile(
         Standard(
             "ASTM D7928",
             astm(7928),
-            (Limit(m.FINES_MASS, 15), Limit(m.TEMPERATURE_SPAN, high=4)),
+            (
+                Limit(m.FINES_MASS, 15, confirmed=True),
+                Limit(m.TEMPERATURE_SPAN, high=4),
+                Limit(m.TYPED_CORRECTIONS, high=0),
+            ),
             {FRACTION_SCALE: "uscs", HYDROMETER_OFFSET: QUADRATIC},
+            (BY_HYDROMETER,),
         ),
         ASTM_D422,
         BS_1377_2_2022,

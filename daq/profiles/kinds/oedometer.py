@@ -4,7 +4,7 @@ from analysis.phrase import Phrase
 from daq.profiles.profile import Named, Profile
 from daq.profiles.rig import THERMOMETER, Given, Misfits, RigKind, Role
 from daq.standards import measures as m
-from daq.standards.names import METHOD_B, astm, iso
+from daq.standards.names import astm, iso, method
 from daq.standards.shared import BS_1377_2_2022, BS_1377_5, TS_1900_2
 from daq.standards.standard import CURVE_THROUGH, END_OF_PRIMARY, HEIGHT_FOR_CV, Limit, Standard
 
@@ -51,9 +51,19 @@ PROFILE = Profile(
     standards=(
         Standard(
             "ASTM D2435 method B",
-            astm(2435) + METHOD_B,
-            (*_ASTM_RING, Limit(m.UNTIMED_LOADS, high=0)),
+            astm(2435) + method("B"),
+            (*_ASTM_RING, Limit(m.UNTIMED_LOADS, high=0, confirmed=True)),
             {CURVE_THROUGH: END_OF_PRIMARY, HEIGHT_FOR_CV: "d50"},
+        ),
+        Standard(
+            "ASTM D2435 method A",
+            astm(2435) + method("A"),
+            (
+                *_ASTM_RING,
+                Limit(m.TIMED_LOADS, 2, confirmed=True),
+                # The standard asks for 24 h or a multiple of it. The 2 h of leeway are soilbench's own.
+                Limit(m.OFF_WHOLE_DAYS, high=2, confirmed=True),
+            ),
         ),
         Standard("ASTM D2435", astm(2435), _ASTM_RING),
         Standard(

@@ -3,7 +3,7 @@
 from daq.profiles.profile import Named, Profile
 from daq.standards.names import astm
 from daq.standards.shared import BS_1377_2_2022, BS_1377_4, TS_1900_1
-from daq.standards.standard import Standard
+from daq.standards.standard import Choice, Standard
 
 PROFILE = Profile(
     weighed=True,
@@ -21,7 +21,7 @@ PROFILE = Profile(
         BS_1377_2_2022,
         BS_1377_4,
         TS_1900_1,
-        Standard("ASTM D698", astm(698)),
-        Standard("ASTM D1557", astm(1557)),
+        Standard("ASTM D698", astm(698), choices=(Choice("effort", "effort", ("standard",)),)),
+        Standard("ASTM D1557", astm(1557), choices=(Choice("effort", "effort", ("modified",)),)),
     ),
 )

@@ -5,7 +5,7 @@ from daq.profiles.profile import Named, Profile
 from daq.standards import measures as m
 from daq.standards.names import astm, iso
 from daq.standards.shared import BS_1377_2_2022, BS_1377_7, TS_1900_2
-from daq.standards.standard import Limit, Standard
+from daq.standards.standard import STRAIN_LIMIT, Limit, Standard
 
 
 def _largest_grain_mm(measured: m.Measured) -> float:
@@ -27,7 +27,9 @@ PROFILE = Profile(
                 Limit(m.LARGEST_GRAIN, high=_largest_grain_mm, confirmed=True),
                 Limit(m.STRAIN_RATE, 0.5, 2, confirmed=True),
                 Limit(m.TIME_TO_FAILURE, high=15, confirmed=True),
+                Limit(m.STRAIN_AT_FAILURE, high=15, confirmed=True),
             ),
+            {STRAIN_LIMIT: 15.0},
         ),
         Standard(
             "ISO 17892-7",

@@ -48,13 +48,19 @@ PROFILE = Profile(
                 Limit(m.LARGEST_GRAIN, high=lambda measured: float(measured[m.DIAMETER]) / 6),
                 # About 1 for plastic soils, and 0.3 for brittle ones.
                 Limit(m.STRAIN_RATE, 0.2, 1.2),
+                Limit(m.STRAIN_AT_FAILURE, high=15),
             ),
             {STRAIN_LIMIT: 15.0},
         ),
         Standard(
             "ISO 17892-8",
             iso(8),
-            (Limit(m.DIAMETER, 34), Limit(m.HEIGHT_TO_DIAMETER, 1.8, 2.5), Limit(m.STRAIN_RATE, 0.5, 2)),
+            (
+                Limit(m.DIAMETER, 34),
+                Limit(m.HEIGHT_TO_DIAMETER, 1.8, 2.5),
+                Limit(m.STRAIN_RATE, 0.5, 2),
+                Limit(m.STRAIN_AT_FAILURE, high=15),
+            ),
             {STRAIN_LIMIT: 15.0},
         ),
         BS_1377_2_2022,

@@ -7,10 +7,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from daq.core.errors import InputError
+from daq.core.reduced import Issued
 from daq.export.ags.dictionary import OPENING_GROUPS, headings
 from daq.export.ags.syntax import ascii_text, value_text
+from daq.export.ags.transfer import ags_bytes
 from daq.export.files import export
 from daq.export.options import ExportOptions
+from daq.export.progress import Progress
 from daq.kinds import TEST_NAMES, find_kind
 from tests.ags_checker import assert_passes_checker, standard_dictionary
 from tests.daq.export.examples import (
@@ -219,3 +222,25 @@ def test_a_pipettes_points_join_the_sieves_and_a_hydrometers_then_stand_alone(tm
         {r["GRAT_TYPE"] for r in groups["GRAT"] if r["SPEC_REF"] == g["SPEC_REF"]} for g in groups["GRAG"]
     ]
     assert sorted(map(sorted, types)) == [["DS", "PP"], ["HY"]]
+
+
+def test_the_pretreatment_the_least_mass_and_the_temperature_are_stated(tmp_path):
+    def grading(*tests):
+        (row,) = groups_of(tmp_path, tests)["GRAG"]
+        return row["GRAG_PRET"], row["GRAG_SUFF"]
+
+    treated = example("hydrometer", pretreatment="Hydrogen peroxide")
+    assert grading(example("sieve")) == ("", "")
+    assert grading(example("sieve", standard="ISO 17892-4"), treated) == ("Hydrogen peroxide", "Y")
+    assert grading(example("sieve", standard="ISO 17892-4", largest_grain=63.0)) == ("", "N")
+    for edition in EDITIONS:
+        groups = groups_of(tmp_path, [example("oedometer", temperature=21.5)], ags_edition=edition)
+        assert {row["CONS_TEMP"] for row in groups["CONS"]} == {"21.5"}
+        assert "CONS_TEMP is that of the whole test" in groups["CONG"][0]["CONG_REM"]
+
+
+def test_an_approved_test_keeps_the_rows_that_it_was_signed_with():
+    rows = {"CONG": [{"CONG_TYPE": "OEDOMETER"}], "CONS": [{"CONS_INCN": 1}]}
+    signed = replace(example("oedometer", temperature=21.5), issued=Issued(b"", {}, (), {"4.1.1": rows}))
+    (row,) = parsed(ags_bytes([signed], ExportOptions(), Progress())[0].decode())["CONS"]
+    assert (row["CONS_INCN"], row["CONS_TEMP"]) == ("1", "")

@@ -10,15 +10,19 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from analysis.water import density_g_cm3
+from daq.access.standards import foreseen_deviations
 from daq.core.errors import InputError
 from daq.core.finding import Place, Results, asked
 from daq.core.kind import GS_SOURCE
+from daq.core.record import Override
 from daq.core.reduced import ReducedTest
 from daq.kinds import KIND_NAMES, find_kind
+from daq.parts.compression.readings import FAILURE_POINT
 from daq.profiles import profiles
 from daq.profiles.standards import standard_for
 from daq.samples.summary import summarise
 from daq.station.load import parse_station
+from tests.daq.export.examples import logged_grading
 from tests.daq.kinds.records import EXAMPLES, example, flagged, notes, record, reduce, result, warns
 from tests.daq.sheets.samples import read
 
@@ -48,8 +52,10 @@ def deviates(reduced, *words):
         ("oedometer", "ASTM D2435/D2435M-11(2020) Method B", "ASTM D2435 method B"),
         ("oedometer", "ASTM D2435 B", "ASTM D2435 method B"),
         ("oedometer", "ASTM D2435-04b", "ASTM D2435"),
-        ("oedometer", "ASTM D2435 Method A", "ASTM D2435"),
-        ("oedometer", "ASTM D2435 method A, D4546 method B", "ASTM D2435"),
+        ("oedometer", "ASTM D2435 Method A", "ASTM D2435 method A"),
+        ("oedometer", "ASTM D2435-04a", "ASTM D2435"),
+        ("oedometer", "ASTM D2435 with a seating load", "ASTM D2435"),
+        ("oedometer", "ASTM D2435 method A, D4546 method B", "ASTM D2435 method A"),
         ("sieve", "BS 1377:2022 Part 2", "BS 1377-2:2022"),
         ("sieve", "BS 1377-2:1990, ISO 17892-1:2014+A1:2022", "BS 1377-2"),
         ("oedometer", "BS 1377-2:2022", "BS 1377-2:2022"),
@@ -316,3 +322,110 @@ def test_a_sheets_own_labels_that_look_like_the_new_fields_are_passed_over(tmp_p
 def test_the_station_files_defaults_are_checked(tmp_path, line, said):
     with pytest.raises(InputError, match=f"standards.*{said}"):
         parse_station(f"[standards]\n{line}\n", tmp_path / "station.toml")
+
+
+def hardening(kind, standard, **fields):
+    """The stress still rises at 20 % strain, and it is 131 kPa at 15 %."""
+    strain_pct = np.arange(21.0)
+    load = 131 * (strain_pct / 15) ** 0.4 * math.pi * 38**2 / 4000 / (1 - strain_pct / 100)
+    given = {"standard": standard, "height": 76, "diameter": 38, "strain_limit": 20, **fields}
+    return record(kind, **given, time=strain_pct, dial=strain_pct * 0.76, load=load)
+
+
+def test_a_typed_strain_limit_does_not_overrule_d2166():
+    free, held = (reduce(hardening("unconfined", name)) for name in (None, "ASTM D2166"))
+    assert (free["qu_kPa"], held["qu_kPa"]) == approx((147, 131), abs=0.5)
+    assert deviates(held) and notes(held, "'strain limit' is taken as 15, as the standard has it")
+
+
+@pytest.mark.parametrize(
+    ("kind", "standard", "fields"),
+    [
+        ("unconfined", "ASTM D2166", {}),
+        ("undrained triaxial", "ASTM D2850", {"cell_pressure": 100}),
+        ("undrained triaxial", "ISO 17892-8", {"cell_pressure": 100}),
+    ],
+)
+def test_a_failure_point_chosen_past_the_standards_strain_is_a_deviation(kind, standard, fields):
+    made = replace(
+        hardening(kind, standard, **fields), overrides=(Override(FAILURE_POINT, 19.0, "Ada", "Why"),)
+    )
+    assert any("strain at failure: 18 %" in each for each in reduce(made)["deviations"])
+
+
+@pytest.mark.parametrize(
+    ("kind", "standard", "fields", "words"),
+    [
+        ("proctor", "ASTM D698", {"effort": "standard"}, ()),
+        (
+            "proctor",
+            "ASTM D698",
+            {"effort": "modified"},
+            ("effort: modified, where ASTM D698 asks for standard",),
+        ),
+        ("proctor", "ASTM D1557", {"effort": "standard"}, ("asks for modified (an unconfirmed limit)",)),
+        ("sand cone", "ASTM D1556", {}, ()),
+    ],
+)
+def test_another_method_than_the_standards_is_a_deviation(kind, standard, fields, words):
+    made = named(example(kind), standard)
+    made = replace(made, fields=made.fields | fields)
+    assert deviates(reduce(made), *words)
+    assert deviates({"deviations": find_kind(kind).foreseen_deviations(made)}, *words)
+
+
+def test_a_balloon_is_no_sand_cone_and_a_sinker_is_no_hydrometer():
+    hole = {"volume_before": [100], "volume_after": [1100], "soil_from_hole": [1900], "water_content": [12]}
+    assert deviates(result("sand cone", standard="ASTM D1556", volume_by="balloon", **hole), "balloon")
+    for standard in ("ASTM D7928", "ASTM D422"):
+        assert deviates(reduce(named(logged_grading(20).record, standard)), "hydrometer: sinker")
+
+
+def test_a_typed_temperature_correction_overrules_d7928_only_as_a_deviation():
+    used, unused = (
+        settled(temperature_correction=1, **{name: 5}) for name in ("zero_correction", "composite_correction")
+    )
+    assert deviates(used, "change of temperature", "typed temperature correction: 2")
+    assert deviates(unused, "change of temperature")
+
+
+def held_for(standard, hours, readings=(8, 8, 8), **fields):
+    table = {"stress": [], "time": [], "dial": []}
+    for step, (held_h, count) in enumerate(zip(hours, readings, strict=True)):
+        time_min = np.geomspace(60 * held_h, 0.25, count)[::-1]
+        table["stress"] += [50 * 2**step] * count
+        table["time"] += list(time_min)
+        table["dial"] += list(0.3 * (step + time_min / (time_min + 5)))
+    return result("oedometer", standard=standard, height=20, diameter=60, **table, **fields)
+
+
+def test_method_a_holds_each_load_for_whole_days_and_times_two():
+    assert deviates(held_for("ASTM D2435 Method A", (24, 72.5, 23), (8, 1, 8)))
+    assert deviates(
+        held_for("ASTM D2435 A", (24, 30, 24)), "24 h: 6 h, where ASTM D2435 method A asks for 2 h at"
+    )
+    assert deviates(held_for("ASTM D2435 A", (24, 1, 24)), "24 h: 23 h")
+    assert deviates(held_for("ASTM D2435 A", (24, 24, 24), (1, 8, 1)), "against time: 1, where")
+    assert deviates(held_for("ASTM D2435 A", (24, 24, 3), (1, 1, 8), status="open", last_increment="running"))
+    assert deviates(held_for("ASTM D2435", (24, 1, 24)))
+
+
+def test_one_reading_with_a_time_does_not_meet_method_b():
+    assert deviates(held_for("ASTM D2435 B", (4, 4, 4), (8, 1, 8)), "no readings against time: 1, where")
+
+
+@pytest.mark.parametrize(("hold_h", "words"), [(24, ()), (8, ("24 h: 16 h",))])
+def test_a_hold_that_is_not_of_whole_days_is_known_before_the_test(hold_h, words):
+    fields = {"standard": "ASTM D2435 A", "height": 20, "diameter": 60}
+    form = {"fields": fields, "plan": {"loads": "25 50 100", "hold": hold_h}}
+    assert deviates({"deviations": foreseen_deviations("oedometer", form)}, *words)
+
+
+def test_the_limits_that_have_been_confirmed_are_not_called_unconfirmed():
+    said = [
+        settled(composite_correction=5, dry_mass=14)["deviations"][0],
+        *reduce(limits("BS 1377-2", [18, 25, 32], (20.0, 20.8)))["deviations"],
+        *reduce(limits("ASTM D4318 B", [25]))["deviations"],
+        *held_for("ASTM D2435 B", (4, 4, 4), (8, 1, 8))["deviations"],
+    ]
+    assert len(said) == 4 and not any("unconfirmed" in each for each in said)
