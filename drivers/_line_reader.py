@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, NamedTuple
 
 from drivers import faults
+from drivers._units import as_spelled
 from drivers._vetting import Ambiguous, Widths
 from drivers.dialects.dialect import Dialect
 from drivers.instrument import Instrument
@@ -102,9 +103,12 @@ class LineReader(Instrument):
         if isinstance(outcome, Ambiguous):
             meant = outcome.reading
             return meant if meant and meant.unit == point.unit else Fault(outcome.code, outcome.detail)
-        return (
-            faults.NO_VALUE if isinstance(outcome, Reading) and outcome.value in point.no_value else outcome
-        )
+        if isinstance(outcome, Reading):
+            if outcome.value in point.no_value:
+                return faults.NO_VALUE
+            if self._dialect.fields and outcome.unit:
+                return Reading(outcome.value, as_spelled(outcome.unit, point.unit))
+        return outcome
 
     def _note_noise(self, line: Line) -> None:
         if isinstance(line.outcome, Fault) and line.is_noise:

@@ -27,6 +27,8 @@ _CONTROL_TIMEOUTS = 5
 _REFUSAL_S = 0.3
 _FRESH_S = 0.25
 _MOST_ASKS = 4
+# A module is asked again how it is set up after so long. One that has never said is asked so many times.
+_SETUP_KEPT_S, _SETUP_ASKS = 10.0, 2
 
 
 class StreamingInstrument(LineReader):
@@ -114,6 +116,9 @@ class PolledInstrument(Dialogue):
         self._turns = Turns(dialect.timeout_s, numbered=True)
         #: For each gauge, the decimals that it showed when it was last asked its unit, and what it said.
         self._units_said: dict[int, tuple[int, str | None]] = {}
+        #: For each module, when it is next to be asked how it is set up, and what it last said.
+        self._setups: dict[int, tuple[float, str | None]] = {}
+        self._decimals: dict[tuple[int, int], int] = {}
 
     def requests(self, points: Sequence[PointKeys]) -> list[list[int]]:
         if points and self._dialect.fields and not self._dialect.asks_by_input:
@@ -167,9 +172,14 @@ class PolledInstrument(Dialogue):
         except Unanswered as unanswered:
             # An instrument that was switched off has forgotten its greeting.
             self._greeting = self._dialect.greeting
+            self._decimals.pop((point.device_id, point.input), None)
             if not self._follows_display(unanswered.fault, point):
                 raise
             line = self._sound_line(point)
+        if self._dialect.judge_setup and isinstance(line.outcome, Reading):
+            setup = self._setup_said(point, decimals_of(line.text))
+            if fault := setup and self._dialect.judge_setup(setup, point):
+                return [fault]
         if self._dialect.measures == "length":
             return [self._in_unit(line, point)]
         return [self._carry_unit(self._in_scan(line, point), line, point) for point in points]
@@ -182,13 +192,41 @@ class PolledInstrument(Dialogue):
                 return line
         return Line(line.text, SHORT_LINE)
 
+    def _setup_said(self, point: PointKeys, decimals: int) -> str | None:
+        """Return what a module says of its range and format, or None if it does not say.
+
+        Most changes to those move the decimal point, so it is asked again whenever that moves.
+        """
+        ask_at, said = self._setups.get(point.device_id, (0.0, None))
+        place = point.device_id, point.input
+        if self._decimals.get(place) == decimals and (said is None or time.monotonic() < ask_at):
+            return said
+        query, [marker] = self._query(point), self._markers(point)
+        # A module that knows no such question may answer it with its value.
+        marker, awaited = marker._replace(marks=query), marker.shapes | {query.answer}
+        knows_none = self._ledgers[0].ignores_markers and not said and marker.answer not in self._latest
+        if not knows_none:
+            self._latest.pop(marker.answer, None)
+            any(self._ledgers.exchange(0, marker, awaited, self._talk(point)) for _ in range(_SETUP_ASKS))
+            self._module_ledger(point).write_off()
+        if (line := self._latest.get(marker.answer)) and line.outcome == faults.NOT_A_READING:
+            said = line.text.decode("ascii")
+        elif said or line:  # It does know the question, so it is not trusted without an answer.
+            raise self._unanswered()
+        self._setups[point.device_id], self._decimals[place] = (
+            (time.monotonic() + _SETUP_KEPT_S, said),
+            decimals,
+        )
+        return said
+
     def _in_scan(self, line: Line, point: PointKeys) -> Outcome:
         """A meter that has been reset gives another number of values, and they are other channels'."""
         fields = self._dialect.fields and self._dialect.fields(line.text.decode("latin-1"))
         if fields and self._dialect.scans and not line.is_noise:
-            if "values" not in self.memory(point):
+            # A reply that holds only overflows does not show which of its numbers are measurements.
+            if "values" not in self.memory(point) and any(isinstance(each, Reading) for each in fields):
                 self._learn(point, values=len(fields))
-            if (known := self.memory(point)["values"]) != len(fields):
+            if (known := self.memory(point).get("values", len(fields))) != len(fields):
                 self._greeting = self._dialect.greeting
                 return Fault("scan_changed", f"{len(fields)} values came, not {known}; set up the scan again")
         return self._value(line, point)

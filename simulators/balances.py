@@ -206,9 +206,11 @@ class AAndD(Balance):
 
 
 class Radwag(Balance):
+    mark_column = 4  # the R series' manuals have 5
+
     def line(self, display: Display) -> str:
         mark = {"+": "^", "-": "v"}.get(display.beyond, " " if display.stable else "?")
-        return f"SI {mark} {display.sign:1}{display.digits:>9} {display.unit:<3}"
+        return f"{'SI':{self.mark_column - 1}}{mark} {display.sign:1}{display.digits:>9} {display.unit:<3}"
 
     def answer(self, request: bytes) -> bytes:
         commands: Commands = {
@@ -235,7 +237,7 @@ class Shimadzu(Balance):
 
     def line(self, display: Display) -> str:
         if display.beyond:
-            return f"{display.beyond.strip('+'):1}    OL    "
+            return f"{display.beyond.strip('+'):1}    oL    "
         return f"{display.sign:1}{display.digits:>8}{display.unit:<2}"
 
     def answer(self, request: bytes) -> bytes:

@@ -15,6 +15,8 @@ class DconBus(Device):
     terminator = b"\r"
     request_pattern = lines_ending(b"\r")
     checksum = False
+    range_code = 0x08  # ±10 V. It changes only what the modules say of themselves
+    per_cent = False  # values are sent in per cent of that 10 V
 
     def __init__(self, modules: Mapping[int, Sequence[Signal]], *, decimals: int = 3) -> None:
         super().__init__()
@@ -39,7 +41,7 @@ class DconBus(Device):
     def _reply(self, address: int, command: bytes) -> str:
         inputs = self._modules[address]
         if command == b"$2":
-            return f"!{address:02X}0806{0x40 * self.checksum:02X}"
+            return f"!{address:02X}{self.range_code:02X}06{0x40 * self.checksum + self.per_cent:02X}"
         if command == b"#":
             return ">" + "".join(map(self._shown, inputs))
         if not re.fullmatch(rb"#[0-9A-F]", command):
@@ -49,7 +51,8 @@ class DconBus(Device):
 
     def _shown(self, signal: Signal) -> str:
         value = None if self.faults.overload else signal()
-        text = "" if value is None else f"{value:+z07.{self._decimals}f}"
+        factor, decimals = (10, 2) if self.per_cent else (1, self._decimals)
+        text = "" if value is None else f"{factor * value:+z07.{decimals}f}"
         return text if len(text) == 7 else "+9999.9"
 
     @staticmethod
@@ -62,6 +65,7 @@ class ScpiScanner(Device):
 
     request_pattern = lines_ending(b"\r?\n")
     all_elements = False  # a unit, a time, a count, a channel and limits with each reading, as on a Keithley
+    unit = "VDC"
 
     def __init__(self, inputs: Sequence[Signal]) -> None:
         super().__init__()
@@ -96,13 +100,11 @@ class ScpiScanner(Device):
     def _measure(self, channel: int) -> str:
         self.relay_closures += 1
         value = None if self.faults.overload else self._inputs[channel]()
-        number = f"{9.9e37 if value is None else value:+.8E}"
-        count = self.relay_closures
-        return (
-            f"{number}VDC, +{count / 8:.3f}SECS, +{count}RDNG, {channel}, 0000LIMITS"
-            if self.all_elements
-            else number
-        )
+        if not self.all_elements:
+            return f"{9.9e37 if value is None else value:+.8E}"
+        # A Keithley gives its overflow no unit.
+        reading, count = "+9.9E37" if value is None else f"{value:+.8E}{self.unit}", self.relay_closures
+        return f"{reading}, +{count / 8:.3f}SECS, +{count}RDNG, {channel}, 0000LIMITS"
 
 
 class NumberPrinter(Device):

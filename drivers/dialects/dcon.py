@@ -8,6 +8,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from drivers import faults
+from drivers._units import unit_named
 from drivers.dialects.dialect import Dialect, reading_from
 from drivers.readings import Fault, Outcome
 
@@ -23,6 +24,27 @@ _MESSAGES = {
     r">[0-9A-F]{4}": Fault("unknown_unit", "the module sends hexadecimal; set it to engineering units"),
     r"![0-9A-F]{2}.*": faults.NOT_A_READING,
 }
+# By bits 0 and 1 of the format byte. The first, engineering units, is the only one that can be read.
+_FORMATS = (None, "per cent of its range", "hexadecimal", "ohms")
+# By the code of the range. 00 is left out, since modules with a range for each input send that too.
+_RANGE_UNITS = {
+    **dict.fromkeys((0x01, 0x02, 0x03, 0x0B, 0x0C), "mV"),
+    **dict.fromkeys((0x04, 0x05, 0x08, 0x09, 0x0A), "V"),
+    **dict.fromkeys((0x06, 0x07, 0x0D), "mA"),
+    **dict.fromkeys((*range(0x0E, 0x16), *range(0x20, 0x2A)), "degC"),
+}
+
+
+def _judge_setup(reply: str, point: PointKeys) -> Fault | None:
+    """Return the fault in `!AATTCCFF`, where TT is the range and FF the format."""
+    if sends := _FORMATS[int(reply[7:9], 16) & 0b11]:
+        return Fault("unknown_unit", f"the module sends {sends}; set it to engineering units")
+    unit = _RANGE_UNITS.get(int(reply[3:5], 16))
+    if unit and point.unit and unit != unit_named(point.unit):
+        return Fault(
+            "wrong_unit", f"the module's range is in {unit}, not {point.unit}; change the range or unit"
+        )
+    return None
 
 
 def _checksum(text: str) -> str:
@@ -68,6 +90,7 @@ _MODULE = Dialect(
     addressed=True,
     marker_reply=r"!([0-9A-F]{2})[0-9A-F]{6,8}",
     marks_on_opening=True,
+    judge_setup=_judge_setup,
     configure=_configure,
     reading=_reading,
     messages={},

@@ -53,6 +53,8 @@ class Dialect(DriverInfo):
     marks_on_opening: bool = False
     #: Asks a gauge its unit. The reply matches `marker_reply`, and starts with MM or IN.
     unit_request: str | None = None
+    #: Returns the fault, if the set-up that a module gives in reply to its marker does not suit a point.
+    judge_setup: Callable[[str, PointKeys], Fault | None] | None = None
     #: Asks by dropping DTR instead.
     pulses_dtr: bool = False
     #: Sent on opening, and again after a silence.

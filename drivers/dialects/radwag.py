@@ -6,7 +6,8 @@ from drivers import faults
 from drivers.dialects.dialect import NUMBER, UNIT, Dialect, reading_from
 from drivers.readings import Outcome
 
-_COMMAND = r"(?:SI |SUI|S  |SU )"
+# Some manuals put the mark in column 4, and others in column 5.
+_COMMAND = r"(?:SI |SUI|S  |SU ) ?"
 _WEIGHT = re.compile(
     rf"{_COMMAND}(?P<mark>[ ?]) (?P<sign>[ +-])(?=[ 0-9.,]{{8}}[0-9]) *(?P<digits>{NUMBER}) {UNIT} *"
 )

@@ -27,5 +27,5 @@ SHIMADZU = Dialect(
     request="D07\r",
     controls={"tare": "T\r"},
     reading=_reading,
-    messages={r"[SUD]?- *OL *": faults.UNDERLOAD, r"[SUD]?\+? *OL *": faults.OVERLOAD},
+    messages={r"[SUD]?- *[Oo]L *": faults.UNDERLOAD, r"[SUD]?\+? *[Oo]L *": faults.OVERLOAD},
 )

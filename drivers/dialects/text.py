@@ -9,6 +9,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from drivers import faults
+from drivers._vetting import is_overflow
 from drivers.dialects.dialect import Dialect
 from drivers.readings import Outcome, Reading
 
@@ -27,7 +28,7 @@ def _unescaped(text: str) -> str:
 def _outcome(text: str) -> Outcome:
     text = text.replace(" ", "").replace(",", ".")
     number = math.nan if text.lower().endswith("ovf") else float(text)
-    return Reading(number + 0.0) if math.isfinite(number) else faults.NO_VALUE
+    return faults.NO_VALUE if math.isnan(number) or is_overflow(number) else Reading(number + 0.0)
 
 
 def _literal(text: str) -> str:

@@ -81,6 +81,7 @@ CASES = {
     "and-comma": balance("and", balances.AAndD, decimal_comma=True),
     "indicator": balance("and", balances.AAndDIndicator, keys={"variant": "indicator"}),
     "radwag": balance("radwag", balances.Radwag),
+    "radwag-wide": balance("radwag", balances.Radwag, mark_column=5),
     "shimadzu": balance("shimadzu", balances.Shimadzu),
     "vibra": balance("vibra", balances.Vibra, overload="out_of_range"),
     "yaohua": balance("generic", scales.YaohuaScale, stable=None),
@@ -93,12 +94,12 @@ CASES = {
         {"checksum": True},
         input=2,
     ),
-    "scpi": meter(
+    "scpi": Case(
         "scpi",
         lambda: configured(meters.ScpiScanner(TWO), all_elements=True),
-        "overload",
-        {"setup": ["CONF:VOLT:DC (@101:102)"]},
-        input=2,
+        (VALUE, "V", None),
+        point=Point(input=2),
+        keys={"setup": ["CONF:VOLT:DC (@101:102)"]},
     ),
     "scpi-meas": meter(
         "scpi",

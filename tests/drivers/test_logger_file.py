@@ -158,6 +158,14 @@ def test_a_new_program_cannot_put_another_column_into_a_channel(tmp_path, point,
         ("time,a,b\n2026-03-02 12:00:00,NAN,2\n", {}, "no_value"),
         ("time,a,b\n2026-03-02 12:00:00,,2\n", {}, "no_value"),
         ("time,a\n2026-03-02 12:00:00,1_0\n", {}, "garbled"),
+        ("time,a,b\n2026-03-02 12:00:00,1,250,7,500\n", {}, "garbled"),
+        ("time,a,b\n2026-03-02 12:00:00,2\n", {}, "garbled"),
+        ("time,a,b\n2026-03-02 12:00:00,1.5,2,\n", {}, 1.5),
+        ("time,a,b,\n2026-03-02 12:00:00,1.5,2\n", {}, 1.5),
+        ("Serial,1234\n2026-03-02 12:00:00,1.5,2\n", {}, 1.5),
+        ("time,a\n2026-03-02 12:00:00,9.99999999e+37\n", {}, "no_value"),
+        ('"TOACI1","lab","rigs"\n"TMSTAMP","RECNBR","a"\n"2026-03-02 12:00:00",17,1.5\n', {}, 1.5),
+        ('"TOACI1","lab","rigs"\n"TMSTAMP","RECNBR","a"\n"2026-03-02 12:00:00",17,-7999\n', {}, "no_value"),
     ],
 )
 def test_layouts(tmp_path, text, keys, expected):
@@ -196,3 +204,10 @@ def test_a_long_backlog_comes_in_parts(tmp_path, monkeypatch):
     follower = Follower(logger.path)
     log(logger, *(NOON + second for second in range(10)))
     assert [len(follower.rows()) for _ in range(4)] == [4, 4, 2, 0]
+
+
+@pytest.mark.parametrize(("said", "unit"), [("mV", "mV"), ("Volts", "V"), ("Deg C", "degC"), ("arb", None)])
+def test_a_reading_has_the_unit_that_the_file_names(tmp_path, said, unit):
+    logger = counting(tmp_path, unit=said)
+    log(logger, NOON)
+    assert Follower(logger.path).opened().read([Point(unit="V")]) == [Reading(0, unit)]

@@ -33,16 +33,17 @@ def open_balance(port):
 
 @posix
 def test_each_port_gets_the_name_that_will_last(tmp_path, monkeypatch):
-    kinds = [("A1", 1), (None, 2), ("SAME", 3), ("SAME", 3), (None, 4)]
+    kinds = [("A1", 1), (None, 2), ("SAME", 3), ("SAME", 3), (None, 4), ("0001", 5), (None, 6)]
     found = [adapter(tmp_path / f"tty{index}", *kind) for index, kind in enumerate(kinds)]
     monkeypatch.setattr(ports, "comports", lambda: found)
-    for name, indices in {"BY_ID": (0, 1, 3), "BY_PATH": (0, 1, 2, 3)}.items():
+    for name, indices in {"BY_ID": (0, 1, 3, 5, 6), "BY_PATH": (0, 1, 2, 3, 5)}.items():
         monkeypatch.setattr(ports, name, tmp_path / name)
         (tmp_path / name).mkdir()
         for index in indices:
             (tmp_path / name / str(index)).symlink_to(found[index].device)
     names = [port.stable.removeprefix(f"{tmp_path}/") for port in ports.list_ports()]
-    assert names == ["usb:A1", "BY_ID/1", "BY_PATH/2", "BY_PATH/3", "tty4"]
+    assert names == ["usb:A1", "BY_PATH/1", "BY_PATH/2", "BY_PATH/3", "tty4", "BY_PATH/5", "BY_ID/6"]
+    assert ports.find_device("usb:0001") == found[5].device
     with pytest.raises(LinkError, match=r"tty2 and .*tty3"):
         ports.find_device("usb:SAME")
 
@@ -57,6 +58,16 @@ def test_a_usb_name_follows_the_adapter_to_a_new_device(monkeypatch):
     monkeypatch.setattr(ports, "comports", list)
     with pytest.raises(LinkError, match="not plugged in"):
         open_balance("usb:A1")
+
+
+@pytest.mark.parametrize(("name", "number"), [("A10K3XYZ", "A10K3XYZA"), ("A10K3XYZA", "A10K3XYZ")])
+def test_an_ftdi_name_is_found_with_or_without_the_letter_that_windows_adds(monkeypatch, name, number):
+    found = [adapter("COM3", number), adapter("COM4", "A10K3XYA")]
+    monkeypatch.setattr(ports, "comports", lambda: found)
+    assert ports.find_device(f"usb:{name}") == "COM3"
+    found[0].vid = 0x10C4
+    with pytest.raises(LinkError, match="not plugged in"):
+        ports.find_device(f"usb:{name}")
 
 
 @posix

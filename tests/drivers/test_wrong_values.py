@@ -4,6 +4,8 @@ import json
 import sys
 import time
 from contextlib import closing, contextmanager
+from itertools import product
+from random import Random
 
 import pytest
 
@@ -271,3 +273,74 @@ def test_the_port_checks_parity():
         flags = termios.tcgetattr(descriptor)[0]
         os.close(descriptor)
     assert flags & (termios.INPCK | termios.IGNPAR | termios.PARMRK) == termios.INPCK
+
+
+@pytest.mark.parametrize("all_elements", [False, True])
+def test_an_overflow_anywhere_in_a_scan_leaves_the_others_in_their_places(all_elements):
+    held = [1.0, 2.0, 3.0]
+    scanner = meters.ScpiScanner([lambda n=n: held[n] for n in range(3)])
+    scanner.all_elements = all_elements
+    for held[:] in product((1.0, None), (2.0, None), (3.0, None)):
+        with reading("scpi", scanner, setup=["CONF:VOLT:DC (@101:103)"]) as read:
+            assert read(*(Point(input=n) for n in (1, 2, 3))) == [value or "overload" for value in held]
+
+
+@pytest.mark.parametrize(
+    ("line", "second"),
+    [
+        (b"1.5,+9.9E37,2.5\n", "overload"),
+        (b"1.5,2.5,+9.9E37\n", 2.5),
+        (b"1.5,2E-05,3E-05\n", "garbled"),
+        (b"2E-05,1.5,3E-05\n", "garbled"),
+        (b"+1.0E+00VDC,+2.0E-03SECS,+3.0E+00VDC\n", "garbled"),
+        (b"+9.9E+37,0.017,1003,+9.9E+37,0.031,1004\n", "overload"),
+    ],
+)
+def test_no_other_number_takes_the_place_of_a_measurement(line, second):
+    with wired("scpi", lambda _: line) as (meter, _):
+        assert brief(meter.read([Point(input=2)])[0]) == second
+
+
+def test_a_meter_names_its_unit_in_the_channels_spelling():
+    scanner = meters.ScpiScanner([lambda: 120.0])
+    scanner.all_elements, scanner.unit = True, "OHM"
+    with serve(scanner) as server, opened("scpi", server) as meter:
+        assert [each.unit for each in meter.read([Point(unit="V"), Point(unit="Ohms")])] == ["ohm", "Ohms"]
+
+
+@pytest.mark.parametrize("checksum", [False, True])
+def test_a_module_in_per_cent_or_on_another_range_gives_no_volts(checksum, monkeypatch):
+    bus, volts = meters.DconBus({1: [lambda: 1.0]}), Point(unit="V")
+    bus.checksum, bus.per_cent = checksum, True
+    with reading("dcon", bus, checksum=checksum) as read:
+        assert read(volts, volts) == ["unknown_unit"] * 2
+        monkeypatch.setattr("drivers.line_instruments._SETUP_KEPT_S", 0)
+        bus.per_cent = False
+        assert read(volts) == [1]
+        bus.range_code = 0x0B
+        assert read(volts, Point(unit="mV")) == ["wrong_unit", 1]
+
+
+@pytest.mark.parametrize(
+    ("middle", "scatter", "decimals"), [(0, 0.02, 2), (-0.4, 0.3, 2), (10, 0.05, 2), (0, 150, 0)]
+)
+def test_a_printed_value_that_wavers_across_a_change_of_width_is_not_biased(middle, scatter, decimals):
+    random, printed = Random(1), []
+
+    def signal():
+        printed.append(round(random.gauss(middle, scatter), decimals))
+        return printed[-1]
+
+    with reading(
+        "text", meters.NumberPrinter("{}", [signal], request=b"r", decimals=decimals), request="r"
+    ) as read:
+        taken = [read()[0] for _ in range(300)]
+    assert len(printed) <= 304
+    assert sum(taken) / 300 == pytest.approx(sum(printed) / len(printed), abs=scatter / 50)
+
+
+@pytest.mark.parametrize("damaged", [b"-5.37\n", b"15.37\n", b"-15.3\n", b"-1537\n"])
+def test_a_printed_value_that_has_lost_a_character_is_still_asked_for_again(damaged):
+    lines = [b"-15.3%d\n" % (5 + n % 3) for n in range(12)]
+    with wired("text", in_turn(*lines, damaged, b"-15.37\n"), request="r") as (printer, _):
+        assert [printer.read([Point()])[0].value for _ in range(13)][-1] == -15.37
