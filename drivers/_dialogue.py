@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from drivers import faults
 from drivers._ledger import OUT_OF_STEP, Ledger, Ledgers, Query, Talk
 from drivers._line_reader import NET_AWAITED, Line, LineReader
+from drivers._polled import Polled
 from drivers.dialects.dialect import Dialect
 from drivers.link import Link
 from drivers.turns import Unanswered
@@ -26,12 +27,16 @@ _MOST_UNMARKED = 4
 ERROR, CONFIRMATION = "error", "confirmation"
 
 
-class Dialogue(LineReader):
+class Dialogue(LineReader, Polled):
     def __init__(self, link: Link, dialect: Dialect, resumed: bool) -> None:
         super().__init__(link, dialect)
         unknown = link.through_gateway and (resumed or dialect.marks_on_opening)
         self._ledgers = Ledgers(link, dialect.timeout_s, unknown)
+        # A balance has one value and a multiplexer names its input, so another client's reply is true too.
+        mistakable = dialect.marks_on_opening or (dialect.asks_by_input and not dialect.input_mark)
+        self._start_polling(dialect.timeout_s, mistakable)
         self._greeting = dialect.greeting
+        self._last_asked: PointKeys | None = None
         #: The last line of each shape.
         self._latest: dict[Hashable, Line] = {}
 
@@ -44,19 +49,19 @@ class Dialogue(LineReader):
         self._greeting = self._dialect.greeting
 
     def _reply(self, point: PointKeys) -> Line:
-        query, talk = self._query(point), self._talk(point)
+        query, self._last_asked = self._query(point), point
         self._discard_waiting(point)
         self._noise = faults.SILENT
         if not self._ledgers.in_step(0, query):
             was_silent = bool(self._ledgers[0])
-            self._ledgers.bring_in_step(0, query, self._markers(point), talk)
+            self._ledgers.bring_in_step(0, query, self._markers(point), self._talk(point))
             if was_silent:  # It may have come back on just after the last greeting.
                 self._greeting = self._dialect.greeting
             self._noise = faults.SILENT
         strays = self._dialect.addressed and self._ledgers.owed_by_any(query.answer)
         self._send(point, query)
         values = self._ledgers[0].heard([query.answer])
-        line = self._await(point, query, self._dialect.timeout_s, until_gross=True)
+        line = self._await(point, query, self._turns.patience_s, until_gross=True)
         if line is None and self._noise == NET_AWAITED:
             line = self._await(point, query, _PRINTOUT_S)
             if line is None:
@@ -115,7 +120,9 @@ class Dialogue(LineReader):
         return [Query(request.encode("ascii"), ("marker", name), ERROR) for name, request in markers]
 
     def _talk(self, point: PointKeys) -> Talk:
-        return Talk(partial(self._send, point), partial(self._hear, point), self._unanswered)
+        return Talk(
+            partial(self._send, point), partial(self._hear, point), self._unanswered, self._turns.patience_s
+        )
 
     def _send(self, point: PointKeys, query: Query) -> None:
         if self._greeting:
@@ -136,9 +143,31 @@ class Dialogue(LineReader):
             self._link.send(query.request)
 
     def _discard_waiting(self, point: PointKeys) -> None:
-        self._buffer.discard_waiting(self._link, self._dialect.timeout_s, partial(self._credit, point))
+        was_torn = self._buffer.torn
+        self._buffer.discard_waiting(
+            self._link, self._dialect.timeout_s, partial(self._credit_unawaited, point)
+        )
         if self._buffer.torn:
             self._gross_run = 0
+            if not was_torn:
+                self._note_unfinished()
+
+    def _overhear(self, data: bytes) -> None:
+        if point := self._last_asked:
+            for text in self._buffer.feed(data):
+                self._credit_unawaited(point, text)
+            if self._buffer.has_begun:
+                self._note_unfinished()
+
+    def _note_unfinished(self) -> None:
+        """A line has begun that will not be read. If no reply is owed, it is a stray one."""
+        if self._mistakable and not (self._ledgers.unknown or self._ledgers[0]):
+            self._strays.note_stray()
+
+    def _credit_unawaited(self, point: PointKeys, text: bytes) -> None:
+        shape, _ = self._credit(point, text)
+        if shape == ("value", 0):  # It does not say whose it is.
+            self._turns.note_late(None)
 
     def _hear(self, point: PointKeys, data: bytes) -> list[tuple[Hashable, Line]]:
         return [self._credit(point, text) for text in self._buffer.feed(data)]
@@ -151,7 +180,11 @@ class Dialogue(LineReader):
         self._note_noise(line)
         if shape is None:
             return shape, line
-        self._ledgers.credit(0, shape)
+        # A module that was overtaken by its neighbours may owe what the line does not.
+        if not self._ledgers.credit(0, shape) and self._mistakable and not self._ledgers.owed_by_any(shape):
+            self._strays.note_stray()
+        if self._dialect.input_mark and isinstance(shape, tuple):
+            self._turns.note_late(shape[1])
         if self._dialect.addressed and isinstance(shape, tuple) and shape[0] == "marker":
             self._ledgers[1 + int(shape[1], 16)].credit(shape)
         if undecided and self._wanted_weight(point) == "gross":

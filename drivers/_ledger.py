@@ -106,6 +106,8 @@ class Talk(NamedTuple):
     send: Callable[[Query], None]
     hear: Callable[[bytes], object]
     unanswered: Callable[[], Unanswered]
+    #: How long a device that has been silent is given to show life.
+    patience_s: float
 
 
 # A gateway may keep its queue for the next connection, so a debt outlives the link that ran it up.
@@ -131,9 +133,13 @@ class Ledgers:
     def owed_by_any(self, shape: Hashable) -> bool:
         return any(ledger.owes(shape) for ledger in self._ledgers.values())
 
-    def credit(self, device: int, shape: Hashable) -> None:
-        if self._ledgers[device].credit(shape) or self.unknown:
+    def credit(self, device: int, shape: Hashable) -> bool:
+        """Take in a reply. Return False if the device owed none at all, to us or to an earlier process."""
+        ledger = self._ledgers[device]
+        owed_any = self.unknown or bool(ledger)
+        if ledger.credit(shape) or self.unknown:
             self._news += 1
+        return owed_any
 
     def keep_for_next_link(self) -> None:
         if any(self._ledgers.values()):
@@ -195,18 +201,20 @@ class Ledgers:
         ledger.write_off()
 
     def _probe(self, device: int, query: Query, talk: Talk) -> None:
-        if not self.exchange(device, query, query.shapes, talk):
+        if not self.exchange(device, query, query.shapes, talk, talk.patience_s):
             raise talk.unanswered()
 
     def _markers_heard(self, device: int, query: Query, markers: Sequence[Query]) -> int:
         return sum(self[device].heard(marker.shapes - query.shapes) for marker in markers)
 
-    def exchange(self, device: int, query: Query, awaited: Iterable[Hashable], talk: Talk) -> bool:
+    def exchange(
+        self, device: int, query: Query, awaited: Iterable[Hashable], talk: Talk, wait_s: float | None = None
+    ) -> bool:
         """Send `query`, and say whether a reply of an `awaited` shape came."""
         talk.send(query)
         ledger = self[device]
         before = ledger.heard(awaited)
-        return self._listen(lambda: ledger.heard(awaited) > before, talk)
+        return self._listen(lambda: ledger.heard(awaited) > before, talk, wait_s)
 
     def _mark(self, device: int, query: Query, markers: Sequence[Query], talk: Talk) -> bool:
         ledger = self[device]
@@ -220,12 +228,12 @@ class Ledgers:
                 break
         return self.in_step(device, query)
 
-    def _listen(self, done: Callable[[], bool], talk: Talk) -> bool:
+    def _listen(self, done: Callable[[], bool], talk: Talk, wait_s: float | None = None) -> bool:
         """Wait for `done`, or for a timeout in which no owed reply comes: a long queue takes a while."""
         latest = self._link.clock() + _LONGEST_WAIT_TIMEOUTS * self._timeout_s
         while self._link.clock() < latest:
             news = self._news
-            for data in self._link.until(self._link.clock() + self._timeout_s):
+            for data in self._link.until(self._link.clock() + (wait_s or self._timeout_s)):
                 talk.hear(data)
                 if done():
                     return True

@@ -21,6 +21,12 @@ _Answer = TypeVar("_Answer")
 class Instrument(ABC):
     """An open port and the protocol spoken on it. Use it from one thread."""
 
+    #: Set this while another source on the port is urgent. One that fails to answer is then given only so
+    #: long, or three times what it usually takes, and not the whole timeout.
+    hurry_s: float | None = None
+    #: Set this to have `read` return without waiting for `confirm`, which the caller then calls itself.
+    confirms_later = False
+
     def __init__(self, link: Link) -> None:
         self._link = link
         self._memories: dict[Hashable, Memory] = {}
@@ -32,6 +38,15 @@ class Instrument(ABC):
     @abstractmethod
     def read(self, points: Sequence[PointKeys]) -> list[Outcome]:
         """One outcome for each point, in about one timeout for each exchange. Raises only LinkError."""
+
+    @property
+    def quiet_s(self) -> float:
+        """The silence that `confirm` needs after the last reply. It is 0 if nothing needs confirming."""
+        return 0.0
+
+    def confirm(self) -> Fault | None:
+        """Return a fault if the values read since the last call may be replies to another client."""
+        return None
 
     def rows(self, points: Sequence[PointKeys]) -> list[list[Row]]:
         """For each point, the rows that it has not been given yet. Only a `stamped` driver has any.

@@ -17,7 +17,7 @@ from drivers._vetting import SHORT_LINE, decimals_of, has_lost_decimals, is_othe
 from drivers.dialects.dialect import Dialect
 from drivers.link import Link
 from drivers.readings import Fault, Outcome, Reading
-from drivers.turns import Turns, Unanswered
+from drivers.turns import Unanswered
 
 if TYPE_CHECKING:
     from drivers._keys import PointKeys
@@ -113,7 +113,6 @@ class PolledInstrument(Dialogue):
 
     def __init__(self, link: Link, dialect: Dialect, resumed: bool = False) -> None:
         super().__init__(link, dialect, resumed)
-        self._turns = Turns(dialect.timeout_s, numbered=True)
         #: For each gauge, the decimals that it showed when it was last asked its unit, and what it said.
         self._units_said: dict[int, tuple[int, str | None]] = {}
         #: For each module, when it is next to be asked how it is set up, and what it last said.
@@ -125,12 +124,11 @@ class PolledInstrument(Dialogue):
             return [list(range(len(points)))]
         return super().requests(points)
 
-    def read(self, points: Sequence[PointKeys]) -> list[Outcome]:
+    def _read(self, points: Sequence[PointKeys]) -> list[Outcome]:
         outcomes: list[Outcome] = []
         for group in self.requests(points):
             served = [points[index] for index in group]
-            ask = partial(self._reconnecting, partial(self._ask, served))
-            answer = self._turns.take(self._source(served[0]), ask)
+            answer = self._take_turn(self._source(served[0]), partial(self._ask, served))
             outcomes += [answer] * len(served) if isinstance(answer, Fault) else answer
         return outcomes
 

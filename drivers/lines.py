@@ -33,6 +33,11 @@ class LineBuffer:
         """Whether the line in progress is being dropped."""
         return self._torn
 
+    @property
+    def has_begun(self) -> bool:
+        """Whether some of the next line has come."""
+        return bool(_PRINTABLE.search(self._pending))
+
     def feed(self, data: bytes) -> list[bytes]:
         """The lines that `data` completes. An overlong one is given once, unfinished, for diagnosis."""
         data = self._pending + data
@@ -78,6 +83,6 @@ class LineBuffer:
                 time.sleep(_BACKLOG_WAIT_S)
             else:
                 break
-        if _PRINTABLE.search(self._pending):
+        if self.has_begun:
             self.tear()
         self._pending = b""

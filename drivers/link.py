@@ -64,11 +64,12 @@ class Link(ABC):
         self._echo = echo
         self._echo_due = b""
         self._gap_s = gap_s
-        self._last_traffic = -float("inf")
+        #: When bytes were last sent or received, on `clock`.
+        self.last_traffic = -float("inf")
 
     def pause(self) -> None:
         """Wait until the instrument is ready for another request."""
-        if self._gap_s and (left_s := self._last_traffic + self._gap_s - time.monotonic()) > 0:
+        if self._gap_s and (left_s := self.last_traffic + self._gap_s - time.monotonic()) > 0:
             time.sleep(left_s)
 
     def send(self, data: bytes) -> None:
@@ -136,7 +137,7 @@ class Link(ABC):
         raise LinkError(f"{self.port} cannot be opened again")
 
     def _note(self, direction: str, data: bytes) -> None:
-        self._last_traffic = time.monotonic()
+        self.last_traffic = time.monotonic()
         if self._tap:
             self._tap(direction, data)
 

@@ -170,7 +170,7 @@ class Conversation:
                 due = max([monotonic() + faults.slow_ids.get(asked, 0.0), *behind])
                 self._stragglers.append((due, reply, asked))
             else:
-                self._queue(client, reply, len(request))
+                self._queue(self._clients if faults.shares_replies else [client], reply, len(request))
         del client.inbox[:-LONGEST_REQUEST]
 
     def _unasked_every_s(self) -> float | None:
@@ -190,9 +190,9 @@ class Conversation:
         elif self._line_free_at <= max(now, self._device.faults.stalled_until):
             line = self._device.unasked()
             for client in self._clients:
-                self._queue(client, line)
+                self._queue([client], line)
 
-    def _queue(self, client: Client, reply: bytes, request_bytes: int = 0) -> None:
+    def _queue(self, clients: list[Client], reply: bytes, request_bytes: int = 0) -> None:
         faults = self._device.faults
         if reply:
             reply = faults.damage(reply, self._device.terminator, self._random)
@@ -206,6 +206,7 @@ class Conversation:
             for start in range(0, len(line), size):
                 piece = line[start : start + size]
                 due += len(piece) * byte_s
-                client.outbox.append((due + lag_s, piece))
+                for client in clients:
+                    client.outbox.append((due + lag_s, piece))
                 lag_s += SPLIT_GAP_S if faults.split else 0.0
         self._line_free_at = due

@@ -29,6 +29,7 @@ class Faults:
     line_gap_s: float = 0.0  # between the lines of a printout
     stalled_until: float = 0.0  # see `stall`
     keeps_queue: bool = False  # replies that a client did not wait for go to the next one
+    shares_replies: bool = False  # every client gets every reply, as from a transparent gateway
     idle_close_s: float = 0.0  # a client that sends nothing for so long is dropped; 0 for never
     mute_control_lines: bool = False  # an RFC 2217 gateway obeys them, but does not say so
     slow_ids: dict[int, float] = field(default_factory=dict)  # seconds late, and overtaken by the others

@@ -4,6 +4,7 @@ import threading
 from collections import deque
 from contextlib import closing
 
+from daq.access.ports import in_expected_unit, refuse_if_claimed
 from drivers.catalog import open_instrument
 from drivers.readings import Fault, LinkError, Outcome
 from drivers.settings import Connection, Point
@@ -37,9 +38,11 @@ class Probe:
     def _run(self) -> None:
         while not self._stopping.is_set():
             try:
+                refuse_if_claimed(self._connection)
                 with closing(open_instrument(self._connection, self._tap)) as instrument:
                     while not self._stopping.is_set():
-                        (self.outcome,) = instrument.read([self._point])
+                        refuse_if_claimed(self._connection)
+                        self.outcome = in_expected_unit(instrument.read([self._point])[0], self._point.unit)
                         self._stopping.wait(_EVERY_S)
             except LinkError as error:
                 self.outcome = Fault("no_link", str(error))

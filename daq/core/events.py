@@ -604,6 +604,26 @@ class Thinned(Event):
         return Phrase("{count} readings dropped: they could not be saved", count=self.count)
 
 
+class Missed(Timed):
+    """Of the readings that were `due` from `at_s` on, so many were not taken. The last was before `to_s`."""
+
+    type = "missed"
+    role: str
+    count: int = Field(ge=1)
+    due: int = Field(ge=1)
+    to_s: float
+
+    @property
+    def matters(self) -> bool:
+        """Whether enough are missing to change a curve. A few in a hundred are not."""
+        return self.count >= max(15, self.due / 10)
+
+    def describe(self) -> str:
+        return Phrase(
+            "{count} of {due} readings of {role} were missed", count=self.count, due=self.due, role=self.role
+        )
+
+
 class Rewired(Event):
     type = "rewired"
     role: str

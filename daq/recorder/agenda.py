@@ -1,8 +1,10 @@
 """Which of a port's channels to read next, when the port cannot read them all at once."""
 
 import math
+from collections import deque
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from statistics import median_low
 from typing import NamedTuple
 
 from daq.procedures.schedules import Schedule
@@ -14,6 +16,10 @@ GLANCE_WAITS_S = 10.0
 _WAITS_TIMES_ITS_COST = 30
 # A port is short when, in so long, it has missed so many of a channel's readings, and such a share.
 _TALLY_S, _MANY_MISSED, _SHARE_MISSED = 10.0, 15, 0.15
+# It is to blame only if its usual exchanges would fill so much of the time. Otherwise the computer paused.
+_FULL_SHARE = 0.9
+# A channel that is read at least so often, in real seconds, must not wait for a dead device's timeout.
+_URGENT_S = 1.0
 
 
 class Demand(NamedTuple):
@@ -43,6 +49,8 @@ class Turn:
     period_s: float = math.inf
     # How long it held the port last time.
     cost_s: float = 0.0
+    # The same for its last few answers.
+    costs_s: deque[float] = field(default_factory=lambda: deque(maxlen=5))
     served: int = 0
     missed: int = 0
 
@@ -94,12 +102,19 @@ class Agenda:
     def _reading_latest(self, turn: Turn, due: float) -> float:
         return due + min(turn.period_s / 2, _READING_WAITS_S * self._speed)
 
+    def has_urgent(self, but: Turn) -> bool:
+        """Return whether another channel is being read so often that a timeout would leave a hole."""
+        urgent_s = _URGENT_S * self._speed
+        return any(turn.period_s <= urgent_s and turn is not but for turn in self.turns.values())
+
     def due(self, now: float) -> Iterator[Turn]:
         return (turn for turn in self.turns.values() if turn.due <= now)
 
     def served(self, turn: Turn, at: float, cost_s: float, answered: bool) -> None:
         # A dead device that is being rested fails at once, but will take a time-out when it is next tried.
         turn.cost_s = cost_s if answered else max(cost_s, turn.cost_s)
+        if answered:
+            turn.costs_s.append(cost_s)
         least_s = max(turn.fastest_s, self.floor_s)
         if answered and at >= turn.deadline:
             # What a channel is not allowed to be asked for, the port has not missed.
@@ -128,10 +143,16 @@ class Agenda:
             turn.latest = turn.due + max(GLANCE_WAITS_S * self._speed, _WAITS_TIMES_ITS_COST * turn.cost_s)
 
     def _tally(self, seconds: float) -> None:
+        needed_s = sum(
+            (turn.served + turn.missed) * median_low(turn.costs_s)
+            for turn in self.turns.values()
+            if turn.served
+        )
         self.shortfalls = {
             turn.name: (turn.served / seconds, (turn.served + turn.missed) / seconds)
             for turn in self.turns.values()
-            if turn.missed >= max(_MANY_MISSED, _SHARE_MISSED * (turn.served + turn.missed))
+            if needed_s >= _FULL_SHARE * seconds
+            and turn.missed >= max(_MANY_MISSED, _SHARE_MISSED * (turn.served + turn.missed))
         }
         for turn in self.turns.values():
             turn.served = turn.missed = 0

@@ -11,6 +11,7 @@ from daq.procedures.live import Source
 from daq.procedures.schedules import Schedule, Thinning
 from daq.recorder.agenda import Demand
 from daq.recorder.gauge_watch import GaugeWatch
+from daq.recorder.misses import Misses
 from daq.recorder.outbox import Outbox
 from daq.recorder.poller import Poll
 from daq.store.rows import microseconds
@@ -29,6 +30,7 @@ class Feed:
         self.recent: deque[Sample] = deque(maxlen=128)
         self.fault: Fault | None = None
         self.watch = GaugeWatch(role, source.range)
+        self.misses = Misses()
         # Whether the station file supplies this channel.
         self.wired = False
         # Since when its present settings have held. A logger's file may have rows from before that.
@@ -40,6 +42,7 @@ class Feed:
         self.last_row = -math.inf, -math.inf
         self._role, self._origin, self._outbox = role, origin, outbox
         self._due = self._fault_due = math.inf
+        self._followed_at = -math.inf
         # How many readings its stream should hold.
         self.logged = 0
         self._logged_s = -math.inf
@@ -69,6 +72,8 @@ class Feed:
         """Take up a schedule. The readings on either side of this moment are logged, whatever it says."""
         self.demand = Demand(self._origin, schedule) if schedule else None
         self._due = self._fault_due = now if schedule else math.inf
+        self._followed_at = now
+        self.misses.follow(self.demand, now)
         for sample in self.recent if schedule else ():
             if sample.elapsed_s >= now - self._origin - _BEFORE_A_KEY_S or sample is self.recent[-1]:
                 self._log(sample)
@@ -104,8 +109,14 @@ class Feed:
         if poll.stamped or (self.demand and (notable or poll.at >= self._due)):
             self._log_latest()
             self._due = self._fault_due = self.demand.after(poll.at) if self.demand else math.inf
+            if not poll.stamped:
+                self.misses.note_reading(poll.at, self._due)
             if self._stirred:
                 self._due = min(self._due, self._stirred.after(poll.at))
+        elif self.demand and poll.at < self._followed_at:
+            # It was still on its way when the readings before that moment were logged.
+            self._log_latest()
+            self.misses.note_reading(poll.at, self.demand.after(poll.at))
         self.watch.add(sample)
         return sample
 

@@ -13,6 +13,7 @@ from daq.core.errors import InputError
 from daq.core.times import duration_text
 from daq.core.units import convert
 from daq.recorder.agenda import Agenda, Demand, Turn
+from daq.recorder.port_claim import PortClaim
 from daq.station.model import Station
 from drivers.catalog import DRIVERS, open_instrument
 from drivers.instrument import Instrument, Memory
@@ -30,6 +31,10 @@ _LONGEST_RETRY_S = 8.0
 _REOPEN_AFTER_SILENCE_S = 30.0
 # A logger's clock may be this far ahead of ours. Its rows then wait for their time.
 _LOGGER_AHEAD_S = 600.0
+# While a channel is urgent, a device on its port that does not answer is waited for only so long.
+_HURRY_S = 0.1
+# A busy port pauses to confirm its values after so long, or after so many times the length of the pause.
+_CONFIRM_AFTER_S, _CONFIRM_AFTER_PAUSES = 0.2, 6
 
 
 class Poll(NamedTuple):
@@ -103,6 +108,11 @@ class Poller:
             name: deque() for name in self._points
         }
         self._instrument: Instrument | None = None
+        self._claim = PortClaim(self._connection)
+        # A demo's or a test's clock cannot wait for a real silence, and its simulators have no other client.
+        self._in_real_time = False
+        # Polls that wait until the line has shown that they are answers to our own requests.
+        self._unconfirmed: list[Poll] = []
         self._why_closed = Fault("no_link")
         self._retry_at, self._retry_s = 0.0, _FIRST_RETRY_S
         self._heard_at = uptime()
@@ -114,6 +124,7 @@ class Poller:
     # Called from the recorder's thread
 
     def start(self) -> None:
+        self._in_real_time = self._clock.speed == 1
         self._thread.start()
 
     @property
@@ -166,9 +177,12 @@ class Poller:
     def _run(self) -> None:
         while not self._stopping:
             wait_s = (self.poll_due() - self._clock.now()) / self._clock.speed
-            if wait_s > 0 and self._wake.wait(wait_s):
+            if self._instrument and self._unconfirmed and wait_s > self._instrument.quiet_s:
+                self._confirm()
+            elif wait_s > 0 and self._wake.wait(wait_s):
                 self._wake.clear()
         self._close()
+        self._claim.release()
 
     def next_due(self) -> float:
         return (
@@ -198,6 +212,8 @@ class Poller:
                 outcomes: Sequence[Outcome] = [self._why_closed]
             else:
                 instrument = self._open()
+                is_urgent = self._in_real_time and self.agenda.has_urgent(but=first)
+                instrument.hurry_s = _HURRY_S if is_urgent else None
                 turns, asked = self._served_with(instrument, first, now), self._clock.now()
                 outcomes = self._read(instrument, [turn.name for turn in turns])
         except Exception as error:  # even a driver's own bug must not end this port's logging
@@ -209,11 +225,27 @@ class Poller:
         for turn, outcome in zip(turns, outcomes, strict=True):
             self.agenda.served(turn, at, answered - asked, isinstance(outcome, Reading))
             if isinstance(outcome, Fault) or not DRIVERS[self._connection.driver].stamped:
-                self._deliver(
-                    Poll(turn.name, at, utc_s, self._units[turn.name](outcome), self._memories[turn.name])
-                )
+                self._unconfirmed.append(Poll(turn.name, at, utc_s, outcome, self._memories[turn.name]))
+        quiet_s = self._instrument.quiet_s if self._instrument and self._in_real_time else 0.0
+        patience_s = quiet_s and max(_CONFIRM_AFTER_S, _CONFIRM_AFTER_PAUSES * quiet_s)
+        if self._unconfirmed and answered - self._unconfirmed[0].at >= patience_s:
+            self._confirm()
         if uptime() - self._heard_at > _REOPEN_AFTER_SILENCE_S + first.glance_s / self._clock.speed:
             self._close()
+
+    def _confirm(self) -> None:
+        """Deliver the polls that have waited, or a fault for each if they may be another client's replies."""
+        polls, self._unconfirmed = self._unconfirmed, []
+        try:
+            fault = self._instrument.confirm() if self._instrument and self._in_real_time else None
+        except Exception as error:  # even a driver's own bug must not end this port's logging
+            logger.exception("The driver for %s failed", self._connection.port)
+            fault = Fault("no_link", str(error))
+        for channel, at, utc_s, outcome, memory, _ in polls:
+            if fault and self._instrument:
+                outcome = fault
+                memory = self._memories[channel] = self._instrument.memory(self._points[channel])
+            self._deliver(Poll(channel, at, utc_s, self._units[channel](outcome), memory))
 
     def _served_with(self, instrument: Instrument, first: Turn, now: float) -> list[Turn]:
         turns = [
@@ -264,7 +296,10 @@ class Poller:
 
     def _open(self) -> Instrument:
         if self._instrument is None:
+            if self._in_real_time:
+                self._claim.take()
             self._instrument = instrument = open_instrument(self._connection, resumed=self._resumed)
+            instrument.confirms_later = True
             self._heard_at, self._resumed, names = uptime(), False, list(self._points)
             for name, point in self._points.items():
                 instrument.recall(point, self._memories[name] or instrument.memory(point))
@@ -285,5 +320,6 @@ class Poller:
 
     def _close(self) -> None:
         if self._instrument is not None:
+            self._confirm()
             self._instrument.close()
             self._instrument = None

@@ -1,5 +1,6 @@
 """A test that the recorder is running."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 
 from analysis.phrase import Phrase, joined
@@ -15,8 +16,10 @@ from daq.core.events import (
     LinkLost,
     LinkRestored,
     LoggingGap,
+    Missed,
     Retuned,
     Rewired,
+    StatusChanged,
     Typed,
 )
 from daq.core.live import LiveTest
@@ -89,6 +92,8 @@ class RunningTest:
                 self.append(Retuned(role=role, connection=dict(Settings.of(known, name).connection or {})))
             self._note_settings(role, Settings.of(station, name))
             self._silence_s[role] = longest_silence_s(station, name) * self._clock.speed
+            # A fast clock asks for more readings than any wire can carry.
+            feed.misses.least_s = station.channels[name].fastest_s if self._clock.speed == 1 else math.inf
 
     def _note_settings(self, role: str, settings: Settings) -> None:
         wiring, feed = self.procedure.wiring[role], self.feeds[role]
@@ -120,6 +125,8 @@ class RunningTest:
 
     def take(self, role: str, poll: Poll) -> None:
         feed = self.feeds[role]
+        if self._lost.get(role):
+            feed.misses.excuse_until(poll.at)
         sample = feed.take(poll)
         if sample is None:
             return
@@ -157,13 +164,15 @@ class RunningTest:
         }
 
     def append(self, event: Event, by: str = "") -> Event:
+        if isinstance(event, StatusChanged):
+            self._note_misses(math.inf)
         # Rounded as the database will, so that the state here equals the state read back.
         event = event.stamped(round(self.elapsed_s(), 6), self._clock.utc(), by)
         self.procedure = self.procedure.after(event)
         self._outbox.events.append((self.id, event))
         if isinstance(event, GaugeAccepted | ChannelChosen):
             self.feeds[event.role].start_afresh()
-        if not isinstance(event, Bookkeeping):
+        if not isinstance(event, Bookkeeping | Missed):
             self._outbox.headers[self.id] = self.procedure.header()
             self._follow_procedure()
         return event
@@ -176,6 +185,13 @@ class RunningTest:
     def note_gap(self, from_s: float, cause: GapCause, uncertain: bool = False) -> None:
         self._listening_since_s = to_s = self.elapsed_s()
         self.append(LoggingGap(from_s=from_s, to_s=to_s, cause=cause, uncertain=uncertain))
+        for feed in self.feeds.values():
+            feed.misses.excuse_until(self.origin + to_s)
+
+    def _note_misses(self, now: float) -> None:
+        for role, feed in self.feeds.items():
+            if missed := feed.misses.event(role, self.origin, now):
+                self.append(missed)
 
     def _follow_procedure(self) -> None:
         for role, feed in self.feeds.items():
@@ -202,6 +218,7 @@ class RunningTest:
         return self.elapsed_s() - self._heard_s(role) <= patience_s
 
     def check_links(self) -> None:
+        self._note_misses(self._clock.now())
         for role, feed in self.feeds.items():
             if not self._lost.get(role) and not self._is_heard(role):
                 self._lost[role] = True

@@ -10,13 +10,13 @@ from typing import TYPE_CHECKING
 
 from drivers import faults
 from drivers._ledger import Ledgers, Query, Talk
-from drivers.instrument import Instrument
+from drivers._polled import Polled
 from drivers.link import Link
-from drivers.modbus.frames import DAMAGED, Exchange, RtuReplies
+from drivers.modbus.frames import DAMAGED, Exchange, RtuReplies, tcp_sender
 from drivers.modbus.presets import PRESETS
 from drivers.modbus.registers import BIT_FUNCTIONS, MOST_REGISTERS, Block, RegisterMap, described_map
 from drivers.readings import Fault, Outcome, Reading
-from drivers.turns import Turns, Unanswered
+from drivers.turns import Unanswered
 
 if TYPE_CHECKING:
     from drivers._keys import PointKeys
@@ -59,12 +59,12 @@ class _Request:
         return fits
 
 
-class ModbusBus(Instrument):
+class ModbusBus(Polled):
     def __init__(self, link: Link, timeout_s: float, tcp: bool, merge: bool = True) -> None:
         super().__init__(link)
         self._timeout_s = timeout_s
         self._transaction = 0 if tcp else None
-        self._turns = Turns(timeout_s, numbered=True)
+        self._start_polling(timeout_s, mistakable=not tcp)
         self._settings: dict[tuple[int, Block], tuple[float, Registers]] = {}
         self._merge = merge
         #: Devices that have refused a merged request, and answered a part of it.
@@ -76,7 +76,7 @@ class ModbusBus(Instrument):
     def requests(self, points: Sequence[PointKeys]) -> list[list[int]]:
         return [sorted(request.maps) for request in self._plan(points)]
 
-    def read(self, points: Sequence[PointKeys]) -> list[Outcome]:
+    def _read(self, points: Sequence[PointKeys]) -> list[Outcome]:
         outcomes: dict[int, Outcome] = {}
         for request in self._plan(points):
             outcomes |= self._serve(request)
@@ -139,7 +139,7 @@ class ModbusBus(Instrument):
         return registers
 
     def _fetch(self, device_id: int, block: Block) -> Registers | Fault:
-        return self._turns.take(device_id, partial(self._reconnecting, partial(self._ask, device_id, block)))
+        return self._take_turn(device_id, partial(self._ask, device_id, block))
 
     def _ask(self, device_id: int, block: Block) -> Registers | Fault:
         if self._transaction is None:
@@ -149,8 +149,8 @@ class ModbusBus(Instrument):
             self._transaction = self._transaction % 0xFFFF + 1
             exchange = Exchange(device_id, block, self._transaction)
         self._send(device_id, _query(exchange))
-        for data in self._link.until(time.monotonic() + self._timeout_s):
-            self._hear(data)
+        for data in self._link.until(time.monotonic() + self._turns.patience_s):
+            self._overhear(data)
             if (answer := exchange.feed(data)) is not None:
                 if answer is DAMAGED:
                     self._ledgers.credit(device_id, exchange.shape)
@@ -164,11 +164,16 @@ class ModbusBus(Instrument):
         witness = Exchange(device_id, block, None)
 
         def hear(data: bytes) -> None:
-            self._hear(data)
+            self._overhear(data)
             witness.feed(data)
 
         markers = [_query(Exchange(device_id, marker, None)) for marker in _markers(block)]
-        talk = Talk(partial(self._send, device_id), hear, lambda: Unanswered(witness.why_unanswered()))
+        talk = Talk(
+            partial(self._send, device_id),
+            hear,
+            lambda: Unanswered(witness.why_unanswered()),
+            self._turns.patience_s,
+        )
         self._ledgers.bring_in_step(device_id, query, markers, talk)
 
     def _send(self, device_id: int, query: Query) -> None:
@@ -181,14 +186,18 @@ class ModbusBus(Instrument):
     def _discard_waiting(self) -> None:
         deadline = time.monotonic() + self._timeout_s
         while data := self._link.receive(0):
-            self._hear(data)
+            self._overhear(data)
             if time.monotonic() > deadline:
                 raise Unanswered(faults.FLOODED)
 
-    def _hear(self, data: bytes) -> None:
+    def _overhear(self, data: bytes) -> None:
         if self._transaction is None:
             for device_id, shape in self._replies.feed(data):
-                self._ledgers.credit(device_id, shape)
+                self._turns.note_late(device_id)
+                if not self._ledgers.credit(device_id, shape):
+                    self._strays.note_stray()
+        elif (sender := tcp_sender(data)) is not None:
+            self._turns.note_late(sender)
 
 
 def _query(exchange: Exchange) -> Query:

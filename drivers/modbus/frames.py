@@ -134,5 +134,10 @@ class RtuReplies:
         self._pending = data[used:][-_KEPT_BYTES:]
 
 
+def tcp_sender(data: bytes) -> int | None:
+    """Return the device whose values these are, if the bytes begin a Modbus TCP reply that is no refusal."""
+    return data[6] if len(data) > 7 and data[2:4] == b"\0\0" and data[7] in _REQUESTS else None
+
+
 def _crc_holds(frame: bytes) -> bool:
     return FramerRTU.check_CRC(frame[:-_CRC_BYTES], int.from_bytes(frame[-_CRC_BYTES:], "big"))

@@ -1,5 +1,9 @@
-"""One armed dial among 30 on one Modbus RTU bus at 9600 baud. Ten of the others are early in an increment."""
+"""One armed dial among 30 on one Modbus RTU bus at 9600 baud. Ten of the others are early in an increment.
 
+The argument is how many of the others die as it is armed; by default, 3.
+"""
+
+import sys
 import time
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -26,6 +30,7 @@ def describe_bus(station, answer_s=0.002):
         )
         text += f'[rigs.r{n}]\nkind = "oedometer"\nlever_ratio = 10\nchannels = {{ dial = "d{n}" }}\n'
     station.station.write_text(text, "utf-8")
+    return bus
 
 
 def missed(times_s, schedule, from_s, to_s):
@@ -38,9 +43,9 @@ def missed(times_s, schedule, from_s, to_s):
     )
 
 
-def main():
+def main(dead):
     with TemporaryDirectory() as folder, RealStation(Path(folder), rigs=0) as station:
-        describe_bus(station)
+        bus = describe_bus(station)
         station.run()
         form = {"fields": OEDOMETER, "plan": {"loads": "25 50", "hold": 24.0}}
         armed, *others = (station.client.start(f"r{n}", "oedometer", form) for n in range(1, DIALS + 1))
@@ -50,14 +55,16 @@ def main():
         time.sleep(20)
         until(lambda: station.log(armed).readings)
         station.client.act(armed, station.procedure(armed), "armed")
+        bus.faults.dead_ids = set(range(DIALS - dead + 1, DIALS + 1))
         from_s = {rig["test"]["id"]: rig["test"]["elapsed_s"] + 1 for rig in station.live()["rigs"]}
         time.sleep(SECONDS + 8)
         times_s = station.times_s(armed) - from_s[armed]
         row(
             "The armed dial",
             f"{np.count_nonzero((times_s > 0) & (times_s <= SECONDS)) / SECONDS:.1f} Hz",
-            "9 Hz",
+            "9.5 Hz",
         )
+        row("Its longest hole", f"{np.diff(times_s[times_s > 0]).max():.2f} s", "0.3 s")
         counts = [
             missed(
                 station.times_s(test),
@@ -65,12 +72,12 @@ def main():
                 from_s[test],
                 from_s[test] + SECONDS,
             )
-            for test in others
+            for test in others[: len(others) - dead]
         ]
         due, lost = np.sum(counts, axis=0)
         row(f"The others' readings missed, of {due}", f"{lost}", "0")
-        row("Links called lost", f"{sum('link lost' in text for text in station.alarms())}", "0")
+        row("Links called lost", f"{sum('link lost' in text for text in station.alarms())}", f"{dead}")
 
 
 if __name__ == "__main__":
-    main()
+    main(int(sys.argv[1]) if sys.argv[1:] else 3)

@@ -10,6 +10,7 @@ no log, and holds for a recorder in another process. The faults that no protocol
 docs/drivers.md lists them.
 """
 
+import socket
 import threading
 import time
 from collections import Counter
@@ -59,6 +60,7 @@ class Rig:
     signals: dict
     server: object = None
     faults: list[Callable] = field(default_factory=list)
+    request_end: bytes = b""
 
 
 def switch(name, value=True, clear=False):
@@ -102,6 +104,24 @@ def slow_neighbour(rig, random, hold):
     late_s = random.uniform(1, 3) * TIMEOUT_S
     switch("slow_ids", {random.choice([1, 2]): late_s}, {})(rig, random, hold)
     hold(late_s)
+
+
+def dead_devices(rig, random, hold):
+    """Several at once, and for long enough to be rested."""
+    rig.device.faults.dead_ids = set(random.sample([1, 2, 3], 2))
+    hold(random.uniform(4, 10) * TIMEOUT_S)
+    rig.device.faults.dead_ids = set()
+
+
+def second_client(rig, random, hold):
+    """Another program polls through the same gateway, with requests like the station's own."""
+    requests = [request + rig.request_end for request in list(rig.device.requests)[-20:]]
+    rig.device.faults.shares_replies = True
+    with socket.create_connection(("127.0.0.1", int(rig.server.port.rpartition(":")[2]))) as stranger:
+        for _ in range(random.randrange(1, 12)):
+            stranger.sendall(random.choice(requests))
+            hold(random.uniform(0.03, 0.7) * TIMEOUT_S)
+    rig.device.faults.shares_replies = False
 
 
 def failed_sensor(rig, random, hold):
@@ -157,6 +177,9 @@ POLLED = [
     switch("baudrate", 9600, 0),
     switch("idle_close_s", 0.01, 0.0),
 ]
+
+# The drivers that get a second client, and what ends their requests.
+REQUEST_ENDS = {"modbus": b"", "dcon": b"\r", "scpi": b"\n", "mitutoyo": b"\r", "mt-sics": b"\r\n"}
 
 
 class _LiveFile(LoggerFile):
@@ -260,7 +283,9 @@ class FaultyBench:
                 for fault in every
                 if fault.__name__ not in ("lose_digits", "parity_errors", "wrong_parity")
             ]
-        self.rigs.append(Rig(name, device, signals, server, every))
+        if driver in REQUEST_ENDS and device.scheme == "socket":
+            every += [second_client] * 3
+        self.rigs.append(Rig(name, device, signals, server, every, REQUEST_ENDS.get(driver, b"")))
 
     def _add_balances(self):
         self._add("mettler", "mt-sics", balances.MtSics)
@@ -287,7 +312,7 @@ class FaultyBench:
                 lambda *s, kind=kind: kind(s),
                 dials,
                 "mm",
-                faults=[*mishaps, dead_neighbour],
+                faults=[*mishaps, dead_neighbour, dead_devices],
             )
         self._add("sylvac", "opto-rs", gauges.OptoRs, unit="mm", faults=mishaps)
         self._add("sylvac-old", "opto-rs", gauges.OptoRs, unit="mm", faults=mishaps, knows_unit=False)
@@ -300,9 +325,9 @@ class FaultyBench:
             return {1: first, 2: registers.Registers({0: registers.Register(c, scale=0.01)})}
 
         words = [{"address": a, "device_id": d, "scale": 0.01} for d, a in ((1, 0), (1, 2), (2, 0))]
-        on_bus = [failed_sensor, dead_neighbour, slow_neighbour]
+        on_bus = [failed_sensor, dead_neighbour, dead_devices, slow_neighbour]
         self._add("rtu", "modbus", lambda *s: ModbusRtu(nodes(*s)), words, "mm", faults=on_bus)
-        self._add("tcp", "modbus", lambda *s: ModbusTcp(nodes(*s)), words, "mm", faults=on_bus[:2])
+        self._add("tcp", "modbus", lambda *s: ModbusTcp(nodes(*s)), words, "mm", faults=on_bus[:3])
         air, broken = [{"preset": "xy-md02"}], [failed_sensor]
         self._add("air", "modbus", lambda t: ModbusRtu({1: registers.XyMd02(t)}), air, "degC", 0.1, broken)
         jacks = [{"preset": "labjack", "input": n} for n in (1, 2)]

@@ -45,7 +45,10 @@ def test_lines(driver, split):
     ],
 )
 def test_two_polls_send_only_the_documented_bytes(driver, keys, sent):
-    with wired(driver, lambda request: line_for(driver, 1.5), **keys) as (instrument, wire):
+    with wired(driver, lambda request: line_for(driver, 1.5) * (request != b"*CLS\n"), **keys) as (
+        instrument,
+        wire,
+    ):
         instrument.read([point_for(driver)])
         instrument.read([point_for(driver)])
     assert wire.sent == sent
@@ -100,7 +103,10 @@ def test_a_line_that_began_before_the_request_is_not_its_answer(driver):
     for cut in range(1, len(old)):
         with wired(driver, in_turn(old[cut:] + new, new, new)) as (instrument, wire):
             wire.put(old[:cut])
-            assert instrument.read([point_for(driver)])[0].value == 22.22
+            [outcome] = instrument.read([point_for(driver)])
+            assert (
+                outcome.code == "shared_line" if DRIVERS[driver].marks_on_opening else outcome.value == 22.22
+            )
 
 
 def test_an_unstable_value_keeps_the_unit_last_sent():

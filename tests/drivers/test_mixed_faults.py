@@ -77,6 +77,7 @@ def test_a_thousand_mixed_faults(tmp_path, seed):
     assert station.wrong == []
     assert len(set(station.readings)) == len(station.readings)
     assert bench.inflicted.total() == 1000
+    assert min(bench.inflicted["second_client"], bench.inflicted["dead_devices"]) >= 5
 
 
 def test_the_bench_has_every_driver_and_its_truth_tells_channels_and_times_apart(tmp_path):

@@ -84,3 +84,27 @@ def test_an_instrument_alone_on_its_port_is_soon_tried_again():
             instrument.read([Point()])
             wire.sleep(1.01)
     assert len(wire.sent) == 20
+
+
+@pytest.mark.parametrize("name", ["multiplexer", "rtu", "tcp"])
+def test_in_a_hurry_a_dead_source_is_not_waited_for_but_a_slow_one_is(name):
+    driver, port, points, reply, source_of = PORTS[name]
+    delays_s = {1: 0.01, 2: 0.01}
+
+    def answer(request):
+        delay_s = delays_s[source_of(request)]
+        return [(delay_s, reply(request, 7))] if delay_s else b""
+
+    with wired(driver, answer, port, timeout_s=1) as (instrument, wire):
+        instrument.hurry_s, points = 0.1, [points[0], points[-1]]
+        instrument.read(points)
+        delays_s[1] = None
+        while (began := wire.now) < 60:
+            assert instrument.read(points)[1] == Reading(7)
+            assert wire.now - began < 0.15
+            wire.sleep(0.1)
+        delays_s[1] = 0.6
+        while wire.now < 80:
+            outcomes = instrument.read(points)
+            wire.sleep(0.1)
+        assert outcomes == [Reading(7)] * 2

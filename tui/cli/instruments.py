@@ -259,6 +259,7 @@ def _typed() -> Iterator[Outcome]:
 def _followed(
     connection: "Connection", point: "Point", every_s: float, tap: "Tap | None"
 ) -> Iterator[Outcome | Row]:
+    from daq.access.ports import in_expected_unit
     from drivers.catalog import open_instrument
 
     logger, said = open_instrument(connection, tap), None
@@ -268,7 +269,7 @@ def _followed(
             state = rows[-1].outcome if rows else logger.read([point])[0]
         except LinkError as error:
             rows, state = [], Fault("no_link", str(error))
-        yield from rows
+        yield from (Row(row.utc_s, in_expected_unit(row.outcome, point.unit)) for row in rows)
         if not rows:
             if isinstance(state, Fault) and state != said:
                 yield state
@@ -283,14 +284,17 @@ def _polled(
     count: int | None,
     tap: "Tap | None",
 ) -> Iterator[Outcome]:
+    from daq.access.ports import in_expected_unit, refuse_if_claimed
     from drivers.catalog import open_instrument
 
+    refuse_if_claimed(connection)
     instrument = open_instrument(connection, tap)
     lost = False
     due = time.monotonic()
     try:
         for _ in islice(count_from(), count):
             time.sleep(max(0.0, due - time.monotonic()))
+            refuse_if_claimed(connection)  # A recorder that has started since must have the port.
             try:
                 if lost:
                     memory = instrument.memory(point)
@@ -300,7 +304,7 @@ def _polled(
             except LinkError as error:
                 instrument.close()
                 outcome, lost = Fault("no_link", str(error)), True
-            yield outcome
+            yield in_expected_unit(outcome, point.unit)
             due = max(due + every_s, time.monotonic() + (_REOPEN_AFTER_S if lost else 0))
     finally:
         instrument.close()

@@ -14,8 +14,8 @@ from tests.benchmarks.shared_bus import missed
 ARMED = Demand(0.013, Every(0.1))
 
 
-def poll(demands, cost_s, seconds=120, dead=(), floor_s=0.0):
-    now, times = 0.0, defaultdict(list)
+def poll(demands, cost_s, seconds=120, dead=(), floor_s=0.0, pause_s=0.0):
+    now, times, pause_at = 0.0, defaultdict(list), 3.0
     agenda = Agenda([Turn(name, 1.0, 0.05) for name in demands], now, 1.0)
     agenda.floor_s = floor_s
     for name, demand in demands.items():
@@ -24,6 +24,8 @@ def poll(demands, cost_s, seconds=120, dead=(), floor_s=0.0):
         turn = agenda.next_turn(now)
         if isinstance(turn, Turn):
             took_s = 1.0 if turn.name in dead else cost_s
+            if now > pause_at:
+                took_s, pause_at = took_s + pause_s, now + pause_s + 3
             agenda.served(turn, now + took_s / 2, took_s, turn.name not in dead)
             times[turn.name].append(now + took_s / 2)
             now += took_s
@@ -67,6 +69,13 @@ def test_a_port_that_is_too_slow_shares_itself_and_says_so_unless_it_was_slowed_
     assert [rate_hz(each) for each in times.values()] == pytest.approx([5.5] * 3, abs=1.2)
     assert agenda.shortfalls["a"] == pytest.approx((5.5, 10), abs=1.5)
     assert poll(demands, 0.06, floor_s=0.3)[0].shortfalls == {}
+
+
+@pytest.mark.parametrize("pause_s", [1, 2.5, 60])
+def test_pauses_of_the_computer_are_not_blamed_on_the_port(pause_s):
+    agenda, times = poll({"a": ARMED, "b": ARMED, "slow": Demand(0.0, Every(5))}, 0.02, pause_s=pause_s)
+    assert rate_hz(times["a"]) < 8
+    assert agenda.shortfalls == {}
 
 
 def test_slow_rounds_slow_the_polling_and_calm_ones_bring_it_back(monkeypatch):
