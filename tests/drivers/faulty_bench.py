@@ -117,11 +117,17 @@ def second_client(rig, random, hold):
     """Another program polls through the same gateway, with requests like the station's own."""
     requests = [request + rig.request_end for request in list(rig.device.requests)[-20:]]
     rig.device.faults.shares_replies = True
+    # A balance's or a multiplexer's reply to the other client is a true value, from just before we asked.
+    for signal in rig.signals.values() if isinstance(rig.device, Balance | gauges.Mitutoyo) else ():
+        signal.age_s = TICK_S
     with socket.create_connection(("127.0.0.1", int(rig.server.port.rpartition(":")[2]))) as stranger:
         for _ in range(random.randrange(1, 12)):
             stranger.sendall(random.choice(requests))
             hold(random.uniform(0.03, 0.7) * TIMEOUT_S)
     rig.device.faults.shares_replies = False
+    hold(TIMEOUT_S)
+    for signal in rig.signals.values():
+        signal.age_s = 0.0
 
 
 def failed_sensor(rig, random, hold):
