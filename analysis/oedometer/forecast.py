@@ -6,6 +6,7 @@ import numpy as np
 
 from analysis.arrays import Floats
 from analysis.lines import fit_line
+from analysis.oedometer._shape import hold_against_soil
 from analysis.oedometer.increment import LEAST_SIGNAL
 from analysis.oedometer.readings import Points, condense
 from analysis.oedometer.screening import Screened, screen
@@ -43,7 +44,8 @@ def forecast_primary(time_min: Floats, movement_mm: Floats, direction: float = 0
     """From Terzaghi's curve through the readings, which begin at time 0 and may have any sign or offset.
 
     `direction` has the sign of the movement that the change of load should cause, or is 0 if that is unknown.
-    None while the specimen moves against it, and until the curve has bent enough to fix its time scale.
+    None while the specimen moves against it or unlike soil, and until the curve has bent enough to fix its
+    time scale.
     """
     true_min, timing = true_times(time_min, movement_mm)
     points = condense(true_min, movement_mm)
@@ -51,6 +53,8 @@ def forecast_primary(time_min: Floats, movement_mm: Floats, direction: float = 0
     if len(points) < FEWEST_POINTS or points.last_min[-1] < _SOONEST_MIN or _against(points, direction):
         return None
     screened = screen(points)
+    if _is_unlike_soil(points, screened):
+        return None
     if screened.fit.creep_ratio > _MOST_CREEP:
         screened = replace(screened, fit=fit_terzaghi(screened.points, most_creep=_MOST_CREEP))
     fit, now_min = screened.fit, float(points.last_min[-1])
@@ -67,6 +71,14 @@ def forecast_primary(time_min: Floats, movement_mm: Floats, direction: float = 0
     if not sure or (now_min >= end_min and not _flattened(screened, float(movement_mm[0]))):
         return None
     return Forecast(end_min + timing.shift_s / 60, 100 * degree)
+
+
+def _is_unlike_soil(points: Points, screened: Screened) -> bool:
+    """Return whether the dial stopped dead, or its primary has a shape that soil cannot give."""
+    departure, _ = hold_against_soil(screened.points, screened.noise).worst(
+        0, T99 * screened.fit.time_scale_min
+    )
+    return departure > 0 or hold_against_soil(points, screened.noise).stopped_dead
 
 
 def _flattened(screened: Screened, start: float) -> bool:

@@ -7,6 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from analysis.arrays import Floats
+from analysis.oedometer._shape import Shape, hold_against_soil, stalled
 from analysis.oedometer.casagrande import (
     Casagrande,
     Lines,
@@ -15,7 +17,7 @@ from analysis.oedometer.casagrande import (
     draw_lines,
     final_slope,
 )
-from analysis.oedometer.readings import Points, time_bin
+from analysis.oedometer.readings import Points, condense, time_bin
 from analysis.oedometer.screening import Knock, Screened, screen
 from analysis.oedometer.taylor import Taylor, construct_taylor, taylor_span
 from analysis.oedometer.terzaghi import FEWEST_POINTS, T50, T90, fit_terzaghi
@@ -33,6 +35,8 @@ NO_S_SHAPE = Phrase("The log-time curve has no S-shape, as with peat, so creep h
 LINES_MISS = Phrase("The lines do not meet on the curve; move them in review.")
 SHARED_TIMES = Phrase("Whole minutes are too coarse for so quick a soil; give the times to the second.")
 VAGUE_ZERO = Phrase("The load went on between two readings far apart; set the time zero in review.")
+STOPPED_DEAD = Phrase("The dial stopped dead while the soil was still moving.")
+TWO_STAGES = Phrase("The curve flattens early and then steepens again, so its later part may all be creep.")
 
 # The least movement, in standard deviations of the scatter.
 LEAST_SIGNAL = 12
@@ -48,6 +52,10 @@ _EARLY_CYCLES = 1.5
 _MOST_SWAY = 1.25
 # With times cut to the minute: the least t50, and how far one time may be out against the next.
 _QUICKEST_BY_MINUTES, _JITTER_MIN = 4.0, 0.3
+# An early stage counts if it holds this share of the movement, and the curve is then this many times flatter.
+_EARLY_STAGE, _FLATTENS = 0.12, 1.7
+# A knock under this share of the movement is slight. A dial that sticks so many times has a habit of it.
+_SLIGHT_KNOCK, _HABIT = 0.08, 4
 _EXACT = Timing()
 
 
@@ -91,6 +99,8 @@ class Consolidation:
     secondary_per_cycle: float | None = None
     timing: Timing = _EXACT
     loading_min: float = 0.0
+    # Of the points that the constructions use.
+    shape: Shape | None = None
 
 
 @lru_cache(maxsize=256)
@@ -151,12 +161,16 @@ def _construct(
         return Consolidation(points, excluded, points.only(np.zeros_like(unwanted)), declined)
 
     before = math.nan if start is None else start
-    screened = _mind_the_start(screen(free, choices.repair), before)
+    screened, shape = _sound_points(free, choices.repair)
+    screened = _mind_the_start(screened, before)
     curve = draw_curve(screened)
     automatic = draw_lines(curve, Spans())
     lines = draw_lines(curve, choices.casagrande) if choices.casagrande.chosen else automatic
-    obstacle = _obstacle(screened, curve, automatic, before)
+    obstacle = STOPPED_DEAD if shape.stopped_dead else _obstacle(screened, curve, automatic, before)
     log_obstacle = obstacle or _log_time_obstacle(curve, automatic)
+    if log_obstacle and not obstacle:
+        obstacle = _root_time_obstacle(screened, curve, log_obstacle, before)
+        log_obstacle = obstacle or log_obstacle
 
     taylor = construct_taylor(curve, choices.taylor) if choices.taylor.chosen or not obstacle else None
     casagrande = construct_casagrande(curve, lines) if choices.casagrande.chosen or not log_obstacle else None
@@ -171,7 +185,7 @@ def _construct(
     if fit_obstacle := obstacle or (NO_S_SHAPE if log_obstacle is NO_S_SHAPE else None):
         declined["terzaghi"] = fit_obstacle
     creep = lines.secondary.slope if choices.casagrande.secondary.chosen else None
-    if creep is None and obstacle is not LOST_IN_NOISE and curve.lasts(_CREEP_ALONE):
+    if creep is None and obstacle not in (LOST_IN_NOISE, STOPPED_DEAD) and curve.lasts(_CREEP_ALONE):
         creep = final_slope(curve)
     return Consolidation(
         points=points,
@@ -187,7 +201,35 @@ def _construct(
         terzaghi=None if fit_obstacle else _third_opinion(screened),
         secondary_per_cycle=creep,
         loading_min=screened.loading_min,
+        shape=shape,
     )
+
+
+def shape_of(time_min: Floats, movement: Floats) -> Shape | None:
+    """Return how the readings of one increment depart from what soil can do, or None if they are too few."""
+    points = condense(time_min, movement)
+    return _sound_points(points, repair=True)[1] if len(points) >= FEWEST_POINTS else None
+
+
+def _sound_points(points: Points, repair: bool) -> tuple[Screened, Shape]:
+    """Return the points without their faults, and their shape."""
+    screened = screen(points, repair)
+    is_whole = len(screened.points) == len(points) and not screened.knocks
+    as_read = screened if is_whole else screen(points, repair=False)
+    shape = hold_against_soil(points, min(screened.noise, as_read.noise))
+    # Between readings far apart, soil that is not Terzaghi's can look like a small knock.
+    is_slight = all(abs(knock.shift) < _SLIGHT_KNOCK * np.ptp(points.movement) for knock in screened.knocks)
+    if shape.stopped_dead or (shape.is_soil and screened.knocks and is_slight):
+        return as_read, shape
+    stuck = stalled(points, screened.noise) if repair and not shape.is_soil else np.zeros(0, dtype=bool)
+    if stuck.any() and (~stuck).sum() >= FEWEST_POINTS:
+        # A dial that sticks again and again is nowhere quite on the curve, and each slip looks like a knock.
+        is_habit = (stuck[1:] & ~stuck[:-1]).sum() >= _HABIT
+        freed = screen(points.only(~stuck), repair=not is_habit)
+        its_shape = hold_against_soil(freed.points, freed.noise)
+        if is_habit or (its_shape.is_soil and not freed.knocks):
+            return freed, replace(its_shape, stalled_min=tuple(points.time_min[stuck].tolist()))
+    return screened, shape if is_whole else hold_against_soil(screened.points, screened.noise)
 
 
 def _widened(drawn: Casagrande, curve: TimeCurve, start: float, taylor: Taylor | None) -> Casagrande:
@@ -214,10 +256,11 @@ def _obstacle(screened: Screened, curve: TimeCurve, lines: Lines, start: float) 
     """Why the readings cannot give cv by any method."""
     fit, least = screened.fit, LEAST_SIGNAL * screened.noise
     before_first = curve.sign * (curve.movement[0] - start)
-    if abs(fit.at(curve.last_min) - fit.at(curve.first_min)) < least:
+    seen = abs(fit.at(curve.last_min) - fit.at(curve.first_min))
+    if seen < least:
         return OVER_EARLY if abs(before_first) > 4 * least else LOST_IN_NOISE
     if not curve.lasts(T90):
-        return NOT_REACHED
+        return OVER_EARLY if before_first > 3 * seen else NOT_REACHED
     creeping = curve.lasts(_CREEP_ALONE) and not _s_shaped(curve, lines)
     if creeping and not before_first < _EARLY_CYCLES * abs(lines.tangent.slope):
         return OVER_EARLY
@@ -235,6 +278,24 @@ def _log_time_obstacle(curve: TimeCurve, lines: Lines) -> Phrase | None:
     if not _s_shaped(curve, lines):
         return NO_S_SHAPE
     return NO_EARLY_PAIR if curve.first_min > _LATEST_PAIR * curve.time_scale_min else None
+
+
+def _root_time_obstacle(
+    screened: Screened, curve: TimeCurve, log_obstacle: Phrase, start: float
+) -> Phrase | None:
+    """Return why Taylor's line cannot stand alone, where the log-time curve does not bear it out."""
+    fit = screened.fit
+    if log_obstacle is NO_EARLY_PAIR:
+        return OVER_EARLY if curve.sign * (fit.d0 - start) > 0.6 * abs(fit.primary) else None
+    first_min, half_min = max(curve.first_min, 0.1), min(T50 * fit.time_scale_min, curve.last_min / 2)
+    if half_min < 4 * first_min:
+        return None
+    starts_min = np.geomspace(first_min, half_min, 40)
+    slopes = curve.sign * (curve.at(2 * starts_min) - curve.at(starts_min))
+    eased = np.maximum.accumulate(slopes) - _FLATTENS * np.maximum(slopes, 0)
+    level = curve.movement[0] if math.isnan(start) else start
+    share = (curve.at(starts_min[eased.argmax()]) - level) / (curve.movement[-1] - level or math.inf)
+    return TWO_STAGES if eased.max() > 3 * curve.noise and share > _EARLY_STAGE else None
 
 
 def _s_shaped(curve: TimeCurve, lines: Lines) -> bool:

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from analysis.arrays import Floats, Indices, Mask
+from analysis.oedometer.adequacy import resolution
 
 BINS_PER_CYCLE = 30
 # Keeps bin edges off round times, where a change of unit could tip a reading across.
@@ -108,4 +109,7 @@ def gauge_step(movement: Floats) -> float:
     step = float(spacings[spacings > _TINY].min())
     if step > 1000 * _TINY and np.abs(moves / step - np.round(moves / step)).max() < 0.01:
         return step
-    return float(moves.min()) if len(moves) < len(changes) else 0.0
+    if len(moves) == len(changes):
+        return 0.0
+    # A dial that stopped repeats itself too, and its least change may be many steps.
+    return resolution(movement[-_STEP_SAMPLE:], float(moves.min())) or float(moves.min())

@@ -1,13 +1,12 @@
 """Reading and changing the station file."""
 
-from daq.standards.catalogue import COVERED_KINDS
+from daq.profiles.standards import covered_kinds
 from daq.station.edit import add_calibration, save_sections
 from daq.station.load import explain, load_lab, load_station
 from daq.station.model import Archive, Backups, Channel, Lab, Notify, Station
 from daq.station.rigs import RIG_KINDS
 
 __all__ = [
-    "COVERED_KINDS",
     "RIG_KINDS",
     "Archive",
     "Backups",
@@ -16,6 +15,7 @@ __all__ = [
     "Notify",
     "Station",
     "add_calibration",
+    "covered_kinds",
     "explain",
     "load_lab",
     "load_station",

@@ -17,7 +17,6 @@ Corrections = Mapping[str, Kinds]
 _LONGEST = 300
 # As in "PSD, no hydrometer".
 _NOT_WANTED = re.compile(r"\b(?:no|without|excl\w*) (?:measurement of )?\w+")
-TRIAXIAL = "undrained triaxial"
 # A name with one of these words is of a test that is not run, even if it shares a word with one that is.
 # A kind takes a word over with `despite` in its profile, so adding a kind changes nothing here.
 _OTHERS = (

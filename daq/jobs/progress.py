@@ -8,10 +8,11 @@ from sqlalchemy import Connection
 from analysis.phrase import Phrase
 from daq.core.sample import SampleKey, Samples
 from daq.core.text import natural_order
-from daq.jobs.names import TRIAXIAL, Corrections, Kinds, kinds_of, read_corrections
+from daq.jobs.names import Corrections, Kinds, kinds_of, read_corrections
 from daq.jobs.pressures import asked_pressures_kPa
 from daq.jobs.schedule import is_cancelled
 from daq.kinds import CALCULATION_NAMES
+from daq.profiles import profiles
 from daq.store import schema
 from daq.store.catalogue import TestInfo, read_tests
 from daq.store.register import Row, key_of, read_rows
@@ -60,7 +61,8 @@ class Line:
         return [kind for kind in self.kinds if begun.count(kind) < max(1, len(self.pressures_kPa(kind)))]
 
     def pressures_kPa(self, kind: str) -> tuple[float, ...]:
-        return asked_pressures_kPa(self.requested, self.remark) if kind == TRIAXIAL else ()
+        in_sets = profiles()[kind].specimen_for_each_pressure
+        return asked_pressures_kPa(self.requested, self.remark) if in_sets else ()
 
     @property
     def status(self) -> Phrase:

@@ -165,7 +165,7 @@ class Procedure(History):
             waiting = [
                 replace(each, mends=tuple(mend for mend in each.mends if self._can_make(mend, log.end_s)))
                 for each in (*conflict_questions(self), *self._questions(log))
-                if not self._is_dismissed(each)
+                if not self._is_answered(each.finding)
             ]
             self._asked = log, sorted(waiting, key=lambda question: question.at_s)
         return self._asked[1]
@@ -177,8 +177,8 @@ class Procedure(History):
             return False
         return True
 
-    def _is_dismissed(self, question: Question) -> bool:
-        return any(map(question.is_dismissed_by, self.of(Edited)))
+    def _is_answered(self, finding: Finding) -> bool:
+        return any(answer.settles(finding) for answer in self.answers())
 
     def _questions(self, log: TestLog) -> Iterable[Question]:
         return ()

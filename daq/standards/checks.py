@@ -3,7 +3,6 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from importlib import import_module
 from typing import Any
 
 import numpy as np
@@ -42,14 +41,6 @@ def held_against(
     labels = [limit.measure.label for limit in checked]
     kept = [each for each in said if _measure_of(each) not in labels]
     return Conformity(deviations, [*kept, *_coverage(standard, named, limits, checked)])
-
-
-def allowed_range(kind: str, named: str, measure: Measure) -> tuple[float, float] | None:
-    """Return what daq.profiles.standards.allowed_range does, for callers that import it from here."""
-    ends: tuple[float, float] | None = import_module("daq.profiles.standards").allowed_range(
-        kind, named, measure
-    )
-    return ends
 
 
 def meets(limit: Limit, measured: Measured) -> bool | None:

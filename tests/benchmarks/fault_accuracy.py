@@ -7,10 +7,10 @@ A word chooses the families with it in their name. The checks were tuned on seed
 
 import argparse
 
-from tests.benchmarks import fault_families
+from tests.benchmarks import fault_families, oedometer_faults
 from tests.benchmarks.faults import DECLINED, DOUBTED, HIDDEN, QUIET, RIGHT, tally
 
-FAMILIES = (*fault_families.FAMILIES,)
+FAMILIES = (*oedometer_faults.FAMILIES, *fault_families.FAMILIES)
 OUTCOMES = (RIGHT, DOUBTED, DECLINED, HIDDEN, QUIET)
 
 
@@ -22,7 +22,7 @@ def main():
     parser.add_argument("--list", action="store_true", help="list the results that are quietly wrong")
     args = parser.parse_args()
     headings = (*OUTCOMES, "if it shows", "target", "sound doubted")
-    print(f"{'Shares in %':32}" + "".join(f"{heading:>14}" for heading in headings))
+    print(f"{'Shares in %':40}" + "".join(f"{heading:>14}" for heading in headings))
     for family in FAMILIES:
         if args.words and not any(word in family.name for word in args.words):
             continue
@@ -31,7 +31,7 @@ def main():
             shares = [counted.share_pct(name, outcome) for outcome in OUTCOMES]
             shares += [counted.quiet_pct(name), family.targets_pct[name]]
             shares.append(100 * counted.sound_doubted / counted.sound)
-            print(f"{f'{name}, {family.name}':32}" + "".join(f"{each:14.1f}" for each in shares), flush=True)
+            print(f"{f'{name}, {family.name}':40}" + "".join(f"{each:14.1f}" for each in shares), flush=True)
         for seed, fault, name, found, truth in counted.quiet if args.list else ():
             print(f"  seed {seed}: {name} {found:.3g} for {truth:.3g}, {fault}")
 

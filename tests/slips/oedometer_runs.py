@@ -2,11 +2,15 @@
 
 import math
 from dataclasses import dataclass, field
+from pathlib import Path
 from random import Random
+from tempfile import TemporaryDirectory
 
 from daq.core.events import DialMoved, Edited, Finished, Loaded, Reversed
 from daq.procedures.live import channel_copy
 from daq.procedures.timeline import removing
+from daq.sheets.reader import reduce_sheet
+from daq.sheets.writer import sheet_bytes
 from simulators.soil import OedometerCell, OedometerTruth
 from tests.quick_rig import QuickRig
 
@@ -229,6 +233,18 @@ def answers(result):
     return {"Cc": result["Cc"], "Cs": result["Cs"], "pc": result["pc_kPa"], **cvs}
 
 
+def declined(result):
+    """Return the path of each result that is left out."""
+    rows = (f"{row['number']}.{key}" for row in result["increments"] for key in row if row[key] is None)
+    return {*rows, *(key for key, value in result.items() if value is None and key not in ("id", "log"))}
+
+
+def through_csv(rig):
+    with TemporaryDirectory() as folder:
+        (path := Path(folder, "test.csv")).write_bytes(sheet_bytes(rig.procedure.record(rig.log())))
+        return reduce_sheet(path).result
+
+
 def misses(result, careful):
     """Each answer that is over 3 % out, with its error. One that was declined is NaN."""
     ours = answers(result)
@@ -246,6 +262,8 @@ class Outcome:
     unfitting: int
     by_hand: int
     still_out: dict
+    # The results that only one of the live test and its CSV declines.
+    declined_apart: set
 
 
 def outcome(seed, slips=None):
@@ -254,10 +272,12 @@ def outcome(seed, slips=None):
     right, unmended = careful.rig.result(), tired.rig.result()
     doubted = set(unmended["warnings"]) - set(right["warnings"])
     wrong = {name: error for name, error in misses(unmended, right).items() if not math.isnan(error)}
+    apart = declined(unmended) ^ declined(through_csv(tired.rig))
     unfitting, by_hand = tired.mend()
+    apart |= declined(tired.rig.result()) ^ declined(through_csv(tired.rig))
     still_out = misses(tired.rig.result(), right)
     if "wrong channel" in slips:
         # Its readings were never made.
         still_out.pop("cv 1", None)
     needless = [question.text for question in careful.rig.questions()]
-    return Outcome(slips, needless, {} if doubted else wrong, unfitting, by_hand, still_out)
+    return Outcome(slips, needless, {} if doubted else wrong, unfitting, by_hand, still_out, apart)

@@ -141,7 +141,7 @@ def test_a_dial_at_the_end_of_its_travel_is_named_and_stays_a_doubt():
     (question,) = cell.rig.questions()
     assert question.call == "Dial at its end?"
     cell.rig.submit(question.answer(None))
-    assert any("stopped dead under load 2" in doubt for doubt in cell.rig.result()["warnings"])
+    assert any("Increment 2: the dial stopped dead" in doubt for doubt in cell.rig.result()["warnings"])
 
 
 def test_a_question_declines_every_height_that_it_spoils():

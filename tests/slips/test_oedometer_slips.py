@@ -83,6 +83,7 @@ def test_slips_at_random(seed):
     assert not awkward_run(seed).questions()
     assert not found.quietly_wrong or "wrong weight" in found.slips
     assert not found.still_out
+    assert not found.declined_apart
 
 
 @pytest.mark.long

@@ -7,7 +7,7 @@ from pydantic import BaseModel
 
 from analysis.phrase import Phrase, joined
 from daq.access.entering import Filled
-from daq.access.station import COVERED_KINDS, RIG_KINDS, Backups, Lab, Station, save_sections
+from daq.access.station import RIG_KINDS, Backups, Lab, Station, covered_kinds, save_sections
 from daq.core.errors import InputError
 from daq.core.kind import Entry
 from daq.core.record import Value
@@ -52,7 +52,7 @@ def standards_form(session: Session, station: Station) -> FormScreen:
     async def submit(filled: Filled) -> None:
         await save(session, {("standards",): filled.values})
 
-    entries = [Entry(kind, text=True, hint=hint) for kind in COVERED_KINDS]
+    entries = [Entry(kind, text=True, hint=hint) for kind in covered_kinds()]
     return FormScreen(
         session, Phrase("The standard that a new test names"), entries, submit, station.standards
     )
@@ -126,11 +126,15 @@ def rig_form(session: Session, station: Station, kind: str, name: str | None) ->
         if channels:
             choices = channels if part.required else ("", *channels)
             entries.append(Entry(role, choices=choices, required=part.required, hint="a channel"))
-    entries += [_RIG_ENTRIES[key] for key in needs.keys]
+    asked = {key: _RIG_ENTRIES[key] for key in needs.keys} | {
+        key: Entry(own.label, own.unit, 0, required=own.required, hint=own.hint)
+        for key, own in needs.own_keys.items()
+    }
+    entries += asked.values()
     values: dict[str, Value | None] = {}
     if name:
         rig = station.rigs[name]
-        values = {**rig.channels, **{_RIG_ENTRIES[key].name: getattr(rig, key) for key in needs.keys}}
+        values = {**rig.channels, **{entry.name: getattr(rig, key, None) for key, entry in asked.items()}}
         values["weights"] = " ".join(f"{size:.10g}" for size in rig.weights_kg)
         values["deflection"] = "; ".join(f"{stress:.10g} {mm:.10g}" for stress, mm in rig.deflection)
 
@@ -144,7 +148,7 @@ def rig_form(session: Session, station: Station, kind: str, name: str | None) ->
             "kind": kind,
             "channels": {role: given[role] for role in roles if given.get(role)},
         }
-        keys |= {key: given[_RIG_ENTRIES[key].name] for key in needs.keys}
+        keys |= {key: given[entry.name] for key, entry in asked.items()}
         if keys.get("weights_kg"):
             keys["weights_kg"] = numbers(keys["weights_kg"], "weights")
         if keys.get("deflection"):

@@ -14,6 +14,7 @@ GROUPS = {
         *("pc_casagrande_kPa", "pc_pacheco_silva_kPa", "pc_becker_kPa", "pc_oikawa_kPa"),
     ),
     "rebound": ("Cs", "Cs_strain", "Cr", "Cr_strain"),
+    "initial state": ("e0", "dry_density_Mg_m3", "initial_saturation_pct"),
     "final state": ("e0_from_final_water_content", "final_saturation_pct"),
     "wetting": ("wetting", "swelling_pressure_kPa", "swelling_pressure_method"),
     "heights": _of_increments(
@@ -30,6 +31,11 @@ GROUPS = {
 CC, PC, REBOUND = Results("Cc"), Results("pc"), Results("rebound")
 FINAL_STATE, WETTING = Results("final state"), Results("wetting")
 CURVE = (CC, PC, REBOUND)
+
+
+def by_a_jump(index: int) -> tuple[Results, ...]:
+    """Return what a jump spoils in a sheet. It has been taken out for cv, and later steps are sound."""
+    return *CURVE, FINAL_STATE, WETTING, Results("heights", index), Results("mv", index, index)
 
 
 def from_increment(index: int) -> tuple[Results, ...]:

@@ -11,6 +11,7 @@ from analysis.oedometer import preconsolidation as pc
 from analysis.oedometer.compression import SAME_STRESS, VirginLine, branches, rebound_slopes, virgin_line
 from analysis.oedometer.specimen import first_known
 from analysis.phrase import Phrase, Remark
+from daq.checks.oedometer.curve import ends_steepening, never_yields
 from daq.kinds.oedometer import choices
 from daq.kinds.oedometer.specimen import Scale
 
@@ -123,7 +124,8 @@ def _construct(
             return lined, [_yielded(stresses[0], first_strain)]
         if coarse and depth <= _BEND_SHOWS:
             drawn = enough or from_kPa is not None or to_kPa is not None
-            return (points, []) if running else (lined if drawn else points, [_lost_in_rounding(points)])
+            doubts = [_lost_in_rounding(points), *(_steepening(stresses, movements) if drawn else [])]
+            return (points, []) if running else (lined if drawn else points, doubts)
         near_end = bend is not None and stresses[-1] < _LEAST_REACH * bend.pc_kPa
         short = not enough or (near_end and adequacy.still_steepening(stresses, movements, line))
         if short and from_kPa is None and to_kPa is None:
@@ -137,10 +139,11 @@ def _construct(
     if yielded:
         return curve, [_yielded(stresses[0], first_strain)]
     if coarse and depth <= _BEND_IS_CLEAR:
-        return curve, [_rough()]
-    return curve, pc.doubt_pc(stresses, movements, line, curve.pc_kPa) or _compare_methods(
-        curve, bool(chosen)
-    )
+        return curve, [_rough(), *_steepening(stresses, movements)]
+    doubts = pc.doubt_pc(stresses, movements, line, curve.pc_kPa)
+    if not doubts and not running and never_yields(stresses, movements):
+        doubts = [_no_yield()]
+    return curve, doubts or _compare_methods(curve, bool(chosen))
 
 
 def _pc_by_method(
@@ -194,6 +197,21 @@ def _lost_in_rounding(points: Curve) -> Phrase:
         "The whole curve falls by only {steps:.0f} steps of its last digit, so there is no pc, and mv is "
         "rough, as is any Cc. Give the readings with more decimals.",
         steps=float(np.ptp(points.virgin_points[1])) / points.resolution,
+    )
+
+
+def _steepening(stress_kPa: Floats, movement: Floats) -> list[Phrase]:
+    doubt = Phrase(
+        "The curve is still steepening at its last load, so Cc and any pc may be too low. More decimals "
+        "would not mend that: load to a higher stress."
+    )
+    return [doubt] if ends_steepening(stress_kPa, movement) else []
+
+
+def _no_yield() -> Phrase:
+    return Phrase(
+        "The curve steepens by degrees and never straightens, as that of a sand, a till or a disturbed clay "
+        "does. Its pc follows the loads that were chosen and may mean nothing, and Cc may be too low."
     )
 
 

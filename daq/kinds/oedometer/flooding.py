@@ -8,13 +8,17 @@ import numpy as np
 
 from analysis.arrays import Floats
 from analysis.oedometer import wetting
+from analysis.oedometer.increment import shape_of
 from analysis.oedometer.wetting import HELD_WITHIN, LARGE_STRAIN, SAME_HEIGHT
+from analysis.phrase import Phrase
+from daq.checks.oedometer.marks import ROUTINE_FLOODING_S, USUAL_HEIGHT_MM
+from daq.checks.oedometer.movements import late_movements
+from daq.checks.oedometer.stages import Increment
+from daq.core.finding import Remedy
 from daq.core.record import Record
 from daq.kinds.oedometer.declaration import CONSTANT_VOLUME, DRY, UNDER_LOAD, WET
-from daq.kinds.oedometer.runs import Increment
 
-# An ordinary test is flooded within this time of its load, only to keep the specimen saturated.
-_ROUTINE_MIN = 10.0
+FLOODED = Remedy("flooded then", Phrase("The cell was flooded then"))
 # A smaller rise under a load may be the dial's doing, or the room's.
 _LEAST_SWELL = 2 * SAME_HEIGHT
 
@@ -37,9 +41,10 @@ Event = Increment | Flooding
 
 
 def first_wet_row(record: Record) -> float:
-    """A blank state repeats the one above. Infinite if there is none."""
-    wet = np.flatnonzero(record.columns["state"] == WET) if "state" in record.columns else np.empty(0)
-    return float(wet[0]) if len(wet) else math.inf
+    """Return the first row that is marked wet, or was answered to be. It is infinite if there is none."""
+    wet = np.flatnonzero(record.columns["state"] == WET)[:1] if "state" in record.columns else ()
+    answered = (each.place.row for each in record.answers if each.remedy == FLOODED.name)
+    return float(min((row for row in (*wet, *answered) if row is not None), default=math.inf))
 
 
 def separate(record: Record, runs: list[Increment], height: float) -> list[Event]:
@@ -57,13 +62,17 @@ def separate(record: Record, runs: list[Increment], height: float) -> list[Event
         last = event.runs[-1] if isinstance(event, Flooding) else event
         if isinstance(event, Flooding) or not event.stress_kPa > stress_kPa or backward:
             found.append(event)
-        elif event.state != WET and (cut := _unmarked(event, height, repeats_are_rare)):
+        elif _may_hide_flooding(record, event) and (cut := _unmarked(event, height, repeats_are_rare)):
             misread = _is_misread(event, cut, following.get(int(event.rows[-1]), math.nan))
             found += [event] if misread else _parted(event, cut, marked=False)
         else:
             found.append(replace(event, swelled=_swells(event, height)))
         stress_kPa = last.stress_kPa
     return found
+
+
+def _may_hide_flooding(record: Record, run: Increment) -> bool:
+    return run.state != WET and not (record.is_from_log or run.movement_confirmed)
 
 
 def _marked(runs: list[Increment], wet_row: float, method: str, height: float) -> list[Event]:
@@ -107,7 +116,7 @@ def _on_one_clock(run: Increment, cut: int) -> Increment:
 def _is_routine(run: Increment, cut: int, height: float) -> bool:
     """Whether the water came soon after the load, and the specimen went on consolidating as before."""
     flooded_min, strain = float(run.time_min[cut - 1]), run.strain(height)
-    if not flooded_min <= _ROUTINE_MIN or run.stress_kPa == 0 or _swells(run, height):
+    if not 60 * flooded_min <= ROUTINE_FLOODING_S or run.stress_kPa == 0 or _swells(run, height):
         return False
     outrun = wetting.outrun(run.time_min, strain, flooded_min)
     return outrun < LARGE_STRAIN and not _speeds_up(run.time_min, strain, flooded_min)
@@ -156,8 +165,7 @@ def _unmarked(run: Increment, height: float, repeats_are_rare: bool) -> int:
     if len(restarts):
         cut = int(restarts[0])
     elif run.timed and len(run.rows) > 3:
-        row = wetting.late_movement(run.time_min, strain, _may_swell(run, height))
-        return 0 if row is None else row + 1
+        return _before_late_movement(run, strain, _may_swell(run, height))
     elif 1 < len(run.rows) <= 3 and repeats_are_rare and run.time_min[0] != 0:
         cut = int(np.abs(np.diff(strain)).argmax()) + 1
         if strain[cut - 1] == 0 and not math.isnan(run.start) and run.start != 0:
@@ -166,6 +174,18 @@ def _unmarked(run: Increment, height: float, repeats_are_rare: bool) -> int:
         return 0
     moved = strain[-1] - strain[cut - 1]
     return cut if moved < -HELD_WITHIN or moved > max(LARGE_STRAIN, 0.3 * strain[cut - 1]) else 0
+
+
+def _before_late_movement(run: Increment, strain: Floats, may_swell: bool) -> int:
+    """Return how many readings come before a large movement that began after the load's own had slowed."""
+    rows = np.flatnonzero(run.time_min > np.fmax.accumulate(np.append(0.0, run.time_min[:-1])))
+    if len(rows) < 4:
+        return 0
+    time_s, mm = 60 * run.time_min[rows], USUAL_HEIGHT_MM * strain[rows]
+    for movement in late_movements(time_s, mm, LARGE_STRAIN * USUAL_HEIGHT_MM, may_swell):
+        if not ((shape := shape_of(run.time_min, run.movement)) and shape.ends_a_stall(movement.at_s / 60)):
+            return int(rows[np.searchsorted(time_s, movement.at_s)]) + 1
+    return 0
 
 
 def _is_misread(run: Increment, cut: int, following: float) -> bool:

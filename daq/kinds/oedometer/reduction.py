@@ -2,49 +2,34 @@
 
 import math
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from itertools import takewhile
 
 import numpy as np
 
 from analysis.arrays import Floats, Indices
-from analysis.oedometer.compression import Branch, branches
+from analysis.oedometer.compression import branches
 from analysis.oedometer.increment import Choices, Consolidation
 from analysis.oedometer.specimen import Specimen
 from analysis.phrase import Phrase, Remark
+from daq.checks.oedometer import groups
+from daq.checks.oedometer.creep import without_unsound_creep
+from daq.checks.oedometer.curve import doubt_kinks
+from daq.checks.oedometer.increments import without_unsound_cv
+from daq.checks.oedometer.readings import TAKE_OUT, jumps
+from daq.checks.oedometer.stages import Increment, Stage
+from daq.core.finding import Finding, Results, findings_of
 from daq.core.record import Record
 from daq.kinds.oedometer import choices
 from daq.kinds.oedometer import wetting as water
 from daq.kinds.oedometer.curve import Curve, fit_curve
-from daq.kinds.oedometer.runs import Increment, doubt_loading, loads_slowly
+from daq.kinds.oedometer.runs import doubt_loading, loads_slowly
 from daq.kinds.oedometer.specimen import Scale, read_specimen
 from daq.kinds.oedometer.table import Readings, read_increments
 from daq.kinds.oedometer.timing import analyse_times
 from daq.parts.entries import first_known, under_way
 from daq.standards.standard import CURVE_THROUGH, END_OF_PRIMARY
-
-
-@dataclass(frozen=True)
-class Stage:
-    """An increment with its analysis. `start` and `end` are movements."""
-
-    readings: Increment
-    branch: Branch | None
-    complete: bool
-    stress_change_kPa: float
-    start: float
-    end: float
-    choices: Choices
-    consolidation: Consolidation
-    cv_method: str | None
-    # False before a flooding, if water moved it too, or if it was loaded slowly: that explains a lack of cv.
-    consolidates: bool = True
-
-    @property
-    def end_of_primary(self) -> float:
-        """d100 by the construction that is reported, or NaN. Like `end`, it has any knocks in it."""
-        drawn = getattr(self.consolidation, self.cv_method.lower()) if self.cv_method else None
-        return drawn.d100 + sum(knock.shift for knock in self.consolidation.knocks) if drawn else math.nan
 
 
 @dataclass(frozen=True)
@@ -54,14 +39,17 @@ class Reduction:
     scale: Scale
     stages: list[Stage]
     curve: Curve
-    warnings: list[Phrase]
+    findings: list[Finding]
     path: water.Path
     wettings: list[water.Wetting]
     swelling_pressure_kPa: float
+    # The specimen's height in the unit of the movement, or a usual one, to judge which movements are large.
+    rough_height: float
     # The compression curve goes through each end of primary that was found, and not the end of its increment.
     through_primary: bool = False
 
 
+_BESIDE_THE_TABLE = ("fields", "overrides", "findings", "answers")
 _latest: deque[tuple[Record, Reduction]] = deque(maxlen=3)
 
 
@@ -69,17 +57,23 @@ def work_through(record: Record) -> Reduction:
     """The result, the figures and the review each ask in turn, with and without the overrides."""
     for known, reduction in list(_latest):
         same_table = known.columns is record.columns and known.units == record.units
-        same_choices = (known.overrides, known.findings) == (record.overrides, record.findings)
-        if same_table and same_choices and known.fields == record.fields:
+        same_choices = all(getattr(known, name) == getattr(record, name) for name in _BESIDE_THE_TABLE)
+        if same_table and same_choices:
             return reduction
-    _latest.append((record, reduction := _work_through(record)))
+    reduction = _work_through(record, {})
+    # The size of a jump is known only once the curve on both sides of it has been fitted.
+    taken_out = {answer.place.row for answer in record.answers if answer.remedy == TAKE_OUT.name}
+    if shifts := {jump.row: jump.shift for jump in jumps(reduction.stages) if jump.row in taken_out}:
+        reduction = _work_through(record, shifts)
+    _latest.append((record, reduction))
     return reduction
 
 
-def _work_through(record: Record) -> Reduction:
-    readings, overrides = read_increments(record), choices.Overrides(record)
-    analysed = [_analyse(increment, overrides) for increment in readings.increments]
-    ends = np.array([_end(increment, _kept(increment, found)) for increment, _, found in analysed])
+def _work_through(record: Record, shifts: Mapping[int, float]) -> Reduction:
+    """`shifts` are the jumps to take out, by the first row that each has shifted."""
+    readings, overrides = read_increments(record, shifts), choices.Overrides(record)
+    analysed = [_analyse(increment, overrides, record.is_from_log) for increment in readings.increments]
+    ends = np.array([_end(increment, _kept(increment, found)) for increment, _, found, _ in analysed])
     running = record.text("last increment") == "running"
     wettings = _wettings(readings, ends, running)
     in_order = np.insert(ends, [each.flooding.after for each in wettings], [each.end for each in wettings])
@@ -104,9 +98,15 @@ def _work_through(record: Record) -> Reduction:
             consolidation=found,
             cv_method=_cv_method(increment, found, overrides),
             consolidates=index >= first_wet and not (increment.wetted or loads_slowly(increment, found)),
+            unheeded_shift_s=unheeded_s,
+            is_reviewed=chosen.taylor.chosen
+            or chosen.casagrande.chosen
+            or found.timing.chosen
+            or bool(record.chosen(choices.target(increment.number, choices.CV_METHOD))),
         )
-        for index, (increment, chosen, found) in enumerate(analysed)
+        for index, (increment, chosen, found, unheeded_s) in enumerate(analysed)
     ]
+    stages = without_unsound_creep(without_unsound_cv(stages))
 
     asked, primary = (
         record.text(CURVE_THROUGH) == END_OF_PRIMARY,
@@ -126,17 +126,64 @@ def _work_through(record: Record) -> Reduction:
     )
     pressure_kPa = water.swelling_pressure(marked, path) if marked else math.nan
     test = Reduction(
-        readings.source, specimen, scale, stages, curve, [], path, wettings, pressure_kPa, through_primary
+        readings.source,
+        specimen,
+        scale,
+        stages,
+        curve,
+        [],
+        path,
+        wettings,
+        pressure_kPa,
+        readings.height,
+        through_primary,
     )
-    said = [*readings.warnings, *specimen_warnings, *_doubt_water(test, first_wet), *curve_warnings]
-    said += _note_primary(stages) if asked else []
     slow = [each.readings for each in stages if loads_slowly(each.readings, each.consolidation)]
-    return replace(test, warnings=[*said, *doubt_loading(slow), *overrides.misfits()])
+    findings = [
+        *findings_of("table", readings.warnings),
+        *findings_of("specimen", specimen_warnings),
+        *_doubt_water(test, first_wet),
+        *findings_of("compression curve", curve_warnings, groups.CURVE),
+        *_doubt_kinks(record, test),
+        *findings_of("end of primary", _note_primary(stages) if asked else [], groups.CURVE),
+        *findings_of(
+            "slow loading",
+            doubt_loading(slow),
+            [Results("cv", each.number - 1, each.number - 1) for each in slow],
+        ),
+        *findings_of("jump taken out", [_note_shift(row) for row in shifts]),
+        *findings_of("override", overrides.misfits()),
+    ]
+    return replace(test, findings=findings)
 
 
-def _analyse(increment: Increment, overrides: choices.Overrides) -> tuple[Increment, Choices, Consolidation]:
-    increment, chosen, found = analyse_times(increment, overrides)
-    return increment, chosen, _without_cv(found) if increment.wetted else found
+def _note_shift(row: int) -> Remark:
+    return Remark(
+        "As answered, the dial's jump at row {row} has been taken out of the later readings.", row=row + 1
+    )
+
+
+def _doubt_kinks(record: Record, test: Reduction) -> Iterator[Finding]:
+    """A wetting or a jump makes a kink of its own, and a log's dips have been asked about already."""
+    rising = list(takewhile(lambda stage: stage.branch == "loading" and stage.complete, test.stages))
+    confirmed = any(
+        answer.topic in ("wrong weight", "movement") and not answer.remedy for answer in record.answers
+    )
+    if test.wettings or jumps(rising) or confirmed or not all(stage.consolidates for stage in rising):
+        return
+    stress_kPa = np.array([stage.readings.stress_kPa for stage in rising])
+    strain = np.array([stage.end for stage in rising]) / test.rough_height
+    if not test.curve.excluded.any():
+        yield from doubt_kinks(
+            stress_kPa, strain, test.curve.resolution / test.rough_height, not record.is_from_log
+        )
+
+
+def _analyse(
+    increment: Increment, overrides: choices.Overrides, is_marked: bool
+) -> tuple[Increment, Choices, Consolidation, float]:
+    increment, chosen, found, unheeded_s = analyse_times(increment, overrides, is_marked)
+    return increment, chosen, _without_cv(found) if increment.wetted else found, unheeded_s
 
 
 def _wettings(readings: Readings, ends: Floats, running: bool) -> list[water.Wetting]:
@@ -154,14 +201,20 @@ def _wettings(readings: Readings, ends: Floats, running: bool) -> list[water.Wet
     return wettings
 
 
-def _doubt_water(test: Reduction, first_wet: int) -> Iterator[Phrase]:
+def _doubt_water(test: Reduction, first_wet: int) -> Iterator[Finding]:
     increments = [stage.readings for stage in test.stages]
-    yield from water.doubt_wetted(increments)
+    wetted = [Results("mv", each.number - 1, each.number - 1) for each in increments if each.wetted]
+    yield from findings_of("wetting", water.doubt_wetted(increments), wetted)
     for each in test.wettings:
-        yield from water.doubt_wetting(each, increments, test.swelling_pressure_kPa)
-        yield from water.doubt_pc(each, test.path, test.curve.pc_kPa)
+        if not each.flooding.marked:
+            yield water.ask_about(each)
+            continue
+        doubts = water.doubt_wetting(each, increments, test.swelling_pressure_kPa)
+        yield from findings_of("wetting", doubts, [groups.WETTING])
+        yield from findings_of("wetting", water.doubt_pc(each, test.path, test.curve.pc_kPa), [groups.PC])
     if any(stage.cv_method for stage in test.stages[:first_wet]):
-        yield Remark("cv and k before the flooding hold only if the specimen was already saturated.")
+        note = Remark("cv and k before the flooding hold only if the specimen was already saturated.")
+        yield from findings_of("wetting", [note])
 
 
 def _note_primary(stages: list[Stage]) -> list[Phrase]:

@@ -10,12 +10,13 @@ from analysis.oedometer.taylor import Taylor
 from analysis.oedometer.terzaghi import T50, T90
 from analysis.phrase import Phrase
 from analysis.water import factor_to_20_C
+from daq.checks.oedometer.stages import Stage
 from daq.core.record import Record, Result
 from daq.kinds.oedometer.choices import PC_METHODS
 from daq.kinds.oedometer.conduct import conduct
 from daq.kinds.oedometer.declaration import CONSTANT_VOLUME, UNDER_LOAD
-from daq.kinds.oedometer.doubts import doubt_increments, doubt_inputs
-from daq.kinds.oedometer.reduction import Reduction, Stage, work_through
+from daq.kinds.oedometer.doubts import findings
+from daq.kinds.oedometer.reduction import Reduction, work_through
 from daq.parts.entries import number
 
 MOVEMENT_UNITS = {"dial": "mm", "strain": "%", "void ratio": ""}
@@ -36,7 +37,7 @@ def compute(record: Record) -> Result:
         "cv_corrected_from_C": corrected_from_C,
         "movement_unit": MOVEMENT_UNITS[test.source],
         "increments": [_increment(record, test, stage, correction) for stage in test.stages],
-        "warnings": [*test.warnings, *doubt_inputs(record, test), *doubt_increments(test)],
+        "warnings": findings(record, test),
     }
 
 
@@ -175,7 +176,7 @@ def _construction(
 
 def _shares(stage: Stage, d0: float, d100: float) -> Result:
     """Of the increment's whole movement, less any knocks, by the construction that is reported."""
-    end = stage.end - sum(knock.shift for knock in stage.consolidation.knocks)
+    end = stage.end - stage.knocked
     whole = end - stage.start or math.nan
     return {
         "initial_share_pct": 100 * (d0 - stage.start) / whole,

@@ -9,11 +9,12 @@ import numpy as np
 from analysis.arrays import Floats
 from analysis.oedometer.preconsolidation import FEWEST_VIRGIN_POINTS, smooth_curve
 from analysis.phrase import Phrase
+from daq.checks.oedometer.stages import Stage
 from daq.core.kind import Handle, Option
 from daq.core.record import Record, Result
 from daq.kinds.oedometer import choices
 from daq.kinds.oedometer.figures import COMPRESSION, ordinate
-from daq.kinds.oedometer.reduction import Reduction, Stage, drawn_methods, work_through
+from daq.kinds.oedometer.reduction import Reduction, drawn_methods, work_through
 from daq.kinds.oedometer.time_figures import LOG_TIME, ROOT_TIME, unknocked
 
 _MOST_OPTIONS = 200
@@ -88,7 +89,9 @@ def _stage_handles(stage: Stage) -> list[Handle]:
         offered.append(_words(target, "Stray readings and knocks", log_figure, choices.STRAY_RULES, rule))
     if methods := drawn_methods(found):
         target = choices.target(number, choices.CV_METHOD)
-        offered.append(_words(target, "Method for cv", log_figure, methods, stage.cv_method or methods[0]))
+        # So that a cv which is only a guide is a move away, and can be kept.
+        methods += [] if stage.cv_method else [Phrase("not reported")]
+        offered.append(_words(target, "Method for cv", log_figure, methods, stage.cv_method or methods[-1]))
     return [*offered, _time_zero_handle(stage)]
 
 

@@ -2,8 +2,7 @@
 
 import itertools
 import math
-from dataclasses import dataclass, replace
-from typing import Self
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,53 +10,13 @@ from analysis.arrays import Floats, Indices
 from analysis.oedometer.increment import Consolidation
 from analysis.oedometer.steps import Step, find_steps, is_measured, share_held, sudden_step
 from analysis.phrase import Phrase, Remark
+from daq.checks.oedometer.stages import Increment
 from daq.core.errors import InputError
 
 # With this many rows at every load, a logger wrote them, and a change of stress shows when the load went on.
 _LOGGED_ROWS = 30
 # If there is no cv, a loading as quick as this is not the cause.
 _QUICK_MIN = 2.0
-
-
-@dataclass(frozen=True)
-class Increment:
-    """`movement` is in the unit of the table's source, from its zero, with compression positive.
-
-    `start` is the movement before the load went on, or NaN. `rows` are the readings' rows in the record.
-    """
-
-    number: int
-    stress_kPa: float
-    rows: Indices
-    time_min: Floats
-    movement: Floats
-    start: float = math.nan
-    stray_zero: bool = False
-    # Where a measured stress shows them: how much later than the record's zero the load went on, which has
-    # been taken off `time_min`, and how long it took.
-    zero_shift_min: float = 0.0
-    loading_min: float = 0.0
-    # "dry" or "wet", if the table says.
-    state: str | None = None
-    # In either case water moved the specimen as well as the load, and the two cannot be told apart.
-    swelled: bool = False
-    flooded_with_load: bool = False
-
-    @property
-    def wetted(self) -> bool:
-        return self.swelled or self.flooded_with_load
-
-    @property
-    def timed(self) -> bool:
-        return not np.isnan(self.time_min).all()
-
-    def strain(self, height: float) -> Floats:
-        """Since the load went on, or else since the first reading."""
-        return (self.movement - (self.movement[0] if math.isnan(self.start) else self.start)) / height
-
-    def part(self, first: int, end: int | None = None) -> Self:
-        kept = slice(first, end)
-        return replace(self, rows=self.rows[kept], time_min=self.time_min[kept], movement=self.movement[kept])
 
 
 def cut_runs(

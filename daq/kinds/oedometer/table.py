@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,18 +10,18 @@ import numpy as np
 from analysis.arrays import Floats
 from analysis.oedometer.timing import true_times
 from analysis.phrase import Phrase, Remark
+from daq.checks.oedometer.marks import USUAL_HEIGHT_MM
+from daq.checks.oedometer.stages import Increment
 from daq.core.errors import InputError
 from daq.core.record import Record
 from daq.kinds.oedometer.declaration import DRY
 from daq.kinds.oedometer.flooding import Event, Flooding, first_wet_row, separate
-from daq.kinds.oedometer.runs import Increment, cut_runs
+from daq.kinds.oedometer.runs import cut_runs
 from daq.parts import entries
 
 SOURCES = ("dial", "strain", "void ratio")
 # A smaller step between increments is only the gauge flickering, in the unit of any source.
 _LEAST_STEP = 0.01
-# Only to judge which movements are large, where no height is given.
-_USUAL_HEIGHT_MM = 20.0
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,8 @@ class Readings:
     height: float = math.nan
 
 
-def read_increments(record: Record) -> Readings:
+def read_increments(record: Record, shifts: Mapping[int, float] = {}) -> Readings:
+    """`shifts` are jumps of the dial to take out, by the first row that each has shifted."""
     source, warnings = _source(record)
     if source == "dial" and record.has("dial") and record.units.get("dial") == "div":
         warnings += entries.lacking(record, "dial factor")
@@ -52,9 +53,16 @@ def read_increments(record: Record) -> Readings:
         )
     runs, said = cut_runs(rows, stress_kPa, record.numbers("time")[rows], values[rows])
     warnings += said
-    runs = _join(_with_noughts(runs), warnings)
+    runs = runs if record.is_from_log else _join(_with_noughts(runs), warnings)
+    runs = [_as_answered(record, run, shifts) for run in runs]
     zero = 0.0 if source == "strain" else float(runs[0].movement[0])
-    if source == "dial" and len(runs) > 1 and zero != 0 and _begins_under_load(runs[0]):
+    if (
+        source == "dial"
+        and len(runs) > 1
+        and zero != 0
+        and not record.is_from_log
+        and _begins_under_load(runs[0])
+    ):
         warnings.append(
             Phrase(
                 "The first reading, already under load, is taken as the dial's zero, so the strains leave "
@@ -62,12 +70,36 @@ def read_increments(record: Record) -> Readings:
             )
         )
     runs = _from_zero(runs, zero, 0.0 if source == "strain" and record.has("stress") else math.nan)
-    heights = {"dial": record.number("height") or _USUAL_HEIGHT_MM, "strain": 100.0, "void ratio": 1 - zero}
+    heights = {"dial": record.number("height") or USUAL_HEIGHT_MM, "strain": 100.0, "void ratio": 1 - zero}
     events = separate(record, runs, heights[source])
-    increments, floodings = _numbered(events)
-    warnings += [*_doubt_runs(events, increments), *_doubt_state(record, increments)]
+    increments, floodings = _numbered(events if record.is_from_log else _with_steps(events))
+    warnings += [*_doubt_runs(increments), *_doubt_state(record, increments)]
     first_void_ratio = -zero if source == "void ratio" else math.nan
     return Readings(source, increments, first_void_ratio, warnings, floodings, heights[source])
+
+
+def _as_answered(record: Record, run: Increment, shifts: Mapping[int, float]) -> Increment:
+    def is_confirmed(*topics: str) -> bool:
+        answers = (each for topic in topics for each in record.answers_in(topic, run.rows[0], run.rows[-1]))
+        return any(not answer.remedy for answer in answers)
+
+    return replace(
+        run,
+        movement=run.movement - sum(shift * (run.rows >= row) for row, shift in shifts.items()),
+        movement_confirmed=is_confirmed("movement"),
+        zero_confirmed=is_confirmed("time zero", "load never on"),
+    )
+
+
+def _with_steps(events: list[Event]) -> list[Event]:
+    """Note how far each increment starts from the end of the run before it, where that is too far."""
+    stepped = events[:1]
+    for before, event in itertools.pairwise(events):
+        earlier = before.runs[-1] if isinstance(before, Flooding) else before
+        if isinstance(event, Increment) and not event.movement_confirmed and _starts_apart(event, earlier):
+            event = replace(event, stepped=float(event.movement[0] - earlier.movement[-1]))
+        stepped.append(event)
+    return stepped
 
 
 def _begins_under_load(run: Increment) -> bool:
@@ -190,18 +222,13 @@ def _join(runs: list[Increment], warnings: list[Phrase]) -> list[Increment]:
     ]
 
 
-def _doubt_runs(events: list[Event], increments: list[Increment]) -> Iterator[Phrase]:
+def _doubt_runs(increments: list[Increment]) -> Iterator[Phrase]:
     if strays := [str(each.number) for each in increments if each.stray_zero]:
         yield Remark(
             "Increment {numbers}: the reading at time 0 is far from the rest, and was set aside.",
             numbers=", ".join(strays),
         )
-    runs = [run for event in events for run in (event.runs if isinstance(event, Flooding) else (event,))]
-    before = {int(run.rows[0]): earlier for earlier, run in itertools.pairwise(runs)}
     for each in increments:
-        earlier = before.get(int(each.rows[0]))
-        if earlier and len(each.rows) > 2 and _starts_apart(each, earlier):
-            yield _stepped(each)
         if (np.diff(each.time_min) < 0).any():
             yield _disorder(each)
 
@@ -210,7 +237,7 @@ def _doubt_state(record: Record, increments: list[Increment]) -> Iterator[Phrase
     wet_row = first_wet_row(record)
     if math.isinf(wet_row):
         return
-    dry = np.flatnonzero(record.columns["state"] == DRY)
+    dry = np.flatnonzero(record.columns["state"] == DRY) if "state" in record.columns else np.empty(0, int)
     if len(dry := dry[dry > wet_row]):
         yield Phrase(
             "Row {row} is marked dry after the cell was flooded, and was taken as wet. Check 'state'.",
@@ -248,16 +275,8 @@ def _starts_apart(run: Increment, earlier: Increment) -> bool:
     """With no reading at time 0, only a step back under a load that then compresses is the dial's."""
     step = run.movement[0] - earlier.movement[-1]
     compresses = run.stress_kPa > earlier.stress_kPa and run.movement[-1] > run.movement[0]
-    shows = run.time_min[0] == 0 or (run.time_min[0] > 0 and compresses and step < 0)
+    shows = len(run.rows) > 2 and (run.time_min[0] == 0 or (run.time_min[0] > 0 and compresses and step < 0))
     return bool(shows and abs(step) > max(np.ptp(run.movement), np.ptp(earlier.movement), _LEAST_STEP) / 2)
-
-
-def _stepped(run: Increment) -> Phrase:
-    return Phrase(
-        "Increment {number} starts far from where the one before it ended. If the dial was re-seated, "
-        "correct the later readings; they were used as they stand.",
-        number=run.number,
-    ).at(int(run.rows[0]), "time")
 
 
 def _disorder(increment: Increment) -> Phrase:

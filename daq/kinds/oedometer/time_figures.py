@@ -10,10 +10,10 @@ from analysis.oedometer.casagrande import Casagrande
 from analysis.oedometer.taylor import STRETCH, Taylor
 from analysis.oedometer.time_curve import TimeCurve, TimeLine
 from analysis.phrase import Phrase
+from daq.checks.oedometer.stages import Stage
 from daq.core.figure import Axis, Figure, Series, point, segment
 from daq.core.record import Record
 from daq.kinds.oedometer.choices import target
-from daq.kinds.oedometer.reduction import Stage
 from daq.parts.gaps import gap_marks
 
 ROOT_TIME, LOG_TIME = "root time", "log time"

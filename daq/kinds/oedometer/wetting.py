@@ -9,9 +9,11 @@ import numpy as np
 from analysis.arrays import Floats, Mask
 from analysis.oedometer.wetting import HELD_WITHIN, SAME_HEIGHT, is_at_rest, jump, swelling_pressure_kPa
 from analysis.phrase import Phrase, Remark
+from daq.checks.oedometer import groups
+from daq.checks.oedometer.stages import Increment
+from daq.core.finding import Finding, Place, Results, asked
 from daq.kinds.oedometer.declaration import WET
-from daq.kinds.oedometer.flooding import Flooding
-from daq.kinds.oedometer.runs import Increment
+from daq.kinds.oedometer.flooding import FLOODED, Flooding
 
 # At constant volume, the last weight should stand for this share of the time that the swelling took.
 _QUIET_SHARE = 0.2
@@ -113,20 +115,29 @@ def swelling_pressure(wetting: Wetting, path: Path) -> float:
     return swelling_pressure_kPa(stress_kPa, movement - wetting.start)
 
 
+def ask_about(wetting: Wetting) -> Finding:
+    """Return the question on a movement that looks like a wetting, but was not marked as one."""
+    flooding = wetting.flooding
+    row = int(flooding.runs[0].rows[0])
+    text = Phrase(
+        "Under {stress:.4g} kPa the specimen moved by a further {strain:.1f} % from row {row}, as it would "
+        "on wetting or under a new load. Was the cell flooded then? If a load went on, give its rows their "
+        "stress.",
+        stress=flooding.stress_kPa,
+        strain=100 * abs(wetting.strain),
+        row=row + 1,
+    )
+    # After a load that was not written down, every later stress may be one step out.
+    spoils = *groups.CURVE, groups.WETTING, Results("mv", flooding.after)
+    return asked(
+        "movement", Place(row=row, name="state"), Phrase("Unmarked flooding?"), text, spoils, [FLOODED]
+    )
+
+
 def doubt_wetting(wetting: Wetting, increments: Sequence[Increment], pressure_kPa: float) -> Iterator[Phrase]:
     flooding = wetting.flooding
     first = flooding.runs[0]
     row = int(first.rows[0])
-    if not flooding.marked:
-        yield Phrase(
-            "Under {stress:.4g} kPa the specimen moved by a further {strain:.1f} % from row {row}, as it "
-            "would on wetting. This is left out of mv, Cc and pc. If the cell was flooded, mark that (in a "
-            "sheet, 'state' is wet from that row on). If not, look for an unrecorded load or a moved dial.",
-            stress=flooding.stress_kPa,
-            strain=100 * abs(wetting.strain),
-            row=row + 1,
-        ).at(row, "state")
-        return
     if first.time_min[0] == 0 and abs(first.movement[0] - wetting.start) > HELD_WITHIN * wetting.height:
         yield Phrase(
             "The dial at the moment of flooding is far from the reading before it, and the difference counts "

@@ -13,8 +13,9 @@ from daq.parts import entries
 from daq.parts.compression.figures import spread
 from daq.parts.compression.readings import Compression, doubt_readings
 from daq.parts.entries import found, number
+from daq.profiles.standards import allowed_range
 from daq.standards import measures as m
-from daq.standards.checks import allowed_range, is_within
+from daq.standards.checks import is_within
 
 # A weaker specimen would slump under its own weight, and a stronger one is rock.
 _LIKELY_KPA = (4.0, 5000.0)

@@ -7,12 +7,12 @@ import numpy as np
 from analysis.arrays import Floats
 from analysis.oedometer.wetting import is_at_rest
 from analysis.phrase import Phrase
+from daq.checks.oedometer.marks import Dial, zero_index
 from daq.core.events import Event, Flooded
 from daq.core.times import duration_text
 from daq.procedures.actions import Advice
 from daq.procedures.oedometer.loading import Loading
-from daq.procedures.oedometer.reseats import Dial
-from daq.procedures.oedometer.table import Deflections, deflection_mm, increment_rows, zero_index
+from daq.procedures.oedometer.table import Deflections, deflection_mm, increment_rows
 
 # Casagrande's secondary line can be drawn only after this many times the length of primary consolidation.
 _CREEP_SHOWS = 1.5
@@ -43,7 +43,7 @@ def oedometer_advice(
     if isinstance(stage.event, Flooded) or swells_under_load:
         return _wetting_advice(time_min, mm, height_mm, next_kPa)
     advice = _consolidation_advice(time_min, mm, stage.direction, now_s - stage.start_s, next_kPa)
-    if advice.call and loading.waits_for_flooding:
+    if advice.call == _may_go_on(next_kPa) and loading.waits_for_flooding:
         return Advice(
             Phrase("The dry specimen has come to rest: flood the cell, and press d"), Phrase("May be flooded")
         )
@@ -54,8 +54,16 @@ def _consolidation_advice(
     time_min: Floats, mm: Floats, direction: int, since_s: float, next_kPa: float | None
 ) -> Advice:
     from analysis.oedometer.forecast import forecast_primary
+    from analysis.oedometer.increment import shape_of
 
     forecast = forecast_primary(time_min, mm, direction)
+    if forecast is None and (shape := shape_of(time_min, mm)) and not shape.is_soil:
+        if shape.stopped_dead:
+            text = Phrase(
+                "The dial has stopped dead: check that it and the hanger are free before the next load"
+            )
+            return Advice(text, Phrase("Dial stopped dead"))
+        return Advice(Phrase("The dial does not move as soil does: look at the curve before the next load"))
     if forecast is None:
         return Advice(Phrase("The end of primary consolidation cannot be forecast yet"))
     primary_s = forecast.end_of_primary_min * 60

@@ -4,40 +4,22 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import dropwhile, takewhile
+from typing import Final
 
 from analysis.phrase import Phrase
+from daq.checks.oedometer.marks import ROUTINE_FLOODING_S, Mark
+from daq.checks.oedometer.slips import Expected
 from daq.core.events import Edit, Event, Flooded, Loaded, Plan, Planned, WeightAdded
 from daq.procedures.questions import Mend
 from daq.procedures.timeline import changing
 
-# A cell that is flooded this soon after a load belongs to that load: it is an ordinary saturated test.
-_ROUTINE_FLOODING_S = 300.0
 
-
-@dataclass(frozen=True)
-class Run:
+@dataclass(frozen=True, eq=False)
+class Run(Mark):
     """The readings from one load, flooding or added weight until the next."""
 
     event: Loaded | Flooded | WeightAdded
-    stress_kPa: float
-    before_kPa: float
     wet: bool
-    # The specimen is being kept at the height at which it was flooded.
-    holds: bool
-
-    @property
-    def start_s(self) -> float:
-        return self.event.at_s
-
-    @property
-    def source(self) -> str:
-        """Where time zero came from: "dial" or "key"."""
-        return self.event.source if isinstance(self.event, Loaded) else "key"
-
-    @property
-    def direction(self) -> int:
-        """1 where the specimen should settle, -1 where it should swell, 0 where it may do either."""
-        return (self.stress_kPa > self.before_kPa) - (self.stress_kPa < self.before_kPa)
 
 
 class Loading:
@@ -70,7 +52,11 @@ class Loading:
                 self.to_come, self.hold_s, self.unit = event.loads_kPa, event.hold_h * 3600, event.unit
 
     def _begin(self, event: Loaded | Flooded | WeightAdded, stress_kPa: float) -> None:
-        self.runs.append(Run(event, stress_kPa, self.stress_kPa, self.flooded is not None, self.holding))
+        what: Final = (
+            "load" if isinstance(event, Loaded) else "flooding" if isinstance(event, Flooded) else "weight"
+        )
+        source, wet = event.source if isinstance(event, Loaded) else "key", self.flooded is not None
+        self.runs.append(Run(what, event.at_s, stress_kPa, self.stress_kPa, source, self.holding, event, wet))
 
     @property
     def stress_kPa(self) -> float:
@@ -81,7 +67,7 @@ class Loading:
         """The run that the clock counts from."""
         if len(self.runs) > 1 and isinstance(self.runs[-1].event, Flooded) and not self.holding:
             before, last = self.runs[-2:]
-            return before if last.start_s - before.start_s <= _ROUTINE_FLOODING_S else last
+            return before if last.start_s - before.start_s <= ROUTINE_FLOODING_S else last
         return self.runs[-1] if self.runs else None
 
     @property
@@ -97,6 +83,11 @@ class Loading:
 
     def at(self, elapsed_s: float) -> "Loading":
         return Loading(self._plan, self._events, elapsed_s)
+
+    def expected(self, at_s: float) -> Expected:
+        then, next_kPa = self.at(at_s), self.next_stress_kPa(at_s)
+        direction = 0 if next_kPa is None else (next_kPa > then.stress_kPa) - (next_kPa < then.stress_kPa)
+        return Expected(direction, not then.flooded, then.waits_for_flooding)
 
     def next_stress_kPa(self, at_s: float) -> float | None:
         """That of a load which went on then without being marked."""

@@ -7,6 +7,11 @@ from itertools import pairwise
 from typing import Self
 
 from analysis.phrase import Phrase
+from daq.checks.oedometer.marks import Dial
+from daq.checks.oedometer.movements import Survey, survey
+from daq.checks.oedometer.reseats import join_reseats
+from daq.checks.oedometer.slips import Slips
+from daq.checks.oedometer.unseen import doubt_unseen
 from daq.core.errors import InputError
 from daq.core.events import (
     Armed,
@@ -23,18 +28,15 @@ from daq.core.events import (
     Typed,
     WeightAdded,
 )
+from daq.core.finding import findings_of
 from daq.core.kind import Entry
 from daq.core.log import TestLog
 from daq.core.record import Record, Value
 from daq.procedures.doubts import live_record
 from daq.procedures.live import LiveProcedure
-from daq.procedures.oedometer.doubts import oedometer_doubts
-from daq.procedures.oedometer.holding import unmarked_weights
 from daq.procedures.oedometer.loading import Loading
-from daq.procedures.oedometer.movements import Survey, stopped_dead, survey
-from daq.procedures.oedometer.questions import Slips
-from daq.procedures.oedometer.reseats import Dial, handled_spans, join_reseats
-from daq.procedures.oedometer.table import increment_rows
+from daq.procedures.oedometer.mends import Mends
+from daq.procedures.oedometer.table import handled_spans, increment_rows
 from daq.procedures.questions import Mend, Question
 from daq.procedures.timeline import Editable, standing_events
 
@@ -100,7 +102,7 @@ class MarkedOedometer(LiveProcedure):
 
     def landmarks(self, log: TestLog) -> list[float]:
         _, found = self._survey(log)
-        answered = [run.start_s for run in self.increments if found.answers.get(run.event.key)]
+        answered = [run.start_s for run in self.increments if found.responses.get(run)]
         return sorted([*answered, *(movement.at_s for movement in found.unmarked)])
 
     def _survey(self, log: TestLog) -> tuple[Dial, Survey]:
@@ -115,10 +117,20 @@ class MarkedOedometer(LiveProcedure):
 
     def _questions(self, log: TestLog) -> Iterable[Question]:
         (dial, found), ended = self._survey(log), self.last(Ended) if self.status != "open" else None
-        channel = "" if self.is_typed("dial") else self.sources["dial"].channel
-        reversal, gaps = self.reversing(), [gap for gap in self.of(LoggingGap) if gap.cause == "ended"]
-        slips = Slips(self.loading, dial, found, ended, gaps, channel, reversal, self._is_dismissed)
-        return list(slips.questions()) or unmarked_weights(dial, self.loading.runs, self.rig.trigger_mm)
+        slips = Slips(
+            dial,
+            self.loading.runs,
+            found,
+            self.loading.expected,
+            has_loads_to_come=bool(self.to_come),
+            has_ended=ended is not None,
+            reopened_s=[gap.to_s for gap in self.of(LoggingGap) if gap.cause == "ended"],
+            channel="" if self.is_typed("dial") else self.sources["dial"].channel,
+            trigger_mm=self.rig.trigger_mm,
+            is_answered=self._is_answered,
+        )
+        mends = Mends(self.loading, found, ended, self.reversing())
+        return [Question(slip.finding, mends.of(slip)) for slip in slips.found()]
 
     # Its readings
 
@@ -146,18 +158,12 @@ class MarkedOedometer(LiveProcedure):
         _, temperatures = self.series(log, "temperature")
         if len(temperatures) and "temperature" not in self.fields:
             fields["temperature"] = float(temperatures.mean())
-        doubts = list(oedometer_doubts(dial, self.increments, deflections, self.is_typed("dial")))
-        doubts += self._displaced_overrides()
-        compression, found = self._survey(log)
-        if not self.questions(log) and (stopped := stopped_dead(compression, self.increments, found)):
-            doubts.append(
-                Phrase(
-                    "The dial stopped dead under load {number}, as at the end of its travel. Settlement is "
-                    "missing from there on, so Cc, pc and the later void ratios may be wrong.",
-                    number=self.increments.index(stopped) + 1,
-                )
-            )
-        return live_record(self, log, rows_s, columns, fields, tuple(doubts))
+        known_to_kPa = deflections[-1][0] if deflections else math.inf
+        doubts = (
+            *doubt_unseen(dial, self.increments, known_to_kPa, self.is_typed("dial")),
+            *findings_of("override", self._displaced_overrides()),
+        )
+        return live_record(self, log, rows_s, columns, fields, doubts)
 
     def _displaced_overrides(self) -> Iterator[Phrase]:
         """An override names its increment by number, which a load that is added or removed passes on."""

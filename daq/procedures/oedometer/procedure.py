@@ -8,6 +8,9 @@ from itertools import islice
 from statistics import median
 
 from analysis.phrase import Phrase
+from daq.checks.oedometer.dial_query import query_dial
+from daq.checks.oedometer.marks import REACTION_S
+from daq.checks.oedometer.onset import first_movement, set_off_before_s
 from daq.core.errors import InputError
 from daq.core.events import (
     Armed,
@@ -35,12 +38,9 @@ from daq.core.record import Value
 from daq.core.rig import Rig
 from daq.procedures.actions import Action, Advice, Data, Moment, Prompt, Sample, StartForm
 from daq.procedures.oedometer.advice import oedometer_advice
-from daq.procedures.oedometer.dial_query import query_dial
 from daq.procedures.oedometer.loads import USUAL_LOADS, Hanger, loads_unit, parse_loads
 from daq.procedures.oedometer.marked import WETTING, MarkedOedometer
-from daq.procedures.oedometer.onset import first_movement, set_off_before_s
 from daq.procedures.oedometer.prompts import ARMED_FOR_S, armed_prompt, waiting_prompt
-from daq.procedures.oedometer.reseats import REACTION_S
 from daq.procedures.procedure import REASON
 from daq.procedures.schedules import Burst, Every, Schedule, Thinning
 from daq.procedures.specimen import check_density

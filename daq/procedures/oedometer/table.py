@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analysis.arrays import Floats, Indices
-from daq.core.events import Event
+from daq.checks.oedometer.marks import REACTION_S, Dial, zero_index
+from daq.core.events import DialMoved, Event, Loaded, Reseated, Reseating, Timed
 from daq.procedures.oedometer.loading import Run
-from daq.procedures.oedometer.reseats import REACTION_S, Dial
 
 Deflections = Sequence[tuple[float, float]]
 
@@ -68,11 +68,16 @@ def _rows_under_load(elapsed_s: Floats, increment: Run, last: int, armings: Sequ
     return np.append(np.arange(first, armed), armed + np.flatnonzero(ends_a_minute))
 
 
-def zero_index(elapsed_s: Floats, increment: Run) -> int:
-    last = int(np.searchsorted(elapsed_s, increment.start_s, side="right")) - 1
-    if increment.source == "key":
-        safe = int(np.searchsorted(elapsed_s, increment.start_s - REACTION_S, side="right")) - 1
-        # A lone reading just before the key press was typed, with the weight still in hand.
-        if safe >= 0 and last - safe > 1:
-            return safe
-    return max(last, 0)
+def handled_spans(events: Sequence[Timed], last_s: float) -> list[tuple[float, float]]:
+    """From when to when the dial was being moved. A re-seating ends by the next load, or else at `last_s`."""
+    spans: list[tuple[float, float]] = []
+    began_s = None
+    for event in sorted(events, key=lambda event: event.at_s):
+        if isinstance(event, DialMoved):
+            spans.append((event.at_s, event.at_s + event.lasted_s - 1e-5))
+        elif isinstance(event, Reseating):
+            began_s = event.at_s if began_s is None else began_s
+        elif isinstance(event, Reseated | Loaded) and began_s is not None:
+            spans.append((began_s, event.at_s - REACTION_S * isinstance(event, Loaded)))
+            began_s = None
+    return sorted(spans) + ([] if began_s is None else [(began_s, last_s)])

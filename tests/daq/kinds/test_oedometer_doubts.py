@@ -90,10 +90,10 @@ def test_a_last_digit_against_the_load_is_only_a_note():
     assert (result["increments"][0]["mv_m2_MN"], result["warnings"]) == (None, [])
 
 
-def test_knocks_in_several_increments_are_one_doubt():
+def test_small_knocks_in_several_increments_are_one_doubt():
     record = Clay().record()
     rows = np.arange(record.rows)
-    (doubt,) = with_dial(record, record.columns["dial"] + 0.1 * (rows > 1100) + 0.1 * (rows > 1400))[
+    (doubt,) = with_dial(record, record.columns["dial"] + 0.035 * (rows > 1100) + 0.05 * (rows > 1400))[
         "warnings"
     ]
     assert "knocked" in doubt and "increment 4" in doubt and "increment 5" in doubt

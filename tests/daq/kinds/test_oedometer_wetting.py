@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
+from daq.core.finding import Answer
 from daq.core.record import Record
 from daq.kinds.oedometer import KIND
 from simulators.soil import COLLAPSIBLE, EXPANSIVE, OedometerCell, OedometerTruth
@@ -191,9 +192,15 @@ def test_an_early_flooding_that_moves_the_soil_is_a_wetting(soil, stress_kPa):
 @pytest.mark.parametrize("times_min", [HAND_MIN, LOGGED_MIN, np.append(HAND_MIN[:3], np.arange(1, 1441))])
 def test_a_collapse_that_nobody_recorded_is_queried_and_kept_out(times_min):
     run = Run(COLLAPSIBLE, times_min).load(12.5, 25, 50, 100).load(200, minutes=240)
-    result = run.flood_unrecorded().load(400, 800).result(marked=False)
-    assert "If the cell was flooded" in only_doubt(result)
-    assert (result["wetting"], result["Cc"]) == (None, approx(COLLAPSIBLE.Cc, rel=0.06))
+    record = run.flood_unrecorded().load(400, 800).record(marked=False)
+    result = KIND.reduce(record)
+    assert "Was the cell flooded then?" in only_doubt(result)
+    assert (result["wetting"], result["Cc"]) == (None, None)
+    (question,) = KIND.questions(record)
+    answer = Answer(question.topic, question.place, question.remedies[0].name)
+    result = KIND.reduce(replace(record, answers=(answer,)))
+    assert result["Cc"] == approx(COLLAPSIBLE.Cc, rel=0.06)
+    assert result["wetting"]["strain_pct"] == approx(COLLAPSIBLE.wetting_strain_pct(200), rel=0.1)
 
 
 @pytest.mark.parametrize("step_mm", [0.001, 0.01])
@@ -218,7 +225,7 @@ def test_a_stress_repeated_with_a_change_of_height_is_queried():
     rows = "0 0; 12 0.02; 25 0.05; 50 0.15; 100 0.6; 200 1.2; 200 {}; 400 {}; 800 {}"
     result = KIND.reduce(sheet(rows.format(2.2, 2.8, 3.4)))
     assert "from row 7" in only_doubt(result)
-    assert result["Cc"] == approx(0.06 / math.log10(2))
+    assert result["Cc"] is None
     assert KIND.reduce(sheet(rows.format(1.27, 1.87, 2.47)))["warnings"] == []
 
 

@@ -3,11 +3,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from daq.checks.oedometer.onset import first_movement
 from daq.core.errors import InputError
 from daq.core.events import Loaded, Typed
 from daq.procedures.actions import Sample
 from daq.procedures.oedometer.loads import hanger_mass_kg, parse_loads, weights_text
-from daq.procedures.oedometer.onset import first_movement
 from daq.procedures.schedules import STANDARD_TIMES_S, Thinning, next_standard_time
 from tests.lab import OEDOMETER, open_lab
 

@@ -2,13 +2,12 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
 from analysis.arrays import Floats
 from analysis.lines import fit_line
-from daq.core.events import DialMoved, Loaded, Reseated, Reseating, Timed
+from daq.checks.oedometer.marks import REACTION_S, Dial
 
 # A step this large during a re-seating is a hand on the dial, which is taken to be off it soon after.
 _HANDLED_MM = 0.1
@@ -17,30 +16,6 @@ _SETTLES_S = 20.0
 _STEADYING, _STEADY_MM = 40, 0.003
 # A step after a longer pause is something else, such as the next load.
 _PAUSE_S = 600.0
-# The weight may have landed this long before a key was pressed, and the dial's zero must be from before that.
-REACTION_S = 3.0
-
-
-class Dial(NamedTuple):
-    elapsed_s: Floats
-    mm: Floats
-    # For each re-seating, the movement that was estimated and not measured.
-    estimated_mm: tuple[float, ...] = ()
-
-
-def handled_spans(events: Sequence[Timed], last_s: float) -> list[tuple[float, float]]:
-    """From when to when the dial was being moved. A re-seating ends by the next load, or else at `last_s`."""
-    spans: list[tuple[float, float]] = []
-    began_s = None
-    for event in sorted(events, key=lambda event: event.at_s):
-        if isinstance(event, DialMoved):
-            spans.append((event.at_s, event.at_s + event.lasted_s - 1e-5))
-        elif isinstance(event, Reseating):
-            began_s = event.at_s if began_s is None else began_s
-        elif isinstance(event, Reseated | Loaded) and began_s is not None:
-            spans.append((began_s, event.at_s - REACTION_S * isinstance(event, Loaded)))
-            began_s = None
-    return sorted(spans) + ([] if began_s is None else [(began_s, last_s)])
 
 
 def join_reseats(dial: Dial, spans: Sequence[tuple[float, float]], starts_s: Sequence[float]) -> Dial:

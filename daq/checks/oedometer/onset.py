@@ -3,8 +3,7 @@
 from collections.abc import Sequence
 from itertools import pairwise
 from statistics import median
-
-from daq.procedures.actions import Sample
+from typing import Protocol
 
 # One or two stray readings are not a movement.
 _CONFIRMING = 3
@@ -15,7 +14,16 @@ _WALK_S, _STEP_S = 30.0, 10.0
 _SEEN_WITHIN_S = 2.0
 
 
-def first_movement(recent: Sequence[Sample], threshold: float, not_before_s: float) -> float | None:
+class Poll(Protocol):
+    """One value of a gauge, as the recorder heard it."""
+
+    @property
+    def elapsed_s(self) -> float: ...
+    @property
+    def value(self) -> float: ...
+
+
+def first_movement(recent: Sequence[Poll], threshold: float, not_before_s: float) -> float | None:
     """When the gauge left its trend by more than `threshold`, either way. Steady creep is no movement."""
     samples = list(recent)
     for look in _LOOKS:
@@ -38,7 +46,7 @@ def first_movement(recent: Sequence[Sample], threshold: float, not_before_s: flo
     return None
 
 
-def set_off_before_s(recent: Sequence[Sample], threshold: float, sign: int, key_s: float) -> float | None:
+def set_off_before_s(recent: Sequence[Poll], threshold: float, sign: int, key_s: float) -> float | None:
     """When a gauge set off that way, if it plainly did so just before a key was pressed."""
     samples = [sample for sample in recent if sample.elapsed_s <= key_s]
     counts = [count for count, sample in enumerate(samples, 1) if sample.elapsed_s > key_s - _WALK_S]
@@ -61,5 +69,5 @@ def set_off_before_s(recent: Sequence[Sample], threshold: float, sign: int, key_
     return at_s if slows and (goes_on or key_s - at_s <= _STEP_S) else None
 
 
-def _middle(samples: Sequence[Sample]) -> tuple[float, float]:
+def _middle(samples: Sequence[Poll]) -> tuple[float, float]:
     return median(sample.elapsed_s for sample in samples), median(sample.value for sample in samples)

@@ -4,10 +4,19 @@ import math
 from collections.abc import Sequence
 from itertools import pairwise
 
+from analysis.phrase import Phrase
+
 # A step's slope under this share of those on both sides is a dip.
 _DIP = 0.72
 # Smaller movements are too coarse to be judged by their ratio.
 _LEAST_MM = 0.08
+
+
+def kink_text(stress_kPa: float) -> Phrase:
+    return Phrase(
+        "The compression curve has a kink at {stress:.4g} kPa. Was a wrong weight put on there?",
+        stress=stress_kPa,
+    )
 
 
 def kinked_loads(stress_kPa: Sequence[float], end_mm: Sequence[float]) -> list[int]:

@@ -1,34 +1,36 @@
 """Holds an oedometer's dial against its marks. Soil that is left alone only ever slows down."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 
 from analysis.arrays import Floats, Indices
-from daq.core.events import Flooded, Loaded
-from daq.procedures.oedometer.loading import Run
-from daq.procedures.oedometer.reseats import Dial
-from daq.procedures.oedometer.table import zero_index
+from analysis.smoothing import despiked, running_median
+from daq.checks.oedometer.marks import LOADING_S, REACTION_S, Dial, Mark, zero_index
 
-# While weights go on one by one, or water soaks in, the soil may gather speed.
-_LOADING_S, _SOAKING_S = 20.0, 1200.0
+# While water soaks in, the soil may gather speed.
+_SOAKING_S = 1200.0
 # Steps this close together are one handling of the dial.
 _HANDLING_S = 30.0
 # A load is given this long to show itself, and a movement is followed for as long.
 _SHOWS_WITHIN_S, _FOLLOWED_S = 60.0, 600.0
 # A stiff clay may take this long to move by a few digits. After it, the room's warmth could do as much.
-_ANSWERS_WITHIN_S = 3600.0
+_RESPONDS_WITHIN_S = 3600.0
 # Each reading is compared with the next, and with those this much later.
 _LOOKS_S = (15.0, 120.0, 3600.0)
 # A reading made by eye may be typed this much later, and be this far out.
 _TYPING_LAG_S, _BY_EYE_MM = 60.0, 0.05
 # Few loads move a specimen further.
 _MOST_AT_ONCE_MM = 2.5
+# A sheet's times are not sure enough to tell a new movement from a late load before this.
+_AT_REST_S = 300.0
+# Before the first load, the dial is logged far more often than this.
+_UNLOGGED_S = 180.0
 _MOST_MOVEMENTS = 20
-_DEAD_MM = 0.0015
+# The room's warmth moves a dial too, but far more slowly than a weight does.
+_PRESSED_WITHIN_S = 300.0
 
 
 @dataclass(frozen=True)
@@ -51,66 +53,90 @@ class Movement:
 @dataclass(frozen=True)
 class Survey:
     unmarked: list[Movement]
-    # By the key of a load: how the dial answered it, or None if it did not. One too recent to tell is absent.
-    answers: dict[str, Movement | None]
+    # How the dial responded to each load, or None if it did not. A load that is too recent to tell is absent.
+    responses: dict[Mark, Movement | None]
 
 
-def survey(dial: Dial, runs: Sequence[Run], trigger_mm: float, typed: bool) -> Survey:
+def survey(dial: Dial, marks: Sequence[Mark], trigger_mm: float, typed: bool) -> Survey:
     """`dial` has compression positive."""
     found = Survey([], {})
     if len(dial.mm) < 3:
         return found
     trace = _Trace(dial, trigger_mm, typed)
-    zeros = [zero_index(dial.elapsed_s, run) for run in runs]
+    zeros = [zero_index(dial.elapsed_s, mark) for mark in marks]
     lasts = [*zeros, len(dial.mm) - 1]
     # Before the first load the dial is still being set, so only a movement of the soil counts.
-    setting = trace.movements(0, lasts[0], _LOADING_S)
-    found.unmarked.extend(each for each in setting if each.gradual_mm)
-    for run, zero, last in zip(runs, zeros, lasts[1:], strict=True):
-        before_s, trace.origin_s = trace.origin_s, run.start_s
-        free_s = math.inf if run.holds else _SOAKING_S if isinstance(run.event, Flooded) else _LOADING_S
-        if isinstance(run.event, Loaded) and dial.elapsed_s[0] <= run.start_s:
+    setting = trace.movements(0, lasts[0], LOADING_S)
+    # While nothing was logged, a whole load may have gone on and come to rest.
+    unlogged = (
+        each for each in setting if each.mm > 0 and each.settled_s - each.at_s > _UNLOGGED_S and not typed
+    )
+    found.unmarked.extend(
+        sorted({*(each for each in setting if each.gradual_mm), *unlogged}, key=lambda each: each.at_s)
+    )
+    for mark, zero, last in zip(marks, zeros, lasts[1:], strict=True):
+        before_s, trace.origin_s = trace.origin_s, mark.start_s
+        free_s = math.inf if mark.holds else _SOAKING_S if mark.what == "flooding" else LOADING_S
+        if mark.is_load and dial.elapsed_s[0] <= mark.start_s:
             disturbed = trace.first_departure(zero + 1, last, free_s)
             until = last if disturbed is None else disturbed
-            answer = trace.answer(zero, until, before_s)
-            waited = dial.elapsed_s[until] - run.start_s >= _SHOWS_WITHIN_S and until - zero >= 2
-            if answer or waited or (until > zero and until < len(dial.mm) - 1):
-                found.answers[run.event.key] = answer
+            response = trace.response(zero, until, before_s)
+            waited = dial.elapsed_s[until] - mark.start_s >= _SHOWS_WITHIN_S and until - zero >= 2
+            if response or waited or (until > zero and until < len(dial.mm) - 1):
+                found.responses[mark] = response
         found.unmarked.extend(trace.movements(zero + 1, last, free_s))
-        if not found.answers.get(run.event.key, True) and trace.origin_s == run.start_s:
+        if not found.responses.get(mark, True) and trace.origin_s == mark.start_s:
             trace.origin_s = before_s
-    if runs and not found.answers.get(runs[0].event.key, True):
+    if marks and not found.responses.get(marks[0], True):
         # A sand takes its load at once, and has nothing left for a late mark.
-        late = (each for each in setting[-1:] if runs[0].start_s - each.at_s < _SHOWS_WITHIN_S)
-        found.unmarked[:0] = [each for each in late if each.mm > 0 and not each.gradual_mm]
+        late = (each for each in setting[-1:] if marks[0].start_s - each.at_s < _SHOWS_WITHIN_S)
+        found.unmarked[:0] = [each for each in late if each.mm > 0 and each not in found.unmarked]
     return found
 
 
-def stopped_dead(dial: Dial, increments: Sequence[Run], found: Survey) -> Run | None:
-    """The load under which the dial came to a stand, and answered no more.
+def late_movements(time_s: Floats, mm: Floats, least_mm: float, may_swell: bool) -> Iterator[Movement]:
+    """Yield the movements of the soil that began by themselves under one load of a sheet.
 
-    Soil that has moved gradually goes on creeping.
+    `mm` counts from before the load. A sudden rise is the dial's, unless the specimen `may_swell`.
     """
-    for before, run in pairwise(increments):
-        answer = found.answers.get(before.event.key)
-        if answer and answer.gradual_mm > 0 and not found.answers.get(run.event.key, True):
-            held_s = run.start_s - before.start_s
-            since = (dial.elapsed_s > before.start_s + held_s / 4) & (
-                dial.elapsed_s < run.start_s + _FOLLOWED_S
-            )
-            if held_s > _FOLLOWED_S and since.sum() > 3 and np.ptp(dial.mm[since]) < _DEAD_MM:
-                return before
-    return None
+    trace = _Trace(Dial(time_s, mm), least_mm / 20, typed=False)
+    trace.origin_s = 0.0
+    for movement in trace.movements(0, len(mm) - 1, _AT_REST_S):
+        before_mm = float(np.interp(movement.at_s, time_s, mm))
+        # Between readings far apart, a whole wetting looks like a jump.
+        is_unwatched = movement.unseen and abs(movement.mm) > 4 * least_mm and (may_swell or movement.mm > 0)
+        is_gradual = abs(mm[-1] - before_mm - movement.sudden_mm) > abs(movement.sudden_mm) / 6
+        had_slowed = before_mm > 3 * abs(before_mm - np.interp(movement.at_s / 4, time_s, mm))
+        if (
+            abs(mm[-1] - before_mm) > least_mm
+            and had_slowed
+            and (is_unwatched or (movement.gradual_mm and is_gradual))
+        ):
+            yield movement
+
+
+def pressed_down_s(dial: Dial, start_s: float, end_s: float, trigger_mm: float) -> float | None:
+    """Return when a specimen that had turned to swelling was first pressed down again, if it was."""
+    during = (dial.elapsed_s > start_s + REACTION_S) & (dial.elapsed_s < end_s)
+    if during.sum() < 5:
+        return None
+    time_s, mm = dial.elapsed_s[during], despiked(dial.mm[during], 1)
+    swollen = np.maximum.accumulate(mm) - mm > trigger_mm / 2
+    pressed = np.interp(time_s + _PRESSED_WITHIN_S, time_s, mm) - mm > 2.4 * trigger_mm
+    if not len(starts := np.flatnonzero(swollen & pressed)):
+        return None
+    ahead_s = time_s - time_s[starts[0]]
+    near = np.flatnonzero((ahead_s >= 0) & (ahead_s <= _PRESSED_WITHIN_S))[::-1]
+    return float(time_s[near[mm[near].argmin()]])
 
 
 class _Trace:
     """The readings, from which each jump is taken out once it has been found."""
 
     def __init__(self, dial: Dial, trigger_mm: float, typed: bool) -> None:
-        self.t, self.mm, self._as_read_mm = dial.elapsed_s, dial.mm.copy(), dial.mm
         # One wild reading is no movement.
-        before, after = dial.mm[:-2], dial.mm[2:]
-        self.mm[1:-1] = np.clip(dial.mm[1:-1], np.minimum(before, after), np.maximum(before, after))
+        self.t, self.mm, self._as_read_mm = dial.elapsed_s, running_median(dial.mm, 1), dial.mm
+        self.mm[[0, -1]] = dial.mm[[0, -1]]
         self.mm[-1] = self.mm[-2] if typed or abs(self.mm[-1] - self.mm[-2]) > 0.1 else self.mm[-1]
         steps = np.abs(np.diff(self.mm))
         finest = min(float(steps[steps > 1e-6].min(initial=math.inf)), 0.01) if steps.max() > 1e-6 else 0.0
@@ -119,7 +145,7 @@ class _Trace:
         self._lag_s = _TYPING_LAG_S * typed
         # When the soil was last disturbed.
         self.origin_s = float(self.t[0])
-        # A search passes over a whole increment, and the same one is made for its answer and its movements.
+        # A search passes over a whole increment, and the same one is made for its response and its movements.
         self._departures: dict[tuple[int, int, float, float], int | None] = {}
 
     def movements(self, first: int, last: int, free_s: float) -> list[Movement]:
@@ -131,7 +157,7 @@ class _Trace:
             first = self._settled(onset, last)
             movement = self._follow(onset, first, last, self.origin_s)
             if movement.gradual_mm:
-                self.origin_s, free_s = movement.at_s, max(free_s, _LOADING_S)
+                self.origin_s, free_s = movement.at_s, max(free_s, LOADING_S)
             else:
                 self.mm[first:] -= movement.sudden_mm
                 self.mm[onset:first] = self.mm[onset]
@@ -140,9 +166,9 @@ class _Trace:
                 found.append(movement)
         return found
 
-    def answer(self, zero: int, last: int, before_s: float) -> Movement | None:
+    def response(self, zero: int, last: int, before_s: float) -> Movement | None:
         """What the dial did after a mark, beyond what the load before accounts for."""
-        later = np.arange(zero + 1, self._followed_to(zero, last, _ANSWERS_WITHIN_S) + 1)
+        later = np.arange(zero + 1, self._followed_to(zero, last, _RESPONDS_WITHIN_S) + 1)
         excess = self._excess(start := np.array([zero]), later, self._speed(start, before_s))
         if not len(felt := np.flatnonzero(np.abs(excess) > self._felt_mm)):
             return None
@@ -179,7 +205,7 @@ class _Trace:
     def _jumps_early(self, start: Indices, excess: Floats, age_s: Floats, free_s: float) -> np.ndarray:
         moved = self.mm[start] - self.mm[max(0, int(np.searchsorted(self.t, self.origin_s - 3, "right")) - 1)]
         back = (excess * moved < 0) & (np.abs(moved) > self._felt_mm)
-        quick = (age_s > _LOADING_S) & (self.t[start + 1] - self.t[start] < 2)
+        quick = (age_s > LOADING_S) & (self.t[start + 1] - self.t[start] < 2)
         early: np.ndarray = (np.abs(excess) > 5 * self._notable_mm) & (back | quick)
         return early
 
@@ -232,7 +258,7 @@ class _Trace:
         speed = float(self._speed(np.array([onset]), origin_s)[0])
         sudden_mm = float(mm[settled] - mm[onset] - 0.8 * speed * min(t[settled] - at_s, _HANDLING_S))
         kept, self.origin_s = self.origin_s, at_s
-        disturbed = self.first_departure(settled, last, _LOADING_S)
+        disturbed = self.first_departure(settled, last, LOADING_S)
         self.origin_s = kept
         later = np.arange(settled, self._followed_to(settled, last if disturbed is None else disturbed) + 1)
         moved, kept_on = mm[later] - mm[settled], 1.2 * speed * (t[later] - t[settled] + self._lag_s)
