@@ -5,7 +5,8 @@ import sqlite3
 from contextlib import closing, contextmanager
 from pathlib import Path
 
-from daq.access.stored import load_log, read_database, reduce_stored
+from daq.access.stored import load_log, reduce_stored
+from daq.store.opening import read_database
 
 FORMAT_1 = Path(__file__).parent / "fixtures/format-1"
 SHEET = Path(__file__).parents[1] / "docs/examples/sieve.csv"

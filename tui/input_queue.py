@@ -25,7 +25,7 @@ from daq.core.clock import uptime
 from tui.text.plain import printable
 from tui.typing_guard import BACKSPACE, BURST_S, ENTER, LEAST_WAIT_S, TypingGuard
 
-Answer = TypeVar("Answer")
+Returned = TypeVar("Returned")
 
 # Input waits for the workers of this group, except while they are waiting for the user.
 HOLDS_INPUT = "holds input"
@@ -51,7 +51,7 @@ class InputTaken(Message):
     """The guard has taken some text, or a key is pending: the screen should say so."""
 
 
-async def ask(dialog: Screen[Answer]) -> Answer | None:
+async def ask(dialog: Screen[Returned]) -> Returned | None:
     """Shows a form or a question, from a worker, and gives its answer. None if it was cancelled."""
     _dialogs[get_current_worker()] = dialog
     return await dialog.app.push_screen_wait(dialog)

@@ -7,7 +7,7 @@ from typing import Literal
 from textual.message import Message
 
 # "test" is whichever suits it, of "results" and "weighing". "start" and "index" begin a test.
-Place = Literal[
+Destination = Literal[
     "test",
     "results",
     "weighing",
@@ -32,7 +32,7 @@ Place = Literal[
 class Navigate(Message):
     """Where to, and what the screen has in hand. With `replace`, the new screen takes that one's place."""
 
-    to: Place
+    to: Destination
     test_id: int = 0
     fields: Mapping[str, float | str] = field(default_factory=dict)
     rig: str = ""

@@ -20,7 +20,7 @@ from daq.core.kind import Entry
 from daq.core.record import Value
 from daq.core.wording import say
 from tui.input_queue import ask
-from tui.messages import Navigate, Place
+from tui.messages import Destination, Navigate
 from tui.screens.browser import BrowserScreen
 from tui.screens.calculation import open_calculation
 from tui.screens.dialogs import Pick
@@ -44,7 +44,7 @@ from tui.widgets.table import Column
 
 async def navigate(app: App[Any], session: Session, message: Navigate) -> None:
     await to_thread(lambda: session.client)
-    screens: dict[Place, Callable[[], Any]] = {
+    screens: dict[Destination, Callable[[], Any]] = {
         "test": lambda: _open_test(session, message.test_id),
         "results": lambda: TestScreen(session, message.test_id),
         "weighing": lambda: WeighingScreen(session, message.test_id),
@@ -70,7 +70,7 @@ async def navigate(app: App[Any], session: Session, message: Navigate) -> None:
 
 
 async def _open_test(session: Session, test_id: int) -> TestScreen | WeighingScreen:
-    (test,) = await to_thread(find_tests, session.client.database, id=test_id)
+    (test,) = await to_thread(find_tests, session.client, id=test_id)
     if test.status == "open" and test.rig is None and test.kind in WEIGHED_KINDS:
         await to_thread(find_kind, test.kind)
         return WeighingScreen(session, test_id)
@@ -79,7 +79,7 @@ async def _open_test(session: Session, test_id: int) -> TestScreen | WeighingScr
 
 async def _keep_note(app: App[Any], session: Session, test_id: int, text: str) -> None:
     def store(filled: Filled) -> None:
-        procedure = procedure_of(load_log(session.client.database, test_id).events)
+        procedure = procedure_of(load_log(session.client, test_id).events)
         session.client.act(test_id, procedure, Note.type, filled.values)
 
     entries, title = [Entry("text", text=True, required=True)], Phrase("A note on test {test}", test=test_id)
@@ -93,8 +93,8 @@ async def _keep_note(app: App[Any], session: Session, test_id: int, text: str) -
 
 
 async def _replay(session: Session, test_id: int) -> ReplayScreen:
-    database = session.client.database
-    return ReplayScreen(session, await to_thread(lambda: Replay(load_log(database, test_id))))
+    client = session.client
+    return ReplayScreen(session, await to_thread(lambda: Replay(load_log(client, test_id))))
 
 
 async def _start_test(session: Session, rig: str, sample: Mapping[str, Value]) -> TestScreen | None:
@@ -123,7 +123,7 @@ async def _choose_kind(session: Session) -> str:
 async def _find_tin(session: Session) -> WeighingScreen | None:
     async def search(filled: Filled) -> list[tins.TinPlace]:
         number = str(filled.values[tins.NUMBER])
-        if not (places := await to_thread(tins.find_tin, session.client.database, number)):
+        if not (places := await to_thread(tins.find_tin, session.client, number)):
             raise InputError(
                 Phrase(
                     "No open test is waiting for the dry mass of tin {number}. Check the number.",

@@ -95,7 +95,7 @@ class Session:
         from daq.access.archive import list_benches
 
         try:
-            self._benches, self._benches_at = list_benches(self.client.database), uptime()
+            self._benches, self._benches_at = list_benches(self.client), uptime()
             self.archive_trouble = ""
         except InputError as error:
             self.archive_trouble = message_of(error)

@@ -3,12 +3,13 @@
 from pathlib import Path
 
 from analysis.phrase import Phrase
+from daq.access.door import through_door
 from daq.archive import benches
 from daq.archive.benches import BenchView
 from daq.archive.exchange import Moved, Outcome
 from daq.archive.sync import sync
 from daq.core.errors import InputError
-from daq.core.paths import Place, archive_url, database_path
+from daq.core.paths import DatabaseAddress, archive_url, database_path
 from daq.station.load import load_station_if_any
 from daq.store.database import Database
 from daq.store.opening import open_database
@@ -24,7 +25,9 @@ __all__ = [
 ]
 
 
-def sync_bench(db: Place, station: Path | None, url: str | None, take_over: str | None = None) -> Outcome:
+def sync_bench(
+    db: DatabaseAddress, station: Path | None, url: str | None, take_over: str | None = None
+) -> Outcome:
     settings = load_station_if_any(station)
     if not (url := archive_url(url or settings.archive.url)):
         raise InputError(
@@ -37,16 +40,19 @@ def sync_bench(db: Place, station: Path | None, url: str | None, take_over: str 
         return sync(bench, url, settings.pc_name, take_over=take_over)
 
 
+@through_door
 def list_benches(archive: Database) -> list[BenchView]:
     with archive.reading() as connection:
         return benches.read_benches(connection)
 
 
+@through_door
 def numbers_at_benches(archive: Database, test_id: int) -> list[tuple[str, int]]:
     with archive.reading() as connection:
         return benches.numbers_at_benches(connection, test_id)
 
 
+@through_door
 def retire_bench(archive: Database, uid: str) -> None:
     with archive.writing() as connection:
         benches.retire(connection, uid)

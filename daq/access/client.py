@@ -14,7 +14,7 @@ from daq.core.clock import Clock, uptime
 from daq.core.errors import InputError
 from daq.core.events import FROM_A_DESK, Edited, FieldsEntered, Reinstated, Undone, Withdrawn
 from daq.core.live import is_alive, read_live
-from daq.core.paths import Place
+from daq.core.paths import DatabaseAddress
 from daq.core.phrase_json import decode
 from daq.core.record import Record, Value
 from daq.jobs.details import for_another_sample, with_client_details
@@ -58,18 +58,14 @@ class Client(Door):
         self.by = _login_name()
 
     @classmethod
-    def open(cls, place: Place, create: bool = True, clock: Clock | None = None) -> Self:
+    def open(cls, place: DatabaseAddress, create: bool = True, clock: Clock | None = None) -> Self:
         """Return a client that can write to the database or the archive at `place`."""
         return cls(open_database(place, create), clock)
 
     @classmethod
-    def open_to_read(cls, place: Place) -> Self:
+    def open_to_read(cls, place: DatabaseAddress) -> Self:
         """Return a client that needs no right to write, and converts no file of an older format."""
         return cls(read_database(place))
-
-    @property
-    def database(self) -> Database:
-        return self._database
 
     def ask(self, do: str, by: str | None = None, **request: Any) -> dict[str, Any]:
         """The recorder's reply to a command. Raises InputError if it refuses or is not there."""

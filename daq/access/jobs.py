@@ -14,7 +14,7 @@ from daq.core.record import Value
 from daq.core.text import fold
 from daq.jobs import names
 from daq.jobs.details import changes_to, given_fields, with_client_details
-from daq.jobs.progress import NOT_RUN, STATUSES, WAITING, Line, Sample, read_samples
+from daq.jobs.progress import NOT_RUN, STATUSES, WAITING, Sample, ScheduleLine, read_samples
 from daq.jobs.reader import is_schedule, read_schedule
 from daq.jobs.registering import Registered, register
 from daq.jobs.schedule import Schedule
@@ -29,10 +29,10 @@ __all__ = [
     "SCHEDULED_KINDS",
     "STATUSES",
     "WAITING",
-    "Line",
     "Registered",
     "Sample",
     "Schedule",
+    "ScheduleLine",
     "correct_name",
     "fields_of_line",
     "given_fields",
@@ -84,7 +84,7 @@ def correct_name(client: Client, requested: str, kinds: Sequence[str]) -> int:
     return sum(names.plain_words(line.requested) == names.plain_words(requested) for line in lines)
 
 
-def refuse_unless_wanted(line: Line) -> None:
+def refuse_unless_wanted(line: ScheduleLine) -> None:
     """Raise InputError if the line has no test to start or to open."""
     if line.status == NOT_RUN:
         raise InputError(
@@ -94,7 +94,7 @@ def refuse_unless_wanted(line: Line) -> None:
         raise InputError(Phrase("The client has cancelled this test."))
 
 
-def fields_of_line(client: Client, line: Line, kind: str) -> dict[str, Value]:
+def fields_of_line(client: Client, line: ScheduleLine, kind: str) -> dict[str, Value]:
     """Return the fields that tie a new test to its line, with the first cell pressure that is still owed."""
     fields: dict[str, Value] = {"requested": line.requested}
     if line.schedule_ref:

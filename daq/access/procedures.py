@@ -7,8 +7,8 @@ from daq.procedures.live import LiveProcedure
 from daq.procedures.oedometer.procedure import Oedometer
 from daq.procedures.procedure import REASON, Procedure
 from daq.procedures.questions import Mend, Question
-from daq.procedures.schedules import STANDARD_TIMES_S
 from daq.procedures.timeline import Editable, removing, undone_keys
+from daq.procedures.timetables import STANDARD_TIMES_S
 from daq.procedures.worksheet.next_cell import next_cell
 from daq.procedures.worksheet.procedure import Worksheet, cell_value
 from daq.profiles import profiles

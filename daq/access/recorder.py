@@ -7,6 +7,7 @@ from pathlib import Path
 
 from analysis.phrase import Phrase
 from daq.access.client import Client
+from daq.core.clock import Clock
 from daq.core.errors import InputError
 from daq.core.live import Live, is_alive, read_live
 from daq.core.paths import beside
@@ -28,12 +29,18 @@ __all__ = [
     "record_plain_log",
     "recorder_is_present",
     "serve",
+    "stepped_client",
     "stop_recorder",
     "tell_recorder",
     "upgrade_database",
 ]
 
 _STOP_WITHIN_S = 15.0
+
+
+def stepped_client(recorder: Recorder, clock: Clock) -> Client:
+    """Return a client of a recorder in this process, which ticks while the client waits for it."""
+    return Client(recorder.database, clock, wait=recorder.tick)
 
 
 def tell_recorder(path: Path, do: str, **request: object) -> None:

@@ -29,7 +29,7 @@ from daq.store.append import append_events, event_row, update_header
 from daq.store.database import Database
 from daq.store.logs import elapsed_at, read_seal
 
-Role = Literal["checked", "approved"]
+SignerRole = Literal["checked", "approved"]
 
 # No letter that can be taken for another, or for a digit.
 _SIGNS = "0123456789ABCDEFGHJKMNPQRSTVWXYZ"
@@ -39,7 +39,7 @@ _SIGNS = "0123456789ABCDEFGHJKMNPQRSTVWXYZ"
 class ToSign:
     """A test as its signer is shown it. The signature covers this, and nothing that came after."""
 
-    role: Role
+    role: SignerRole
     log: TestLog
     procedure: Procedure
     reduced: ReducedTest
@@ -76,7 +76,7 @@ def show_to_signer(database: Database, test_id: int, before: ToSign | None = Non
 
 
 @through_door
-def to_sign(database: Database, test_id: int, role: Role) -> ToSign:
+def to_sign(database: Database, test_id: int, role: SignerRole) -> ToSign:
     """Raises InputError if it cannot be signed so."""
     return _unobstructed(replace(show_to_signer(database, test_id), role=role))
 
@@ -111,7 +111,7 @@ def _obstacle(shown: ToSign) -> Phrase | None:
     return None
 
 
-def question(role: Role, test_ids: Sequence[int]) -> Phrase:
+def question(role: SignerRole, test_ids: Sequence[int]) -> Phrase:
     tests = ", ".join(map(str, test_ids[:12])) + f", … ({len(test_ids)})" * (len(test_ids) > 12)
     if role == "checked":
         return Phrase("Sign as checked: test {tests}?", tests=tests)

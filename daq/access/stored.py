@@ -32,10 +32,9 @@ from daq.store.database import Database
 from daq.store.files import StoreError
 from daq.store.ledger import read_setback
 from daq.store.logs import read_events, read_log, read_more
-from daq.store.opening import missing_database, open_database, read_database
+from daq.store.opening import missing_database
 
 __all__ = [
-    "Database",
     "StoreError",
     "TestInfo",
     "approved_among",
@@ -46,8 +45,6 @@ __all__ = [
     "load_events",
     "load_log",
     "missing_database",
-    "open_database",
-    "read_database",
     "reduce_log",
     "reduce_log_record",
     "reduce_several",

@@ -15,7 +15,7 @@ from daq.core.errors import InputError
 from daq.core.live import Live, is_alive, live_from_json, live_to_json, read_live
 from daq.core.text import fold
 from daq.store.database import Database
-from daq.store.excerpt import ChainName, Mark
+from daq.store.excerpt import ChainName, ChainPosition
 from daq.store.ledger import read_ledger
 from daq.store.register import uid_of
 from daq.store.schema import MICROSECONDS, benches, holdings
@@ -62,7 +62,7 @@ class Holding(NamedTuple):
     # Of the seals at both ends. While neither changes, there is nothing to exchange.
     states: str = ""
     # The bench's, then the archive's. Up to these, both have the same rows.
-    marks: tuple[Mapping[ChainName, Mark], Mapping[ChainName, Mark]] = ({}, {})
+    marks: tuple[Mapping[ChainName, ChainPosition], Mapping[ChainName, ChainPosition]] = ({}, {})
 
 
 def read_holding(connection: Connection, bench: ThisBench, test_id: int) -> Holding | None:
@@ -70,7 +70,9 @@ def read_holding(connection: Connection, bench: ThisBench, test_id: int) -> Hold
     query = select(holdings).join(benches).where(holdings.c.test_id == test_id)
     rows = connection.execute(query.where(benches.c.ledger_uid == bench.ledger_uid)).all()
     if own := next((row for row in rows if row.bench_uid == bench.uid), None):
-        here, there = ({name: Mark(*mark) for name, mark in end.items()} for end in json.loads(own.marks))
+        here, there = (
+            {name: ChainPosition(*mark) for name, mark in end.items()} for end in json.loads(own.marks)
+        )
         return Holding(own.number, own.rig, own.machine, own.last_event, own.states, (here, there))
     return Holding(rows[0].number) if rows else None
 

@@ -23,7 +23,7 @@ from daq.procedures.catalogue import procedure_of
 from daq.store.append import add_test, append_events, append_rows, begin_chains, event_row, update_header
 from daq.store.chain import READINGS
 from daq.store.database import Database
-from daq.store.excerpt import AlteredError, ChainName, Excerpt, Mark, NotAsMarkedError, read_excerpt
+from daq.store.excerpt import AlteredError, ChainName, ChainPosition, Excerpt, NotAsMarkedError, read_excerpt
 from daq.store.logs import elapsed_at, events_of, read_events
 from daq.store.rows import Row, in_order, read_event_rows
 from daq.store.schema import tests
@@ -130,7 +130,7 @@ class Exchange:
         ours: Excerpt,
         theirs: Excerpt,
         joined: Joined,
-        marks: Mapping[ChainName, Mark],
+        marks: Mapping[ChainName, ChainPosition],
     ) -> Excerpt:
         """Gives the archive's copy as it then reads."""
         for series, rows in _parts(joined.in_archive, ours, theirs):

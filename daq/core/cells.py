@@ -34,7 +34,7 @@ class Item:
 
 
 @dataclass(frozen=True)
-class Grid:
+class PrintedTable:
     title: str
     # A label and a unit for each column.
     headings: list[tuple[str, str]]
@@ -42,10 +42,10 @@ class Grid:
 
 
 @dataclass(frozen=True)
-class Results:
+class PrintedResults:
     headline: list[Item]
     details: list[Item]
-    tables: list[Grid]
+    tables: list[PrintedTable]
 
 
 @dataclass(frozen=True)
@@ -58,9 +58,11 @@ class Presenter:
     def words(self, text: str) -> str:
         return text if text in self.typed and not isinstance(text, Phrase) else self.wording.say(text)
 
-    def results(self, layout: Layout, result: Result) -> Results:
+    def results(self, layout: Layout, result: Result) -> PrintedResults:
         tables = [self._table(table, result) for table in layout.tables if table.rows(result)]
-        return Results(self._items(layout.headline, result), self._items(layout.details, result), tables)
+        return PrintedResults(
+            self._items(layout.headline, result), self._items(layout.details, result), tables
+        )
 
     def label(self, entry: Entry) -> str:
         return self.wording.capital(self.wording.say(entry.name))
@@ -127,13 +129,13 @@ class Presenter:
         ]
         return [item for output, item in items if not output.optional or item.cell != Cell(BLANK)]
 
-    def _table(self, table: Table, result: Result) -> Grid:
+    def _table(self, table: Table, result: Result) -> PrintedTable:
         rows, columns = table.rows(result), table.filled_columns(result)
         automatic: Sequence[Result | None] = table.rows(result.get("automatic", {}))
         if len(automatic) != len(rows):
             # An override has added or removed a row, so the two no longer pair up.
             automatic = [None] * len(rows)
-        return Grid(
+        return PrintedTable(
             self.wording.say(table.title),
             [self.heading(column) for column in columns],
             [

@@ -19,7 +19,7 @@ from daq.core.origins import recalled
 from daq.core.record import FROM_LOG, Record, Result, Value
 from daq.core.sample import KEY_FIELDS
 from daq.profiles.standards import check, misfit, standard_for
-from daq.standards.measures import Measured
+from daq.standards.measures import Measurements
 
 
 @dataclass(frozen=True)
@@ -233,7 +233,7 @@ class Kind:
     alternatives: tuple[tuple[tuple[str, ...], tuple[str, ...]], ...] = ()
     needs: tuple[Need, ...] = ()
     # What a standard may set limits on. Before the test, the result is empty.
-    measures: Callable[[Record, Result], Measured] = lambda record, result: {}
+    measures: Callable[[Record, Result], Measurements] = lambda record, result: {}
     # A sum, and no laboratory test: it follows no standard, and what it gives was not measured.
     calculation: bool = False
     # The groups of results that a finding can spoil or concern.
@@ -284,7 +284,7 @@ class Kind:
             self.name, named, self._measured(self.with_defaults(record), {}), record.fields, []
         ).deviations
 
-    def _measured(self, record: Record, computed: Result) -> Measured:
+    def _measured(self, record: Record, computed: Result) -> Measurements:
         """With no result, only what was known before the test can be checked."""
         if computed:
             return self.measures(record, computed)
@@ -339,14 +339,16 @@ class Kind:
             if entry.required and not record.has(entry.name) and entry.applies(self.choices_made(record)):
                 if self.calculation:
                     raise InputError(
-                        Phrase("The calculation needs the field '{name}': give it.", name=Phrase(entry.name))
+                        Phrase(
+                            "The calculation needs the field '{name}': give it.", name=Phrase(entry.name)
+                        ).at(None, entry.name)
                     )
                 raise InputError(
                     Phrase(
                         "The {name} test needs the field '{heading}': add it.",
                         name=self.name,
                         heading=entry.heading,
-                    )
+                    ).at(None, entry.name)
                 )
         computed, findings = self._computed(record)
         findings += [*findings_of("gap", _gap_warnings(record)), *findings_of("standard", overruled)]

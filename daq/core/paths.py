@@ -9,15 +9,15 @@ from analysis.phrase import Phrase
 from daq.core.errors import InputError
 
 # Of a database: a file, the URL of an archive, or None for the usual file.
-Place = Path | str | None
+DatabaseAddress = Path | str | None
 
 
-def archive_url(given: Place) -> str | None:
+def archive_url(given: DatabaseAddress) -> str | None:
     is_url = isinstance(given, str) and re.match(r"\s*postgres(ql)?(\+psycopg)?://", given, re.IGNORECASE)
     return str(given) if is_url else None
 
 
-def database_path(given: Place) -> Path:
+def database_path(given: DatabaseAddress) -> Path:
     if isinstance(given, str) and re.match(r"\s*[a-z][\w+]+://", given, re.IGNORECASE):
         if archive_url(given):
             raise InputError(

@@ -78,7 +78,9 @@ class Record:
         value = self.number(name)
         if value is None:
             raise InputError(
-                Phrase("The {kind} test needs the field '{name}': add it.", kind=self.kind, name=name)
+                Phrase("The {kind} test needs the field '{name}': add it.", kind=self.kind, name=name).at(
+                    None, name
+                )
             )
         return value
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 
 from analysis.phrase import Phrase
-from daq.core.cells import Cell, Grid, Item, Presenter, Results
+from daq.core.cells import Cell, Item, Presenter, PrintedResults, PrintedTable
 from daq.core.choices import choices
 from daq.core.figure import Figure
 from daq.core.kind import SAMPLE_FIELDS
@@ -15,7 +15,7 @@ from daq.core.record import Result
 from daq.core.reduced import HistoryEntry, ReducedTest, samples_of
 from daq.core.report_words import numbered, utc_minute
 from daq.core.wording import Wording
-from daq.export.marks import Mark, marks
+from daq.export.marks import Stamp, marks
 from daq.export.statements import STATED_FIELDS, Standing, opinions, particulars, standing, statements
 
 GIVEN = Phrase("Given")
@@ -29,23 +29,23 @@ class Contents:
     # The sample in one line.
     identity: str
     # Such as "Simulated", each with a sentence that explains it.
-    marks: list[Mark]
+    marks: list[Stamp]
     sample: list[Item]
-    results: Results
+    results: PrintedResults
     warnings: list[str]
     figures: list[Figure]
     method: str = ""
     specimen: list[Item] = field(default_factory=list)
     calculation: bool = False
     # Overrides, gaps and instruments; for a sample, its tests.
-    records: list[Grid] = field(default_factory=list)
+    records: list[PrintedTable] = field(default_factory=list)
     # Long tables, which come last.
-    appendices: list[Grid] = field(default_factory=list)
+    appendices: list[PrintedTable] = field(default_factory=list)
     # For a group of figures, the row of results that they give.
-    group_rows: dict[str, Grid] = field(default_factory=dict)
+    group_rows: dict[str, PrintedTable] = field(default_factory=dict)
     # How the results were worked out. Unlike the warnings, they ask nothing of the reader.
     notes: list[str] = field(default_factory=list)
-    log: Grid | None = None
+    log: PrintedTable | None = None
     deviations: list[str] = field(default_factory=list)
     standing: Standing = field(default_factory=Standing)
     # The labels of the results that are interpretations.
@@ -135,13 +135,13 @@ def contents_of_sample(reduced_tests: Sequence[ReducedTest], wording: Wording) -
     )
 
 
-def typed_table(reduced: ReducedTest, wording: Wording) -> Grid:
+def typed_table(reduced: ReducedTest, wording: Wording) -> PrintedTable:
     """The table that the results were reduced from."""
     record, presenter = reduced.record, Presenter(wording)
     entries = [entry for entry in reduced.kind.all_columns if replace(record, fields={}).has(entry.name)]
     filled = [(entry, record.units.get(entry.name, entry.unit)) for entry in entries]
     columns = [presenter.entered(e, unit, record.columns[e.name].tolist()) for e, unit in filled]
-    return Grid(
+    return PrintedTable(
         wording.say(Phrase("Readings")),
         [
             (wording.say(Phrase("Row")), ""),
@@ -172,18 +172,18 @@ def identity_of(reduced: ReducedTest, wording: Wording) -> str:
     )
 
 
-def _marks(reduced_tests: Sequence[ReducedTest], wording: Wording) -> list[Mark]:
+def _marks(reduced_tests: Sequence[ReducedTest], wording: Wording) -> list[Stamp]:
     return [(wording.say(word), wording.say(meaning)) for word, meaning in marks(reduced_tests)]
 
 
 def grid_of(
     wording: Wording, title: Phrase, headings: Sequence[Phrase], rows: Sequence[Sequence[str]]
-) -> Grid:
+) -> PrintedTable:
     cells = [[Cell(text) for text in row] for row in rows]
-    return Grid(wording.say(title), [(wording.say(heading), "") for heading in headings], cells)
+    return PrintedTable(wording.say(title), [(wording.say(heading), "") for heading in headings], cells)
 
 
-def _tests(reduced_tests: Sequence[ReducedTest], wording: Wording) -> Grid:
+def _tests(reduced_tests: Sequence[ReducedTest], wording: Wording) -> PrintedTable:
     rows = [[title_with_marks(each, wording), headline_text(each, wording)] for each in reduced_tests]
     return grid_of(wording, Phrase("Tests of this sample"), [Phrase("Test"), Phrase("Results")], rows)
 
@@ -203,7 +203,7 @@ def headline_text(reduced: ReducedTest, wording: Wording) -> str:
     )
 
 
-def _group_rows(figures: Sequence[Figure], tables: Sequence[Grid]) -> dict[str, Grid]:
+def _group_rows(figures: Sequence[Figure], tables: Sequence[PrintedTable]) -> dict[str, PrintedTable]:
     """A figure whose title has a `number` belongs to the row that begins with it, in the first table."""
     numbers = {
         f.group: f.title.values.get("number") for f in figures if f.group and isinstance(f.title, Phrase)
@@ -217,7 +217,7 @@ def _group_rows(figures: Sequence[Figure], tables: Sequence[Grid]) -> dict[str, 
     }
 
 
-def _overrides(reduced: ReducedTest, figures: Sequence[Figure], wording: Wording) -> Grid:
+def _overrides(reduced: ReducedTest, figures: Sequence[Figure], wording: Wording) -> PrintedTable:
     say, issued = wording.say, reduced.issued
     rows = [
         [
@@ -239,7 +239,7 @@ def _overrides(reduced: ReducedTest, figures: Sequence[Figure], wording: Wording
     return grid_of(wording, Phrase("Overrides"), headings, rows)
 
 
-def _gaps(reduced: ReducedTest, wording: Wording) -> Grid:
+def _gaps(reduced: ReducedTest, wording: Wording) -> PrintedTable:
     rows = [
         [str(gap.row + 1), _clock(gap.seconds), wording.sentence(gap.reason)] for gap in reduced.record.gaps
     ]
@@ -247,7 +247,7 @@ def _gaps(reduced: ReducedTest, wording: Wording) -> Grid:
     return grid_of(wording, Phrase("Gaps in logging"), headings, rows)
 
 
-def _instruments(reduced: ReducedTest, wording: Wording) -> Grid:
+def _instruments(reduced: ReducedTest, wording: Wording) -> PrintedTable:
     rows = [
         [wording.capital(wording.say(use.role)), use.channel, use.driver, wording.sentence(use.calibration)]
         for use in reduced.instruments
@@ -256,7 +256,7 @@ def _instruments(reduced: ReducedTest, wording: Wording) -> Grid:
     return grid_of(wording, Phrase("Instruments and calibrations"), headings, rows)
 
 
-def _events(history: Sequence[HistoryEntry], wording: Wording) -> Grid:
+def _events(history: Sequence[HistoryEntry], wording: Wording) -> PrintedTable:
     rows = [
         [
             f"{datetime.fromtimestamp(event.utc_s, UTC):%Y-%m-%d %H:%M}"
@@ -272,7 +272,7 @@ def _events(history: Sequence[HistoryEntry], wording: Wording) -> Grid:
     return grid_of(wording, Phrase("Notes and events"), headings, rows)
 
 
-def _log(log: Result, wording: Wording) -> Grid:
+def _log(log: Result, wording: Wording) -> PrintedTable:
     digest, since = log["digest"] or "", log["sealed_since_utc"]
     # In groups, which can be read out and can wrap. `soilbench check --digest` takes them so.
     groups = " ".join(digest[at : at + 16] for at in range(0, len(digest), 16))

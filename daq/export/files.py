@@ -49,7 +49,7 @@ def export(
         )
     if not reduced_tests:
         raise InputError(Phrase("There is no test to export: choose at least one."))
-    from daq.export.cautions import cautions
+    from daq.export.reminders import reminders
 
     whole, notes = Progress(progress), list[str]()
     if format == "csv" and len(reduced_tests) > 1:
@@ -60,7 +60,7 @@ def export(
         write_whole(output, data, overwrite)
         paths = (output,)
     whole.finish()
-    return Exported(paths, (*cautions(reduced_tests, format, options), *notes))
+    return Exported(paths, (*reminders(reduced_tests, format, options), *notes))
 
 
 def suggested_name(reduced_tests: Sequence["ReducedTest"], format: str) -> str:

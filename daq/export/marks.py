@@ -6,13 +6,13 @@ from analysis.phrase import Phrase
 from daq.core.reduced import ReducedTest
 
 # A word, and a sentence that explains it.
-Mark = tuple[str, str]
+Stamp = tuple[str, str]
 
 
-def marks(reduced_tests: Sequence[ReducedTest]) -> list[Mark]:
+def marks(reduced_tests: Sequence[ReducedTest]) -> list[Stamp]:
     """Those that hold for any of the tests."""
     statuses = {reduced.result["status"] for reduced in reduced_tests}
-    found: list[Mark] = []
+    found: list[Stamp] = []
     if all(reduced.kind.calculation for reduced in reduced_tests):
         meaning = Phrase("It is worked out from the values given, and is no laboratory test.")
         found.append((Phrase("Calculation"), meaning))
@@ -27,10 +27,10 @@ def marks(reduced_tests: Sequence[ReducedTest]) -> list[Mark]:
     return found + later_marks(reduced_tests)
 
 
-def later_marks(reduced_tests: Sequence[ReducedTest]) -> list[Mark]:
+def later_marks(reduced_tests: Sequence[ReducedTest]) -> list[Stamp]:
     """Those that can befall a report after it has been issued."""
     logs = [reduced.result["log"] for reduced in reduced_tests if "log" in reduced.result]
-    found: list[Mark] = []
+    found: list[Stamp] = []
     if any(log["problems"] for log in logs):
         found.append((Phrase("Altered"), Phrase("The log is not as it was written.")))
     if any(log["withdrawn"] for log in logs):

@@ -8,7 +8,7 @@ from daq.core.kind import SCHEDULE_FIELDS
 from daq.core.record import Value
 from daq.core.sample import KEY_FIELDS, SampleKey, Samples
 from daq.jobs.names import read_corrections
-from daq.jobs.progress import Line, line_for, line_of, meet
+from daq.jobs.progress import ScheduleLine, line_for, line_of, meet
 from daq.jobs.schedule import PROJECT_DETAILS, SAMPLE_DETAILS
 from daq.store import schema
 from daq.store.catalogue import read_tests
@@ -80,7 +80,7 @@ def changes_to(fields: Mapping[str, Value], wanted: Mapping[str, Value]) -> dict
 
 def _line(
     connection: Connection, sample: Row, kind: str, fields: Mapping[str, Value], own_id: int | None
-) -> Line | None:
+) -> ScheduleLine | None:
     key, corrections = key_of(sample), read_corrections(connection)
     lines = [
         line_of(key, row, corrections)

@@ -30,7 +30,7 @@ class Sample:
     # As the register has it. Empty for a sample that only tests name.
     details: dict[str, str] = field(default_factory=dict)
     tests: list[TestInfo] = field(default_factory=list)
-    lines: list["Line"] = field(default_factory=list)
+    lines: list["ScheduleLine"] = field(default_factory=list)
     # The tests that would fit both this and another, each with why it joins neither.
     undecided: dict[TestInfo, Phrase] = field(default_factory=dict)
 
@@ -42,7 +42,7 @@ class Sample:
 
 
 @dataclass(slots=True)
-class Line:
+class ScheduleLine:
     """One test that the client asked for. An abandoned or withdrawn test does not meet it."""
 
     key: SampleKey
@@ -101,12 +101,14 @@ def read_samples(connection: Connection) -> list[Sample]:
     return sorted(samples.values(), key=_in_order)
 
 
-def line_of(key: SampleKey, row: Row, corrections: Corrections) -> Line:
+def line_of(key: SampleKey, row: Row, corrections: Corrections) -> ScheduleLine:
     kinds, cancelled = kinds_of(row["requested"], corrections), is_cancelled(row["client_status"])
-    return Line(key, row["schedule_ref"], row["requested"], kinds, row["due"], row["remark"], cancelled)
+    return ScheduleLine(
+        key, row["schedule_ref"], row["requested"], kinds, row["due"], row["remark"], cancelled
+    )
 
 
-def meet(lines: Sequence[Line], tests: Sequence[TestInfo]) -> None:
+def meet(lines: Sequence[ScheduleLine], tests: Sequence[TestInfo]) -> None:
     """A test meets the line that it was tied to. Any other meets the first that still lacks its kind."""
     named, loose = {(line.schedule_ref, line.requested): line for line in lines}, []
     for test in tests:
@@ -122,7 +124,7 @@ def meet(lines: Sequence[Line], tests: Sequence[TestInfo]) -> None:
             line.tests.append(test)
 
 
-def line_for(lines: Sequence[Line], kind: str) -> Line | None:
+def line_for(lines: Sequence[ScheduleLine], kind: str) -> ScheduleLine | None:
     """If all have a test of this kind already, one more is a repeat of the first."""
     fitting = [line for line in lines if kind in line.kinds and not line.cancelled]
     return min(fitting, key=lambda line: kind not in line.lacking, default=None)

@@ -7,7 +7,7 @@ from analysis.phrase import Phrase, joined
 from daq.core.secrets import hide_secrets
 from daq.core.times import local_text
 from daq.core.wording import Wording
-from daq.notices.queue import Notice, Place
+from daq.notices.queue import Notice, RigPlace
 from daq.notices.settings import Settings
 
 # By the last word of an alarm's key. The other alarms say what to do themselves.
@@ -29,7 +29,9 @@ class Message(NamedTuple):
     level: str = "info"
 
 
-def compose(notices: Sequence[Notice], digest: str, running: Iterable[Place], settings: Settings) -> Message:
+def compose(
+    notices: Sequence[Notice], digest: str, running: Iterable[RigPlace], settings: Settings
+) -> Message:
     """For the URL with that digest. What is worst comes first, since a service may cut the rest off."""
     wording = settings.lab.wording
     notices = sorted(notices, key=lambda notice: notice.place.test_id if notice.place else 0)
@@ -73,7 +75,7 @@ def _said(lines: Iterable[str], wording: Wording) -> str:
     return "\n".join(said).strip()
 
 
-def _where(place: Place) -> str:
+def _where(place: RigPlace) -> str:
     parts: list[str] = [place.rig, Phrase("test {number}", number=place.test_id)]
     parts += [Phrase("sample {sample}", sample=place.sample)] if place.sample else []
     return joined(", ", [*parts, *([Phrase("SIMULATED")] if place.simulated else [])])

@@ -29,7 +29,7 @@ Text = Annotated[str, PlainValidator(decode), PlainSerializer(encode)]
 State = Literal["raised", "over", "lapsed"]
 
 
-class Place(BaseModel):
+class RigPlace(BaseModel):
     test_id: int
     test_key: str
     rig: str
@@ -42,7 +42,7 @@ class Notice(BaseModel):
     key: str
     text: Text
     # None for what concerns the whole station.
-    place: Place | None
+    place: RigPlace | None
     raised_utc_s: float
     state: State = "raised"
     # The state that each URL last heard of, by the URL's digest.
@@ -59,15 +59,15 @@ class Notice(BaseModel):
 class _Kept(BaseModel):
     notices: dict[str, Notice] = {}
     digests: list[str] = []
-    running: dict[str, Place] = {}
+    running: dict[str, RigPlace] = {}
     # When each alarm on the screen was raised. None before the first look.
     listed: dict[str, float] | None = None
 
 
-def places(live: Live) -> dict[str, Place]:
+def places(live: Live) -> dict[str, RigPlace]:
     """Of the running tests, by key."""
     return {
-        test["key"]: Place(
+        test["key"]: RigPlace(
             test_id=test["id"],
             test_key=test["key"],
             rig=rig["name"],
@@ -92,7 +92,7 @@ class Queue:
                 alarm.gone_at = clock.now() + _SETTLES_AFTER_RESTART_S - _SETTLES_S
 
     @property
-    def running(self) -> dict[str, Place]:
+    def running(self) -> dict[str, RigPlace]:
         """The tests whose end has not been told."""
         return self._kept.running
 
@@ -131,7 +131,7 @@ class Queue:
             if notice.key not in present and notice.state == "raised":
                 self._settle(notice)
 
-    def _raise(self, alarm: LiveAlarm, place: Place | None) -> None:
+    def _raise(self, alarm: LiveAlarm, place: RigPlace | None) -> None:
         key, utc_s = alarm["key"], self._clock.utc()
         known = self._kept.notices.get(key)
         if known is None or (known.state == "over" and utc_s - (known.gone_utc_s or 0) > _FLAPS_WITHIN_S):
@@ -166,7 +166,7 @@ class Queue:
         if notice.gone_utc_s is not None and (brief or now - notice.gone_at >= notice.settles_s):
             notice.state = "over"
 
-    def follow_calls(self, calls: Mapping[str, tuple[Place, str]]) -> None:
+    def follow_calls(self, calls: Mapping[str, tuple[RigPlace, str]]) -> None:
         """`calls` is all that the rigs ask for just now, by key."""
         for notice in self._of("call"):
             notice.state = "lapsed"
@@ -175,7 +175,7 @@ class Queue:
             notice = self._kept.notices.setdefault(key, new)
             notice.state, notice.text = "raised", text
 
-    def follow_tests(self, live: Live) -> list[Place]:
+    def follow_tests(self, live: Live) -> list[RigPlace]:
         """Gives those that have left their rigs. Pass each to `end`."""
         now = places(live)
         self.running.update(now)
@@ -183,7 +183,7 @@ class Queue:
             self._kept.notices.pop(f"{key} end", None)  # it has been reopened
         return [place for key, place in self.running.items() if key not in now]
 
-    def end(self, place: Place, text: str, utc_s: float) -> None:
+    def end(self, place: RigPlace, text: str, utc_s: float) -> None:
         """With no text, nothing is told."""
         del self.running[place.test_key]
         if text:

@@ -10,7 +10,7 @@ from daq.core.errors import InputError
 from daq.core.events import Ended
 from daq.core.live import Live, LiveTest
 from daq.core.log import TestLog
-from daq.notices.queue import Place, places
+from daq.notices.queue import RigPlace, places
 from daq.procedures.catalogue import procedure_of
 from daq.procedures.oedometer.procedure import Oedometer
 from daq.store.files import StoreError
@@ -39,7 +39,7 @@ class Calls:
         self._database, self._clock = database, clock
         self._looks: dict[str, _Look] = {}
 
-    def standing(self, live: Live) -> dict[str, tuple[Place, str]]:
+    def standing(self, live: Live) -> dict[str, tuple[RigPlace, str]]:
         """It looks again at one test at most, so that alarms are not kept waiting."""
         # No load should go on while its settlement would not be logged.
         lost = {a["key"].split()[0] for a in live["alarms"] if a["active"] and a["key"].endswith("dial link")}
@@ -94,7 +94,7 @@ def _call(procedure: Oedometer, log: TestLog, now_s: float) -> tuple[str, str] |
     return f"{loading.stage.event.key} {why}", text
 
 
-def ending(database: Path, place: Place) -> tuple[str, float] | None:
+def ending(database: Path, place: RigPlace) -> tuple[str, float] | None:
     """Its words and its time; no words if the test is gone. None, if it is not yet known to have ended."""
     try:
         with look_at(database) as opened, opened.reading() as connection:

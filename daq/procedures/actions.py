@@ -23,7 +23,7 @@ class StartForm(TypedDict):
     plan: NotRequired[Data]
 
 
-class Sample(NamedTuple):
+class LiveReading(NamedTuple):
     elapsed_s: float
     value: float
     raw: float
@@ -31,10 +31,10 @@ class Sample(NamedTuple):
 
 @dataclass(frozen=True)
 class Moment:
-    """When a key was pressed, and each live role's latest samples."""
+    """When a key was pressed, and each live role's latest readings."""
 
     at_s: float
-    recent: Mapping[str, Sequence[Sample]] = field(default_factory=dict)
+    recent: Mapping[str, Sequence[LiveReading]] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -82,3 +82,4 @@ class Advice:
 
     text: str
     call: str = ""
+    says_stop: bool = False

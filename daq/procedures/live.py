@@ -34,11 +34,11 @@ from daq.core.log import TestLog
 from daq.core.record import Value
 from daq.core.rig import Rig
 from daq.core.units import Number, convert
-from daq.procedures.actions import Action, Advice, Data, Moment, Sample, StartForm
+from daq.procedures.actions import Action, Advice, Data, LiveReading, Moment, StartForm
 from daq.procedures.procedure import Procedure
-from daq.procedures.schedules import Schedule
 from daq.procedures.timeline import Editable, adding, removing
-from daq.procedures.wiring import Settings, Wiring
+from daq.procedures.timetables import Timetable
+from daq.procedures.wiring import ChannelKeys, Wiring
 from daq.profiles.rig import Role
 from daq.station.model import Station
 from daq.station.rigs import RIG_KINDS
@@ -171,27 +171,27 @@ class LiveProcedure(Procedure):
         """What the stage's elapsed time counts from."""
         return 0.0
 
-    def schedule(self, role: str) -> Schedule | None:
+    def timetable(self, role: str) -> Timetable | None:
         """With none, the role is still logged, slowly: a key may have been forgotten."""
         return None
 
     def is_watching(self, role: str) -> bool:
-        """Whether it waits for something that the role's samples would show."""
+        """Whether it waits for something that the role's readings would show."""
         return False
 
-    def watch(self, role: str, recent: Sequence[Sample]) -> Event | None:
-        """An event that the latest samples call for."""
+    def watch(self, role: str, recent: Sequence[LiveReading]) -> Event | None:
+        """An event that the latest readings call for."""
         return None
 
     def undisturbed_from_s(self, role: str) -> float:
         """From when a gauge should creep steadily, so that a jump or a standstill deserves an alarm."""
         return math.inf
 
-    def may_rest(self, recent: Mapping[str, Sequence[Sample]]) -> bool:
+    def may_rest(self, recent: Mapping[str, Sequence[LiveReading]]) -> bool:
         """Whether there is an innocent reason for its gauges to stand still."""
         return False
 
-    def troubles(self, recent: Mapping[str, Sequence[Sample]]) -> Iterable[tuple[str, str]]:
+    def troubles(self, recent: Mapping[str, Sequence[LiveReading]]) -> Iterable[tuple[str, str]]:
         """Alarms of its own, each with a key. `recent` has only the gauges that are being heard."""
         return ()
 
@@ -323,7 +323,7 @@ class LiveProcedure(Procedure):
 
 
 def channel_copy(station: Station, name: str) -> ChannelCopy:
-    channel, settings = station.channels[name], Settings.of(station, name)
+    channel, settings = station.channels[name], ChannelKeys.of(station, name)
     return ChannelCopy(
         name=name,
         driver=station.connection(name).driver,

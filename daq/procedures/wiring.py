@@ -31,19 +31,19 @@ _TUNING = {
 
 
 @dataclass(frozen=True)
-class Settings:
+class ChannelKeys:
     """The keys that were set, of a channel's `Point` and of its `Connection`. Format 1 kept no connection."""
 
     point: Keys
     connection: Keys | None
 
     @classmethod
-    def of(cls, station: Station, channel: str) -> "Settings":
+    def of(cls, station: Station, channel: str) -> "ChannelKeys":
         keys = set(Point.model_fields)
         point = station.channels[channel].model_dump(mode="json", include=keys, exclude_defaults=True)
         return cls(point, station.connection(channel).model_dump(mode="json", exclude_defaults=True))
 
-    def is_same_gauge(self, other: "Settings") -> bool:
+    def is_same_gauge(self, other: "ChannelKeys") -> bool:
         ours, theirs = (
             {key: value for key, value in (each.connection or {}).items() if key not in _TUNING}
             for each in (self, other)
@@ -54,7 +54,7 @@ class Settings:
 @dataclass
 class Stretch:
     from_s: float
-    settings: Settings
+    settings: ChannelKeys
     counts: bool = True
     # The event that began it.
     key: str = ""
@@ -65,13 +65,13 @@ class Stretch:
 
 class Wiring:
     def __init__(self, role: str, copy: ChannelCopy, events: Iterable[Event]) -> None:
-        self._stretches = [Stretch(-math.inf, Settings(copy.point, copy.connection), channel=copy.name)]
+        self._stretches = [Stretch(-math.inf, ChannelKeys(copy.point, copy.connection), channel=copy.name)]
         # Those that stopped counting when another channel was chosen, and count again if theirs is.
         left: list[Stretch] = []
         for event in events:
             match event:
                 case Rewired() if event.role == role:
-                    settings = Settings(event.point, event.connection)
+                    settings = ChannelKeys(event.point, event.connection)
                     known = [s.memory for s in self._stretches if s.settings.is_same_gauge(settings)]
                     memory = known[-1] if known else None
                     self._stretches.append(
@@ -82,7 +82,7 @@ class Wiring:
                 case ChannelChosen() if event.role == role:
                     name, settings = (
                         event.channel.name,
-                        Settings(event.channel.point, event.channel.connection),
+                        ChannelKeys(event.channel.point, event.channel.connection),
                     )
                     # The one in use is chosen afresh when its cable has been moved to another gauge.
                     left += [each for each in self._stretches if each.counts and each.channel != name]
@@ -107,7 +107,7 @@ class Wiring:
         return self._stretches[-1]
 
     @property
-    def accepted(self) -> Settings:
+    def accepted(self) -> ChannelKeys:
         """The latest that counted."""
         return next(stretch.settings for stretch in reversed(self._stretches) if stretch.counts)
 

@@ -5,7 +5,7 @@ from functools import lru_cache
 from analysis.phrase import Phrase
 from daq.profiles import profiles
 from daq.standards.checks import Conformity, Stated, held_against, unchecked
-from daq.standards.measures import Measure, Measured
+from daq.standards.measures import Measure, Measurements
 from daq.standards.standard import Limit, Standard
 
 
@@ -20,7 +20,7 @@ def standard_for(kind: str, named: str) -> Standard | None:
     return next((each for each in profile.standards if each.is_named_in(named)), None) if profile else None
 
 
-def check(kind: str, named: str, measured: Measured, stated: Stated, said: list[str]) -> Conformity:
+def check(kind: str, named: str, measured: Measurements, stated: Stated, said: list[str]) -> Conformity:
     """Return the test's deviations from the standard that it names, and its other doubts and notes."""
     if not named:
         return Conformity([], said)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from statistics import median_low
 from typing import NamedTuple
 
-from daq.procedures.schedules import Schedule
+from daq.procedures.timetables import Timetable
 
 # Real seconds by which a scheduled reading, and a mere look, may be put off for something more urgent.
 _READING_WAITS_S = 2.0
@@ -23,14 +23,14 @@ _URGENT_S = 1.0
 
 
 class Demand(NamedTuple):
-    """A test's schedule, placed on the station's clock."""
+    """A test's timetable, placed on the station's clock."""
 
     origin: float
-    schedule: Schedule
+    timetable: Timetable
 
     def after(self, moment: float) -> float:
         # The nudge keeps rounding from giving the deadline that has just been met.
-        return self.origin + self.schedule.after(moment - self.origin + 1e-4)
+        return self.origin + self.timetable.after(moment - self.origin + 1e-4)
 
 
 @dataclass(slots=True)
@@ -69,7 +69,7 @@ class Agenda:
             turn.due, turn.latest = now, now + GLANCE_WAITS_S * speed
 
     def demand(self, name: str, demands: Sequence[Demand], now: float) -> None:
-        """Replaces a channel's schedules. It is read at once, which marks the moment in its test's log."""
+        """Replaces a channel's timetables. It is read at once, which marks the moment in its test's log."""
         turn = self.turns[name]
         turn.demands = demands
         self._plan(turn, now, now)

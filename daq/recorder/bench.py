@@ -20,7 +20,7 @@ from daq.procedures.live import LiveProcedure, channel_copy
 from daq.recorder.outbox import Outbox
 from daq.recorder.poller import Poll
 from daq.recorder.ports import Ports
-from daq.recorder.resume import Mark, resume
+from daq.recorder.resume import ClockTimes, resume
 from daq.recorder.running import RunningTest
 from daq.recorder.station_file import with_own_settings
 from daq.station.model import Station
@@ -56,13 +56,13 @@ class Bench:
     def resume_open_tests(self, connection: Connection, before: Live | None) -> None:
         """`before` is the last word of the previous recorder."""
         heartbeats = {
-            rig["test"]["key"]: Mark(rig["test"]["elapsed_s"], before["utc_s"], before["uptime_s"])
+            rig["test"]["key"]: ClockTimes(rig["test"]["elapsed_s"], before["utc_s"], before["uptime_s"])
             for rig in (before["rigs"] if before else ())
             if before and rig["test"]
         }
         self._resume(connection, heartbeats)
 
-    def _resume(self, connection: Connection, heartbeats: Mapping[str, Mark]) -> list[RunningTest]:
+    def _resume(self, connection: Connection, heartbeats: Mapping[str, ClockTimes]) -> list[RunningTest]:
         on_rigs = connection.scalars(
             select(tests.c.id).where(tests.c.status == "open", tests.c.rig.is_not(None))
         )
@@ -92,12 +92,12 @@ class Bench:
                 self.add(test)
 
     def _read_back(
-        self, connection: Connection, test_id: int, heartbeats: Mapping[str, Mark], cause: GapCause
+        self, connection: Connection, test_id: int, heartbeats: Mapping[str, ClockTimes], cause: GapCause
     ) -> RunningTest:
         procedure = cast(LiveProcedure, procedure_of(read_events(connection, test_id)))
         # A desk's clock may be wrong, and must not move the test's.
         others = [event.type for event in (*FROM_A_DESK, Merged)] if cause == "stopped" else []
-        logged = Mark(*last_entry(connection, test_id, but=others))
+        logged = ClockTimes(*last_entry(connection, test_id, but=others))
         now = resume(logged, heartbeats.get(procedure.events[0].key), self._clock.utc(), uptime())
         origin = self._clock.now() - now.elapsed_s
         stream_ids = read_stream_ids(connection, test_id)

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 
 from daq.core.rig import Role
 from daq.core.units import convert
-from daq.procedures.actions import Sample
+from daq.procedures.actions import LiveReading
 from daq.procedures.live import Source
-from daq.procedures.schedules import Schedule, Thinning
+from daq.procedures.timetables import Thinning, Timetable
 from daq.recorder.agenda import Demand
 from daq.recorder.gauge_watch import GaugeWatch
 from daq.recorder.misses import Misses
@@ -27,7 +27,7 @@ class Feed:
     def __init__(self, stream_id: int, role: Role, source: Source, origin: float, outbox: Outbox) -> None:
         self.stream_id, self.source = stream_id, source
         self.demand: Demand | None = None
-        self.recent: deque[Sample] = deque(maxlen=128)
+        self.recent: deque[LiveReading] = deque(maxlen=128)
         self.fault: Fault | None = None
         self.watch = GaugeWatch(role, source.range)
         self.misses = Misses()
@@ -50,14 +50,14 @@ class Feed:
         # Since the gauge last set off by itself, the looks that it gets anyway are logged as after a load.
         self._stirred: Demand | None = None
         # Where it had last changed notably, how long that had taken, and from what value.
-        self._milestone: Sample | None = None
+        self._milestone: LiveReading | None = None
         self._milestone_took_s = self._came_from = math.inf
 
     def convert_by(self, source: Source) -> None:
         """A corrected calibration is no movement, so what is remembered of the gauge is converted too."""
         if source != self.source:
             self.source, self.watch = source, GaugeWatch(self._role, source.range)
-            again = [sample._replace(value=float(source.value(sample.raw))) for sample in self.recent]
+            again = [reading._replace(value=float(source.value(reading.raw))) for reading in self.recent]
             self.recent.clear()
             self.recent.extend(again)
             self._milestone = None
@@ -68,17 +68,17 @@ class Feed:
         self.recent.clear()
         self.watch, self._milestone = GaugeWatch(self._role, self.source.range), None
 
-    def follow(self, schedule: Schedule | None, now: float) -> None:
-        """Take up a schedule. The readings on either side of this moment are logged, whatever it says."""
-        self.demand = Demand(self._origin, schedule) if schedule else None
-        self._due = self._fault_due = now if schedule else math.inf
+    def follow(self, timetable: Timetable | None, now: float) -> None:
+        """Take up a timetable. The readings on either side of this moment are logged, whatever it says."""
+        self.demand = Demand(self._origin, timetable) if timetable else None
+        self._due = self._fault_due = now if timetable else math.inf
         self._followed_at = now
         self.misses.follow(self.demand, now)
-        for sample in self.recent if schedule else ():
-            if sample.elapsed_s >= now - self._origin - _BEFORE_A_KEY_S or sample is self.recent[-1]:
-                self._log(sample)
+        for reading in self.recent if timetable else ():
+            if reading.elapsed_s >= now - self._origin - _BEFORE_A_KEY_S or reading is self.recent[-1]:
+                self._log(reading)
 
-    def take(self, poll: Poll) -> Sample | None:
+    def take(self, poll: Poll) -> LiveReading | None:
         # As the database will hold it, so that an event that quotes this time matches the reading.
         elapsed_s = round(poll.at - self._origin, 6)
         if poll.stamped:
@@ -98,13 +98,13 @@ class Feed:
                 self._fault_due = self.demand.after(poll.at) if self.demand else math.inf
             return None
         raw = convert(poll.outcome.value, poll.outcome.unit or self.source.raw_unit, self.source.raw_unit)
-        sample = Sample(elapsed_s, float(self.source.value(raw)), raw)
-        notable = self._is_notable(sample)
+        reading = LiveReading(elapsed_s, float(self.source.value(raw)), raw)
+        notable = self._is_notable(reading)
         if self.demand and notable:
             # A load put on without arming must still leave its curve in the log.
-            self._log_lead_up(sample)
+            self._log_lead_up(reading)
         self.fault, self._latest_utc_s, self.heard_s = None, poll.utc_s, elapsed_s
-        self.recent.append(sample)
+        self.recent.append(reading)
         # Another logger's rows are all kept: they come late, when it is not known which will matter.
         if poll.stamped or (self.demand and (notable or poll.at >= self._due)):
             self._log_latest()
@@ -117,47 +117,47 @@ class Feed:
             # It was still on its way when the readings before that moment were logged.
             self._log_latest()
             self.misses.note_reading(poll.at, self.demand.after(poll.at))
-        self.watch.add(sample)
-        return sample
+        self.watch.add(reading)
+        return reading
 
-    def possible(self) -> Sequence[Sample]:
-        """The recent samples that may set a time zero."""
+    def possible(self) -> Sequence[LiveReading]:
+        """The recent readings that may set a time zero."""
         if self.source.range is None:
             return self.recent
-        return [sample for sample in self.recent if self.source.could_be(sample.value)]
+        return [reading for reading in self.recent if self.source.could_be(reading.value)]
 
-    def _is_notable(self, sample: Sample) -> bool:
+    def _is_notable(self, reading: LiveReading) -> bool:
         """One step back to where it came from is a last digit that flickers."""
         if self._milestone is None:
-            self._milestone, self._came_from = sample, math.inf
-        least, moved = self._role.notable, abs(sample.value - self._milestone.value)
+            self._milestone, self._came_from = reading, math.inf
+        least, moved = self._role.notable, abs(reading.value - self._milestone.value)
         return moved >= least and not (
-            moved < 1.5 * least and abs(sample.value - self._came_from) < least / 2
+            moved < 1.5 * least and abs(reading.value - self._came_from) < least / 2
         )
 
-    def _log_lead_up(self, sample: Sample) -> None:
+    def _log_lead_up(self, reading: LiveReading) -> None:
         """To a notable change. One that comes much sooner than the last did is a new start."""
         assert self._milestone
-        took_s = sample.elapsed_s - self._milestone.elapsed_s
-        before = [each for each in self.recent if each.elapsed_s >= sample.elapsed_s - _LEAD_UP_S]
-        quick = bool(before) and abs(sample.value - before[0].value) >= self._role.notable / 2
+        took_s = reading.elapsed_s - self._milestone.elapsed_s
+        before = [each for each in self.recent if each.elapsed_s >= reading.elapsed_s - _LEAD_UP_S]
+        quick = bool(before) and abs(reading.value - before[0].value) >= self._role.notable / 2
         slow_until_now = max(took_s, self._milestone_took_s) > 4 * _LEAD_UP_S
         if quick and slow_until_now:
-            self._stirred = Demand(self._origin, Thinning(sample.elapsed_s))
+            self._stirred = Demand(self._origin, Thinning(reading.elapsed_s))
             for each in before:
                 self._log(each)
-        self._came_from, self._milestone, self._milestone_took_s = self._milestone.value, sample, took_s
+        self._came_from, self._milestone, self._milestone_took_s = self._milestone.value, reading, took_s
         self._log_latest()
 
     def _log_latest(self) -> None:
         if self.recent:
             self._log(self.recent[-1])
 
-    def _log(self, sample: Sample) -> None:
-        if sample.elapsed_s > self._logged_s:
-            self._logged_s = sample.elapsed_s
-            utc_s = self._latest_utc_s - (self.recent[-1].elapsed_s - sample.elapsed_s)
+    def _log(self, reading: LiveReading) -> None:
+        if reading.elapsed_s > self._logged_s:
+            self._logged_s = reading.elapsed_s
+            utc_s = self._latest_utc_s - (self.recent[-1].elapsed_s - reading.elapsed_s)
             self._outbox.readings.append(
-                (self.stream_id, microseconds(sample.elapsed_s), microseconds(utc_s), sample.raw)
+                (self.stream_id, microseconds(reading.elapsed_s), microseconds(utc_s), reading.raw)
             )
             self.logged += 1

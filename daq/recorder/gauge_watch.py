@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from analysis.phrase import Phrase
 from daq.core.rig import Role
-from daq.procedures.actions import Sample
+from daq.procedures.actions import LiveReading
 
 # In units of the role's notable change.
 _FLICKER = 0.35
@@ -23,13 +23,13 @@ class GaugeWatch:
     def __init__(self, role: Role, span: tuple[float, float] | None) -> None:
         self._role, self._span = role, span
         self._undisturbed_s, self._stage_start_s = math.inf, 0.0
-        self._first: Sample | None = None
-        self._last: Sample | None = None
-        self._changed: Sample | None = None
+        self._first: LiveReading | None = None
+        self._last: LiveReading | None = None
+        self._changed: LiveReading | None = None
         self._speed = 0.0
         self._jump: tuple[float, float] | None = None
         # Where the gauge had moved on by one notable change, the last three times.
-        self._milestones: deque[Sample] = deque(maxlen=3)
+        self._milestones: deque[LiveReading] = deque(maxlen=3)
 
     def expect_calm_from(self, undisturbed_s: float, stage_start_s: float) -> None:
         self._stage_start_s = stage_start_s
@@ -37,27 +37,27 @@ class GaugeWatch:
             self._undisturbed_s, self._first = undisturbed_s, self._last
             self._milestones.clear()
 
-    def add(self, sample: Sample) -> None:
-        last, self._last = self._last, sample
-        self._first = self._first or sample
-        if self._changed is None or abs(sample.value - self._changed.value) > _FLICKER * self._role.notable:
-            self._changed = sample
+    def add(self, reading: LiveReading) -> None:
+        last, self._last = self._last, reading
+        self._first = self._first or reading
+        if self._changed is None or abs(reading.value - self._changed.value) > _FLICKER * self._role.notable:
+            self._changed = reading
         if last is None:
             return
-        step, interval_s = sample.value - last.value, sample.elapsed_s - last.elapsed_s
+        step, interval_s = reading.value - last.value, reading.elapsed_s - last.elapsed_s
         calm = last.elapsed_s >= self._undisturbed_s
         # After a long silence a large step is only time passing.
         if calm and interval_s < 0.1 * last.elapsed_s + 5:
-            self._judge_step(step, interval_s, sample)
+            self._judge_step(step, interval_s, reading)
         self._speed = abs(step) / interval_s
         if calm and (
-            not self._milestones or abs(sample.value - self._milestones[-1].value) >= self._role.notable
+            not self._milestones or abs(reading.value - self._milestones[-1].value) >= self._role.notable
         ):
-            self._milestones.append(sample)
+            self._milestones.append(reading)
 
-    def _judge_step(self, step: float, interval_s: float, sample: Sample) -> None:
+    def _judge_step(self, step: float, interval_s: float, reading: LiveReading) -> None:
         if abs(step) > _JUMP * max(self._role.notable, self._speed * interval_s):
-            self._jump = (sample.elapsed_s, step)
+            self._jump = (reading.elapsed_s, step)
             self._milestones.clear()
 
     def troubles(self) -> Iterator[tuple[str, str]]:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 _AGREEMENT_S = 2.0
 
 
-class Mark(NamedTuple):
+class ClockTimes(NamedTuple):
     """One moment of a test by its clocks. `uptime_s` is unknown if the mark comes from the log alone."""
 
     elapsed_s: float
@@ -19,7 +19,7 @@ class Resumption(NamedTuple):
     uncertain: bool
 
 
-def resume(logged: Mark, heartbeat: Mark | None, utc_s: float, uptime_s: float) -> Resumption:
+def resume(logged: ClockTimes, heartbeat: ClockTimes | None, utc_s: float, uptime_s: float) -> Resumption:
     """The test's elapsed time now. It is never earlier than what has been logged.
 
     Only the wall clock spans a reboot, and only uptime is safe from being set, so each checks the other.

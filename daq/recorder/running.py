@@ -24,10 +24,10 @@ from daq.core.events import (
 )
 from daq.core.live import LiveTest
 from daq.core.units import convertible
-from daq.procedures.actions import Data, Moment, Sample
+from daq.procedures.actions import Data, LiveReading, Moment
 from daq.procedures.live import LiveProcedure, Source
-from daq.procedures.schedules import Every
-from daq.procedures.wiring import Settings
+from daq.procedures.timetables import Every
+from daq.procedures.wiring import ChannelKeys
 from daq.recorder.agenda import GLANCE_WAITS_S
 from daq.recorder.feed import Feed
 from daq.recorder.outbox import Outbox
@@ -89,13 +89,13 @@ class RunningTest:
                 continue
             if self.procedure.wiring[role].now.settings.connection is None:
                 known = before if before and name in before.channels else station
-                self.append(Retuned(role=role, connection=dict(Settings.of(known, name).connection or {})))
-            self._note_settings(role, Settings.of(station, name))
+                self.append(Retuned(role=role, connection=dict(ChannelKeys.of(known, name).connection or {})))
+            self._note_settings(role, ChannelKeys.of(station, name))
             self._silence_s[role] = longest_silence_s(station, name) * self._clock.speed
             # A fast clock asks for more readings than any wire can carry.
             feed.misses.least_s = station.channels[name].fastest_s if self._clock.speed == 1 else math.inf
 
-    def _note_settings(self, role: str, settings: Settings) -> None:
+    def _note_settings(self, role: str, settings: ChannelKeys) -> None:
         wiring, feed = self.procedure.wiring[role], self.feeds[role]
         point, connection = dict(settings.point), dict(settings.connection or {})
         if not settings.is_same_gauge(wiring.now.settings):
@@ -127,14 +127,14 @@ class RunningTest:
         feed = self.feeds[role]
         if self._lost.get(role):
             feed.misses.excuse_until(poll.at)
-        sample = feed.take(poll)
-        if sample is None:
+        reading = feed.take(poll)
+        if reading is None:
             return
         if poll.memory and poll.memory is not self._last_memory.get(role):
             self._note_memory(role, poll.memory, poll.stamped)
         if self._lost.get(role):
             self._lost[role] = False
-            self.append(LinkRestored(role=role, at_s=sample.elapsed_s))
+            self.append(LinkRestored(role=role, at_s=reading.elapsed_s))
         if (
             role in self._watching
             and (recent := feed.possible())
@@ -156,7 +156,7 @@ class RunningTest:
         at_s = min(max(0.0, self._clock.at(pressed_uptime_s) - self.origin), self.elapsed_s())
         return self.append(self.procedure.perform(name, args, Moment(at_s, self._recent()), actions_seen), by)
 
-    def _recent(self) -> dict[str, Sequence[Sample]]:
+    def _recent(self) -> dict[str, Sequence[LiveReading]]:
         return {
             role: feed.recent
             for role, feed in self.feeds.items()
@@ -197,7 +197,7 @@ class RunningTest:
         for role, feed in self.feeds.items():
             feed.wired_from_s = self.procedure.wiring[role].now.from_s
             feed.convert_by(self.procedure.sources[role])
-            feed.follow(self.procedure.schedule(role) or _WHILE_WAITING, self._clock.now())
+            feed.follow(self.procedure.timetable(role) or _WHILE_WAITING, self._clock.now())
             feed.watch.expect_calm_from(
                 self.procedure.undisturbed_from_s(role), self.procedure.stage_start_s()
             )

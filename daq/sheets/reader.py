@@ -28,7 +28,7 @@ from daq.sheets.fields import (
 from daq.sheets.formats.opening import open_grid
 from daq.sheets.grid import Grid, Row
 from daq.sheets.history import with_history
-from daq.sheets.layouts.finding import read_table
+from daq.sheets.layouts.search import read_table
 from daq.sheets.names import key
 from daq.sheets.numerals import Marks, sheet_marks
 from daq.sheets.options import SheetOptions
@@ -46,7 +46,7 @@ _SEDIMENTATIONS = ("hydrometer", "pipette")
 
 
 @dataclass(frozen=True)
-class Reading:
+class ReadSheet:
     record: Record
     unused: list[Unused]
 
@@ -64,7 +64,7 @@ def reduce_record(record: Record) -> ReducedTest:
     return ReducedTest(kind, record, kind.reduce(record), lambda: table_traces(kind, record))
 
 
-def reduce_reading(reading: Reading) -> ReducedTest:
+def reduce_read_sheet(reading: ReadSheet) -> ReducedTest:
     record, kind = reading.record, find_kind(reading.record.kind)
     # A sheet that the station wrote has a status, and may be of a test that has only just begun.
     if record.text("status") in ("", "finished"):
@@ -77,10 +77,10 @@ def reduce_sheet(path: Path, options: SheetOptions = _NO_OPTIONS, tell: Tell | N
     with naming(path):
         reading = read_grid(open_grid(path, options), options)
         tell_unused(path, reading, tell)
-        return reduce_reading(reading)
+        return reduce_read_sheet(reading)
 
 
-def tell_unused(path: Path, reading: Reading, tell: Tell | None) -> None:
+def tell_unused(path: Path, reading: ReadSheet, tell: Tell | None) -> None:
     if reading.unused and tell:
         tell(Phrase("{place}: {problem}", place=str(path), problem=summary(reading.unused)))
 
@@ -93,7 +93,7 @@ def naming(path: Path) -> Iterator[None]:
         raise located(str(path), error) from error
 
 
-def read_grid(grid: Grid, options: SheetOptions) -> Reading:
+def read_grid(grid: Grid, options: SheetOptions) -> ReadSheet:
     head = take_head(grid.rows)
     kind = find_test(head, options.test)
     above, table = read_table(head, grid.rows, kind, options.columns, grid.separator)
@@ -130,7 +130,7 @@ def read_grid(grid: Grid, options: SheetOptions) -> Reading:
     warnings = _add_columns(record, table, marks, options)
     warnings += doubts(suspect, kind, given)
     record = with_history(record, (row for row in rows if row[1][0] in NOTE_ROWS))
-    return Reading(replace(record, findings=(*record.findings, *findings_of("sheet", warnings))), unused)
+    return ReadSheet(replace(record, findings=(*record.findings, *findings_of("sheet", warnings))), unused)
 
 
 def _find_fields(
@@ -149,7 +149,7 @@ def _find_fields(
     return [field for field in own if field.entry not in replaced], stated, unused
 
 
-def _refuse_if_lacking(reading: Reading, kind: Kind) -> None:
+def _refuse_if_lacking(reading: ReadSheet, kind: Kind) -> None:
     record, unmet = reading.record, kind.unmet_needs(reading.record)
     if not any(map(record.has, record.columns)):
         if "status" not in record.fields and (

@@ -9,7 +9,7 @@ import numpy as np
 
 from analysis.phrase import Phrase, Remark, joined
 from analysis.rounding import to_decimals
-from daq.standards.measures import Measure, Measured
+from daq.standards.measures import Measure, Measurements
 from daq.standards.standard import Choice, Limit, Standard
 
 # A test's fields by their names, and its results by their keys.
@@ -24,7 +24,7 @@ class Conformity:
 
 
 def held_against(
-    standard: Standard, named: str, measured: Measured, stated: Stated, said: list[str]
+    standard: Standard, named: str, measured: Measurements, stated: Stated, said: list[str]
 ) -> Conformity:
     """Return the deviations from the standard, and notes on what was and was not checked."""
     keyed = [limit.measure for limit in standard.limits if stated.get(limit.measure.key) is not None]
@@ -43,7 +43,7 @@ def held_against(
     return Conformity(deviations, [*kept, *_coverage(standard, named, limits, checked)])
 
 
-def meets(limit: Limit, measured: Measured) -> bool | None:
+def meets(limit: Limit, measured: Measurements) -> bool | None:
     """Return whether a single value is within its limit, or None if that is not known."""
     if limit.measure not in measured or not _is_known(limit, measured):
         return None
@@ -60,11 +60,11 @@ def _measure_of(said: str) -> str:
     return str(said.values.get("measure", "")) if isinstance(said, Phrase) else ""
 
 
-def _is_known(limit: Limit, measured: Measured) -> bool:
+def _is_known(limit: Limit, measured: Measurements) -> bool:
     return bool(np.isfinite(measured[limit.measure]).any() and not np.isnan(limit.ends(measured)).any())
 
 
-def _deviation(standard: Standard, limit: Limit, measured: Measured) -> Phrase | None:
+def _deviation(standard: Standard, limit: Limit, measured: Measurements) -> Phrase | None:
     measure, (low, high) = limit.measure, limit.ends(measured)
     values = np.atleast_1d(measured[measure])
     outside = [

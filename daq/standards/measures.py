@@ -20,7 +20,7 @@ class Measure:
 
 
 # NaN for what is not known. What does not apply to this test, or not yet, is left out.
-Measured = Mapping[Measure, float | Floats]
+Measurements = Mapping[Measure, float | Floats]
 
 DIAMETER = Measure(Phrase("diameter"), "mm", 1, "diameter")
 HEIGHT = Measure(Phrase("height"), "mm", 1, "height")

@@ -7,7 +7,7 @@ from daq.standards.names import astm, bs, iso, ts
 from daq.standards.standard import FINE_PART, FRACTION_SCALE, LIQUIDITY_OF, Choice, Limit, Standard
 
 
-def _least_mass_g(measured: m.Measured) -> float:
+def _least_mass_g(measured: m.Measurements) -> float:
     grain_mm = float(measured[m.LARGEST_GRAIN])
     if grain_mm > 20:
         return 1000 * (grain_mm / 10) ** 2

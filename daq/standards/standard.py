@@ -5,9 +5,9 @@ import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
-from daq.standards.measures import Measure, Measured
+from daq.standards.measures import Measure, Measurements
 
-Bound = float | Callable[[Measured], float]
+Bound = float | Callable[[Measurements], float]
 
 # The options that a standard may set. A reduction reads them as it does its fields.
 HEIGHT_FOR_CV = "height for cv"
@@ -28,7 +28,7 @@ class Limit:
     high: Bound = math.inf
     confirmed: bool = False
 
-    def ends(self, measured: Measured) -> tuple[float, float]:
+    def ends(self, measured: Measurements) -> tuple[float, float]:
         low, high = (end(measured) if callable(end) else end for end in (self.low, self.high))
         return low, high
 

@@ -33,7 +33,7 @@ from daq.store.verify import compare_rows, verify_events
 ChainName = str
 
 
-class Mark(NamedTuple):
+class ChainPosition(NamedTuple):
     """How far a chain had got."""
 
     rows: int
@@ -57,7 +57,7 @@ class Piece:
     rows: Floats
     # Those of faults, by elapsed time.
     codes: Mapping[int, str]
-    reached: Mark
+    reached: ChainPosition
 
     def lacking_in(self, other: "Piece") -> Floats:
         return self.rows[~np.isin(self.rows[:, 0], other.rows[:, 0])]
@@ -80,7 +80,7 @@ class Excerpt:
     seals: list[bytes]
 
 
-def read_excerpt(connection: Connection, test_id: int, marks: Mapping[ChainName, Mark]) -> Excerpt:
+def read_excerpt(connection: Connection, test_id: int, marks: Mapping[ChainName, ChainPosition]) -> Excerpt:
     header = dict(connection.execute(select(schema.tests).filter_by(id=test_id)).mappings().one())
     events, stream_ids = read_event_rows(connection, test_id), read_stream_ids(connection, test_id)
     heads = {(h.stream_id, h.series): h for h in read_heads(connection, "test_id = ?", (test_id,))}
@@ -100,7 +100,7 @@ def read_excerpt(connection: Connection, test_id: int, marks: Mapping[ChainName,
 
 
 def _read_piece(
-    connection: Connection, head: Head, stream_id: int, role: str, link: bytes, mark: Mark | None
+    connection: Connection, head: Head, stream_id: int, role: str, link: bytes, mark: ChainPosition | None
 ) -> Piece:
     blocks, known = divmod(mark.rows if mark else 0, ROWS_A_BLOCK)
     link = read_link(connection, head, blocks) if blocks else link
@@ -116,4 +116,6 @@ def _read_piece(
     if head.series == FAULTS and len(new):
         query = "SELECT elapsed_us, code FROM faults WHERE stream_id = ? AND elapsed_us >= ?"
         codes = dict(run(connection, query, (stream_id, int(new[0, 0]))).fetchall())
-    return Piece(head.series, stream_id, new, codes, Mark(head.rows, next_link(head.link, head.tail).hex()))
+    return Piece(
+        head.series, stream_id, new, codes, ChainPosition(head.rows, next_link(head.link, head.tail).hex())
+    )

@@ -10,7 +10,7 @@ from filelock import FileLock
 from analysis.phrase import Phrase
 from daq.core.errors import InputError
 from daq.core.files import move, remove, scratch_folder
-from daq.core.paths import Place, archive_url, beside, database_path
+from daq.core.paths import DatabaseAddress, archive_url, beside, database_path
 from daq.store import schema
 from daq.store.database import Database, Use
 from daq.store.files import (
@@ -38,7 +38,7 @@ from daq.store.snapshot import write_snapshot
 
 
 def open_database(
-    given: Place, create: bool = True, patience_s: float = 5.0, use: Use = "terminal"
+    given: DatabaseAddress, create: bool = True, patience_s: float = 5.0, use: Use = "terminal"
 ) -> Database:
     """To write. `patience_s` is how long a write waits for another program's lock."""
     if url := archive_url(given):
@@ -54,7 +54,7 @@ def open_database(
     return Database(path, use, patience_s)
 
 
-def read_database(given: Place) -> Database:
+def read_database(given: DatabaseAddress) -> Database:
     """It needs no right to write. A file of an older format is read through a scratch copy."""
     if archive_url(given):
         return open_database(given, create=False)
@@ -126,7 +126,7 @@ def stored_format(path: Path) -> int:
     return schema.refuse_newer(path, int(version))
 
 
-def missing_database(given: Place) -> str | None:
+def missing_database(given: DatabaseAddress) -> str | None:
     """Its name, if there is none yet. Raises InputError where there should be one, or there may be."""
     if url := archive_url(given):
         from daq.store.postgres import Archive

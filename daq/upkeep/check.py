@@ -12,7 +12,7 @@ from analysis.phrase import Phrase, joined
 from daq.core.errors import InputError, message_of, retold
 from daq.core.events import Reinstated, Withdrawn
 from daq.core.log import Seal
-from daq.core.paths import Place
+from daq.core.paths import DatabaseAddress
 from daq.procedures.catalogue import procedure_of
 from daq.procedures.procedure import Procedure
 from daq.procedures.reports import reported
@@ -49,7 +49,7 @@ class Verdict:
     differences: dict[int, list[str]] = field(default_factory=dict)
 
 
-def check_database(given: Place) -> Verdict:
+def check_database(given: DatabaseAddress) -> Verdict:
     """Raises InputError for one that is damaged, not ours or too new."""
     with read_database(given) as database:
         verdict = Verdict(

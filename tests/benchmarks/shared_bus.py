@@ -68,7 +68,7 @@ def main(dead):
         counts = [
             missed(
                 station.times_s(test),
-                station.procedure(test).schedule("dial"),
+                station.procedure(test).timetable("dial"),
                 from_s[test],
                 from_s[test] + SECONDS,
             )

@@ -11,7 +11,7 @@ from daq.access.client import Client
 from daq.access.imports import import_records
 from daq.access.jobs import SCHEDULED_KINDS
 from daq.access.samples import sample_offers
-from daq.access.stored import load_events, open_database, reduce_stored
+from daq.access.stored import load_events, reduce_stored
 from daq.core.errors import InputError
 from daq.core.origins import recalled
 from daq.core.wording import Wording
@@ -22,6 +22,7 @@ from daq.samples.measured import NAMES
 from daq.samples.summary import summarise
 from daq.sheets.reader import read_sheet
 from daq.sheets.writer import sheet_bytes
+from daq.store.opening import open_database
 from tests.daq.export.examples import EXAMPLES, KEYS, example, written
 from tests.daq.kinds.records import record, result
 
@@ -36,7 +37,7 @@ def client(tmp_path):
 
 
 def filled(client, kind, blank=(), **values):
-    measured = sample_values(client.database, KEYS)
+    measured = sample_values(client._database, KEYS)
     return with_measured(find_kind(kind), record(kind, KEYS, **values), measured, blank)
 
 
@@ -74,16 +75,16 @@ def test_phases_takes_no_more_than_it_needs(client):
 
 def test_an_origin_is_stored_and_reported_until_the_value_is_changed(client):
     test = store_calculation(client, filled(client, "phases", saturation=100))
-    contents = contents_of_test(reduce_stored(client.database, test), Wording())
+    contents = contents_of_test(reduce_stored(client._database, test), Wording())
     assert [cell.text for cell in contents.results.tables[-1].rows[0]] == [
         "specific gravity",
         "test 1, specific gravity",
     ]
     assert [word for word, _ in contents.marks] == ["Calculation"] and not contents.statements
-    assert as_typed(client.database, test).fields == KEYS | {"saturation": 100}
-    seen = procedure_of(load_events(client.database, test))
+    assert as_typed(client._database, test).fields == KEYS | {"saturation": 100}
+    seen = procedure_of(load_events(client._database, test))
     client.act(test, seen, "fields", {"fields": {"specific gravity": 2.6}, "reason": "assumed"})
-    assert [each["input"] for each in reduce_stored(client.database, test).result["sources"]] == [
+    assert [each["input"] for each in reduce_stored(client._database, test).result["sources"]] == [
         "dry density"
     ]
 
@@ -91,21 +92,21 @@ def test_an_origin_is_stored_and_reported_until_the_value_is_changed(client):
 def test_a_filter_takes_the_grading_curve_unless_one_is_typed(client):
     own = {"size": [10, 1], "filter_passing": [100, 5]}
     test = store_calculation(client, filled(client, "filter", **own))
-    stored, points = reduce_stored(client.database, test).record, example("sieve").result["points"]
+    stored, points = reduce_stored(client._database, test).record, example("sieve").result["points"]
     assert stored.origins == {"base passing": "test 4, sieve"}
     assert list(stored.numbers("base passing")[2:]) == approx([p["passing_pct"] for p in points], abs=0.05)
-    assert as_typed(client.database, test).rows == 2
+    assert as_typed(client._database, test).rows == 2
     assert filled(client, "filter", **own, base_passing=[None, 90]).origins == {}
 
 
 def test_an_imported_sheet_takes_its_samples_values_too(client):
     sheet = [(EXAMPLES / "a.csv", record("phases", KEYS, saturation=100))]
-    (stored,) = import_records(client.database, sheet)
-    found = reduce_stored(client.database, stored.id).result
+    (stored,) = import_records(client._database, sheet)
+    found = reduce_stored(client._database, stored.id).result
     assert found["void_ratio"] == approx(0.622, abs=0.001) and len(found["sources"]) == 2
-    assert import_records(client.database, sheet)[0].known
+    assert import_records(client._database, sheet)[0].known
     with pytest.raises(InputError, match=r"b.csv: With its sample's values: .* saturation"):
-        import_records(client.database, [(EXAMPLES / "b.csv", record("phases", KEYS, water_content=40))])
+        import_records(client._database, [(EXAMPLES / "b.csv", record("phases", KEYS, water_content=40))])
 
 
 @pytest.mark.parametrize(
@@ -113,7 +114,7 @@ def test_an_imported_sheet_takes_its_samples_values_too(client):
     [("phases", {"saturation": 100}), ("filter", {"size": [10, 1], "filter_passing": [100, 5]})],
 )
 def test_origins_travel_in_a_sheet(client, tmp_path, kind, typed):
-    stored = reduce_stored(client.database, store_calculation(client, filled(client, kind, **typed)))
+    stored = reduce_stored(client._database, store_calculation(client, filled(client, kind, **typed)))
     (path := tmp_path / "sum.csv").write_bytes(sheet_bytes(stored.record))
     with open_database(tmp_path / "other.db") as other:
         import_records(other, [(path, read_sheet(path))])
@@ -128,12 +129,12 @@ def test_an_origin_lapses_when_its_value_is_edited_in_the_sheet(client, tmp_path
 
 
 def test_a_test_says_where_a_value_came_from_until_it_is_changed(client, tmp_path):
-    test = import_records(client.database, [(EXAMPLES / "o.csv", example("oedometer").record)])[0].id
+    test = import_records(client._database, [(EXAMPLES / "o.csv", example("oedometer").record)])[0].id
 
     def notes_after(stress, **origins):
         entered = {"fields": {"in-situ stress": stress, "ring mass": 60.0}, "origins": origins, "reason": "x"}
-        client.act(test, procedure_of(load_events(client.database, test)), "fields", entered)
-        stored = reduce_stored(client.database, test)
+        client.act(test, procedure_of(load_events(client._database, test)), "fields", entered)
+        stored = reduce_stored(client._database, test)
         (path := tmp_path / "o.csv").write_bytes(sheet_bytes(stored.record))
         assert read_sheet(path).origins == stored.record.origins
         return [note for note in contents_of_test(stored, Wording()).notes if " is from " in note]
@@ -155,7 +156,7 @@ def test_a_summary_asks_for_tests_only_if_a_class_was_begun():
 
 def test_a_simulated_source_marks_the_calculation(client):
     again = example("specific-gravity", simulated="yes").record
-    import_records(client.database, [(EXAMPLES, again)])
+    import_records(client._database, [(EXAMPLES, again)])
     taken = filled(client, "phases")
     assert taken.text("simulated") == "yes"
     origin = str(taken.origins["specific gravity"])
@@ -167,8 +168,8 @@ def test_what_was_calculated_never_comes_back_as_measured(client):
     other = KEYS | {"sample": "S2"}
     store_calculation(client, record("phases", other, porosity=40, saturation=100, dry_density=1.6))
     store_calculation(client, record("layered permeability", other, thickness=[1], k=[1e-5]))
-    assert list(sample_values(client.database, other)) == ["depth"]
-    assert sample_offers(client.database, other, None) == {}
+    assert list(sample_values(client._database, other)) == ["depth"]
+    assert sample_offers(client._database, other, None) == {}
     assert summarise([example("phases")]).result["sources"] == []
 
 

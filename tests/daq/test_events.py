@@ -6,9 +6,10 @@ from pathlib import Path
 
 import pytest
 
-from daq.access.stored import load_log, open_database
+from daq.access.stored import load_log
 from daq.core.errors import InputError
 from daq.core.events import stored_event
+from daq.store.opening import open_database
 
 FORMAT_1 = Path(__file__).parents[1] / "fixtures/format-1/soilbench.db"
 # The events of format 1 that its fixture lacks, as it stored them.

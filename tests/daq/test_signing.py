@@ -14,7 +14,7 @@ from daq.access.export import ExportOptions, export
 from daq.access.imports import import_records
 from daq.access.sheets import SheetOptions
 from daq.access.signing import show_to_signer, sign, to_sign
-from daq.access.stored import carried_bytes, find_tests, load_events, open_database, reduce_stored
+from daq.access.stored import carried_bytes, find_tests, load_events, reduce_stored
 from daq.access.upkeep import check_database
 from daq.core.errors import InputError
 from daq.export.ags.groups import groups_of
@@ -22,6 +22,7 @@ from daq.export.contents import contents_of_test
 from daq.kinds.oedometer import curve
 from daq.procedures.catalogue import procedure_of
 from daq.sheets.mappings.recognition import reduce_file
+from daq.store.opening import open_database
 
 EXAMPLES = Path(__file__).parents[2] / "docs/examples"
 

@@ -12,11 +12,12 @@ from PIL import Image
 from daq.access import signing
 from daq.access.client import Client
 from daq.access.sheets import SheetOptions, reduce_file
-from daq.access.stored import open_database, reduce_stored
+from daq.access.stored import reduce_stored
 from daq.core.scales import drawable
 from daq.export.contents import contents_of_sample, contents_of_test
 from daq.export.options import ExportOptions
 from daq.export.pdf.drawing import drawing
+from daq.store.opening import open_database
 from tests.lab import MORNING
 from tests.tui.scene import EXAMPLES
 from tui.demo.job import register_job, store_finished_tests

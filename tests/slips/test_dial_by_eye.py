@@ -2,7 +2,7 @@ from random import Random
 
 import pytest
 
-from daq.procedures.schedules import STANDARD_TIMES_S
+from daq.procedures.timetables import STANDARD_TIMES_S
 from simulators.soil import OedometerCell, OedometerTruth
 from tests.quick_rig import QuickRig
 

@@ -3,7 +3,7 @@
 import pytest
 
 from daq.core.events import Edit, Edited
-from daq.procedures.schedules import STANDARD_TIMES_S
+from daq.procedures.timetables import STANDARD_TIMES_S
 from tests.daq.procedures.test_other_procedures import stem_fields
 from tests.lab import CYLINDER
 from tests.slips.runs import BY_EYE

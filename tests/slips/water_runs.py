@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from daq.core.events import Mixed
-from daq.procedures.schedules import STANDARD_TIMES_S
+from daq.procedures.timetables import STANDARD_TIMES_S
 from simulators.soil import Permeameter, PermeameterTruth, Suspension, SuspensionTruth
 from tests.quick_rig import QuickRig
 from tests.slips.runs import Run, station

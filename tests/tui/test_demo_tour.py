@@ -7,8 +7,9 @@ import pytest
 
 from daq.access.imports import import_records
 from daq.access.jobs import list_samples
-from daq.access.stored import find_tests, open_database
+from daq.access.stored import find_tests
 from daq.sheets.reader import read_sheet
+from daq.store.opening import open_database
 from tests.files import SHEET
 from tests.lab import CYLINDER
 from tests.processes import SOILBENCH

@@ -8,9 +8,9 @@ from tests.daq.sheets.samples import save
 from tests.daq.sheets.test_layouts import TURNED, UNDER
 from tests.daq.sheets.test_mappings import LOG, PRESS
 from tests.tui.driver import drive_lab
-from tui.screens.importing import answers as a
+from tui.screens.importing import replies as a
 from tui.screens.importing.saving import is_worth_saving
-from tui.screens.importing.trial import try_answers
+from tui.screens.importing.trial import try_replies
 
 
 @pytest.fixture
@@ -31,18 +31,18 @@ def test_each_step_says_what_is_wanted_next(folder):
         ("field height", ("cell:Ht",), "height, diameter"),
         ("field diameter", ("typed", "5 cm"), "specimen's diameter"),
     ):
-        trial = try_answers(draft, answers)
+        trial = try_replies(draft, answers)
         assert words in trial.problem and not trial.file
         assert trial.row == row.replace("load", "ring")
-        answers[row] = a.Answer(*answer)
-    trial = try_answers(draft, answers)
+        answers[row] = a.Reply(*answer)
+    trial = try_replies(draft, answers)
     assert trial.file.reduced.result["qu_kPa"] == pytest.approx(20 * 9806.65 * 0.99 / (3.14159265 * 25**2))
     assert (trial.mapping.kept, trial.mapping.asked) == ({}, ("diameter (mm)",))
 
 
 def test_a_saved_mapping_comes_back_unchanged(folder):
     draft = Draft(save(folder, LOG, "BH1_U1.csv"))
-    trial = try_answers(draft, a.answers_of(PRESS))
+    trial = try_replies(draft, a.answers_of(PRESS))
     saved = replace(PRESS, layout=trial.mapping.layout)
     assert trial.mapping == replace(saved, name="")
     assert not is_worth_saving(trial.mapping, saved, trial.outline)
@@ -63,16 +63,17 @@ def test_a_saved_mapping_comes_back_unchanged(folder):
     ],
 )
 def test_the_columns_of_every_layout_are_offered(folder, sheet, test, columns):
-    draft, answers = Draft(save(folder, sheet)), {"test": a.Answer(test)}
+    draft, answers = Draft(save(folder, sheet)), {"test": a.Reply(test)}
     offered = {
-        each.row: [option.source for option in each.options] for each in try_answers(draft, answers).questions
+        each.row: [option.source for option in each.options]
+        for each in try_replies(draft, answers).row_prompts
     }
     for name, title in columns.items():
         assert f"column:{title}" in offered[f"column {name}"]
-        answers[f"column {name}"] = a.Answer(
+        answers[f"column {name}"] = a.Reply(
             f"column:{title}", {"dial": "mm", "time": "s", "value": ""}.get(name, "g")
         )
-    assert try_answers(draft, answers).problem == ""
+    assert try_replies(draft, answers).problem == ""
 
 
 @pytest.mark.long
@@ -121,11 +122,11 @@ def test_a_loggers_file_is_mapped_once_and_the_rest_need_only_their_own_values(l
 
 def test_a_column_that_is_chosen_twice_is_pointed_to(folder):
     answers = {
-        "test": a.Answer("unconfined"),
-        "column dial": a.Answer("column:Ch1", "mm"),
-        "column load": a.Answer("column:Ch1", "N"),
+        "test": a.Reply("unconfined"),
+        "column dial": a.Reply("column:Ch1", "mm"),
+        "column load": a.Reply("column:Ch1", "N"),
     }
-    trial = try_answers(Draft(save(folder, LOG)), answers)
+    trial = try_replies(Draft(save(folder, LOG)), answers)
     assert (trial.row, trial.problem) == (
         "column load",
         "One column is chosen for both 'dial' and 'load'. Change one.",
@@ -134,5 +135,5 @@ def test_a_column_that_is_chosen_twice_is_pointed_to(folder):
 
 def test_a_doubt_about_a_field_leads_to_its_row(folder):
     draft = Draft(save(folder, "stress (kPa),dial (mm)\n0,9\n50,8.8\n100,8.5\n200,8\n"))
-    trial = try_answers(draft, {"test": a.Answer("oedometer")})
+    trial = try_replies(draft, {"test": a.Reply("oedometer")})
     assert trial.file and trial.row == "field dial direction"

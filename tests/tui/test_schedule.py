@@ -7,7 +7,7 @@ from tests.tui.driver import drive_lab
 
 def test_a_scanned_sample_is_started_on_a_rig_and_as_a_worksheet(lab):
     lab.keep_only("oed-1")
-    register(lab.client.database, TICKED.read_text(), "job.csv")
+    register(lab.client._database, TICKED.read_text(), "job.csv")
 
     async def script(user):
         await user.sees("oed-1", "free")
@@ -43,7 +43,7 @@ def test_a_scanned_sample_is_started_on_a_rig_and_as_a_worksheet(lab):
 
 
 def test_a_name_is_corrected_on_screen(lab):
-    register(lab.client.database, TICKED.read_text().replace(",pH,", ",Suite A,"), "job.csv")
+    register(lab.client._database, TICKED.read_text().replace(",pH,", ",Suite A,"), "job.csv")
 
     async def script(user):
         await user.press("j")
@@ -57,4 +57,4 @@ def test_a_name_is_corrected_on_screen(lab):
         await user.sees("Schedule · 10 waiting")
 
     drive_lab(lab, script)
-    assert list_samples(lab.client.database)[0].lines[1].kinds == ("atterberg",)
+    assert list_samples(lab.client._database)[0].lines[1].kinds == ("atterberg",)

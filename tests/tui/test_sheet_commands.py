@@ -2,7 +2,8 @@ import json
 
 import pytest
 
-from daq.access.stored import open_database, reduce_stored
+from daq.access.stored import reduce_stored
+from daq.store.opening import open_database
 from tests.daq.sheets.samples import UNCONFINED, save
 from tui.cli import main
 

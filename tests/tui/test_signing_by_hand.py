@@ -10,10 +10,11 @@ from openpyxl import load_workbook
 from pypdf import PdfReader
 
 from daq.access.client import Client
-from daq.access.stored import find_tests, load_events, open_database
+from daq.access.stored import find_tests, load_events
 from daq.core.layout import Layout
 from daq.kinds import find_kind
 from daq.procedures.catalogue import procedure_of
+from daq.store.opening import open_database
 from tests.daq.export.examples import EXAMPLES
 from tests.tui.driver import drive
 from tui.app import SoilbenchApp

@@ -11,7 +11,7 @@ from analysis.phrase import Phrase
 from tui.cli.common import DbOption, JsonOption, print_json, tell, warn
 
 if TYPE_CHECKING:
-    from daq.access.jobs import Line, Registered, Sample
+    from daq.access.jobs import Registered, Sample, ScheduleLine
     from daq.core.sample import SampleKey
 
 commands = typer.Typer()
@@ -141,7 +141,7 @@ def _sample_json(sample: "Sample") -> dict[str, Any]:
     }
 
 
-def _line_json(sample: "Sample", line: "Line") -> dict[str, Any]:
+def _line_json(sample: "Sample", line: "ScheduleLine") -> dict[str, Any]:
     return {
         **line.key._asdict(),
         "requested": line.requested,
@@ -163,7 +163,7 @@ def _key_cells(key: "SampleKey") -> list[str]:
     return [key.project, key.location, depth_text(key), key.sample, key.sample_type, key.sample_id]
 
 
-def _numbers(owner: "Sample | Line") -> str:
+def _numbers(owner: "Sample | ScheduleLine") -> str:
     from daq.core.wording import say
 
     return ", ".join(

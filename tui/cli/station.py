@@ -36,10 +36,9 @@ def bench(
 
     if archive_url(db):
         from daq.access.client import Client
-        from daq.access.stored import read_database
         from tui.app import open_desk
 
-        open_desk(Client(read_database(db)), station_path(station))
+        open_desk(Client.open_to_read(db), station_path(station))
         return
     launcher = Launcher(database_path(db), station_path(station))
     if launcher.has_work:
@@ -59,9 +58,7 @@ def record(db: DbOption = None, station: StationOption = None) -> None:
 
     keep_log_file(database_path(db))
     with Recorder(database_path(db), station, Clock()) as recorder:
-        told = Phrase(
-            "Recording to {path}. Stop with Ctrl+C or `soilbench stop`.", path=recorder.database.path
-        )
+        told = Phrase("Recording to {path}. Stop with Ctrl+C or `soilbench stop`.", path=database_path(db))
         typer.echo(say(told), err=True)
         serve(recorder)
 
@@ -98,10 +95,10 @@ def status(
 
 def _status_of_benches(url: str | None, as_json: bool) -> int:
     from daq.access.archive import list_benches
-    from daq.access.stored import read_database
+    from daq.access.client import Client
     from tui.text.desk import bench_trouble, desk_lines, desk_status, troubles
 
-    with read_database(url) as archive:
+    with Client.open_to_read(url) as archive:
         benches = list_benches(archive)
     if as_json:
         print_json(desk_status(benches))

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from daq.access.client import Client
-from daq.access.recorder import TICK_S, Recorder
+from daq.access.recorder import TICK_S, Recorder, stepped_client
 from daq.access.stored import reduce_stored
 from daq.core.clock import SteppedClock, uptime
 from daq.core.reduced import ReducedTest
@@ -58,10 +58,8 @@ def stepped_bench(db: Path, station: Path, clock: SteppedClock) -> Iterator[Step
     with Bench(clock.now) as simulated:
         station.write_text(simulated.station_toml(), "utf-8")
         with Recorder(db, station, clock) as recorder:
-            client = Client(recorder.database, clock, wait=recorder.tick)
-            yield SteppedBench(
-                clock, simulated, recorder, client, RigOperator(simulated, recorder.database, clock, 4)
-            )
+            client = stepped_client(recorder, clock)
+            yield SteppedBench(clock, simulated, recorder, client, RigOperator(simulated, client, clock, 4))
 
 
 def run_headless(db: Path, station: Path) -> list[ReducedTest]:
@@ -74,4 +72,4 @@ def run_headless(db: Path, station: Path) -> list[ReducedTest]:
         )
         technician.assign(*jobs)
         bench.run_jobs(technician)
-        return [reduce_stored(bench.recorder.database, test) for test in technician.tests]
+        return [reduce_stored(bench.client, test) for test in technician.tests]

@@ -30,7 +30,7 @@ def serve_instruments(db: Path) -> None:
         while not db.exists():
             time.sleep(0.2)
         with Client.open(db) as client:
-            operator = RigOperator(bench, client.database, clock, loading_delay_s=3)
+            operator = RigOperator(bench, client, clock, loading_delay_s=3)
             while True:
                 with suppress(StoreError):
                     operator.react()

@@ -49,7 +49,7 @@ def _work(bench: Bench, db: Path, station: Path, clock: Clock) -> None:
     while not is_alive(read_live(db)):
         time.sleep(0.02)
     with Client.open(db, clock=clock) as client:
-        operator = RigOperator(bench, client.database, clock, loading_delay_s=0.7 * clock.speed)
+        operator = RigOperator(bench, client, clock, loading_delay_s=0.7 * clock.speed)
         technician = Technician(bench, client, operator, clock)
         tour = [follow_tour(client, station)] if register_job(client) else []
         press = technician.unconfined_again_and_again("press-2")

@@ -1,8 +1,9 @@
 """Does to the simulated rigs what a person would, when a test's log asks for it."""
 
+from daq.access.client import Client
 from daq.access.procedures import RIG_KINDS, Oedometer, procedure_of
 from daq.access.recorder import Recorder
-from daq.access.stored import Database, find_tests, load_events
+from daq.access.stored import find_tests, load_events
 from daq.core.clock import Clock
 from daq.core.events import Event, Flooded, Loaded, Reseating, StartedOnRig, WeightAdded
 from simulators.bench import Bench, Rig
@@ -22,11 +23,11 @@ _LEFT_IN_REAL_S = 30.0
 
 
 class RigOperator:
-    def __init__(self, bench: Bench, database: Database, clock: Clock, loading_delay_s: float) -> None:
+    def __init__(self, bench: Bench, client: Client, clock: Clock, loading_delay_s: float) -> None:
         """`loading_delay_s` is how long it takes to put a weight on once the rig is armed."""
-        self._bench, self._database, self._clock, self._loading_delay_s = (
+        self._bench, self._client, self._clock, self._loading_delay_s = (
             bench,
-            database,
+            client,
             clock,
             loading_delay_s,
         )
@@ -37,7 +38,7 @@ class RigOperator:
         self._usual_soil: dict[OedometerCell, OedometerTruth] = {}
 
     def react(self) -> None:
-        tests = find_tests(self._database, status="open", simulated=True)
+        tests = find_tests(self._client, status="open", simulated=True)
         running = {test.id: self._bench.rigs[test.rig] for test in tests if test.rig in self._bench.rigs}
         for test_id in self._rigs.keys() - running.keys():
             self._end(test_id, self._rigs.pop(test_id))
@@ -49,7 +50,7 @@ class RigOperator:
                 cell.new_specimen(self._usual_soil[cell])
         for test_id, rig in running.items():
             known, self._rigs[test_id] = self._logs.get(test_id, ()), rig
-            new = load_events(self._database, test_id, skip=len(known))
+            new = load_events(self._client, test_id, skip=len(known))
             self._logs[test_id] = known + new
             procedure = procedure_of(known + new)
             if isinstance(rig, OedometerCell) and isinstance(procedure, Oedometer):

@@ -6,7 +6,7 @@ from typing import cast
 
 from daq.access.client import Client
 from daq.access.procedures import STANDARD_TIMES_S, Data, LiveProcedure, StartForm, procedure_of
-from daq.access.stored import load_log
+from daq.access.stored import find_tests, load_log
 from daq.core.clock import Clock
 from daq.core.errors import InputError
 from daq.core.events import (
@@ -99,9 +99,9 @@ class Technician:
         self._do(test, Zeroed)
         while True:
             yield 30
-            log = load_log(self._client.database, test)
+            log = load_log(self._client, test)
             advice = cast(LiveProcedure, procedure_of(log.events)).advice(log, log.end_s)
-            if procedure_of(log.events).status != "open" or (advice and advice.call.endswith("stop")):
+            if procedure_of(log.events).status != "open" or (advice and advice.says_stop):
                 break
         yield 30
         self._do(test, Finished)
@@ -136,14 +136,14 @@ class Technician:
         try:
             self.tests.append(self._client.start(rig, kind, form))
         except InputError as error:
-            if "in use" in str(error):
+            if find_tests(self._client, status="open", rig=rig):
                 raise TakenOverError from error
             raise
         self._operator.react()
         return self.tests[-1]
 
     def _do(self, test: int, event: type[Event], args: Data | None = None) -> None:
-        procedure = procedure_of(load_log(self._client.database, test).events)
+        procedure = procedure_of(load_log(self._client, test).events)
         if any(
             e.by not in ("", NAME) and not isinstance(e, Note | Overridden | FieldsEntered)
             for e in procedure.events

@@ -24,7 +24,7 @@ from tui.widgets.lines import Lines
 from tui.widgets.table import Table
 from tui.widgets.typing_bar import TypingBar
 
-Answer = TypeVar("Answer")
+Returned = TypeVar("Returned")
 Owner = TypeVar("Owner", bound="BaseScreen[Any]")
 Arguments = ParamSpec("Arguments")
 
@@ -44,7 +44,7 @@ def job(
     return start
 
 
-class BaseScreen(Screen[Answer], inherit_bindings=False):
+class BaseScreen(Screen[Returned], inherit_bindings=False):
     """A screen lists its BINDINGS in the footer's order, the most important first.
 
     Those of a widget may be among them, only to give them their place. Its HELP, a Phrase, is for F1.
@@ -166,7 +166,7 @@ class BaseScreen(Screen[Answer], inherit_bindings=False):
     def action_back(self) -> None:
         self.close()
 
-    def close(self, answer: Answer | None = None) -> None:
+    def close(self, answer: Returned | None = None) -> None:
         if self.is_active:
             self.dismiss(answer)
 

@@ -14,7 +14,7 @@ from daq.core.live import Live, LiveRig
 from daq.core.times import duration_text
 from daq.core.wording import current, say
 from tui.jobs import run_job
-from tui.messages import Navigate, Place
+from tui.messages import Destination, Navigate
 from tui.screens.base import BaseScreen
 from tui.session import Session
 from tui.text.bench import action_text, countdown, link_text, rig_channels, rig_link, rig_value
@@ -110,7 +110,7 @@ class BenchScreen(BaseScreen[None]):
     def test_in_hand(self) -> int | None:
         return self._rig["test"]["id"] if self._rig and self._rig["test"] else None
 
-    def action_go(self, to: Place) -> None:
+    def action_go(self, to: Destination) -> None:
         name, test = (self._rig["name"], self._rig["test"]) if self._rig else ("", None)
         self.post_message(Navigate(to, test["id"] if test and to == "test" else 0, rig=name))
 

@@ -15,7 +15,7 @@ from daq.core.errors import InputError
 from daq.core.wording import current, say
 from tui.input_queue import ask
 from tui.jobs import run_job
-from tui.messages import Navigate, Place
+from tui.messages import Destination, Navigate
 from tui.screens.base import BACK, BaseScreen, job
 from tui.screens.export import export_form
 from tui.screens.form import FormScreen
@@ -109,7 +109,7 @@ class BrowserScreen(BaseScreen[None]):
             self.table.show(rows)
             self.redraw()
 
-    def action_go(self, to: Place) -> None:
+    def action_go(self, to: Destination) -> None:
         test = self._found[self.table.cursor_row]
         self.post_message(Navigate(to, test.id, test.key.fields))
 

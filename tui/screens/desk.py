@@ -12,7 +12,7 @@ from daq.core.live import Live, LiveRig
 from daq.core.times import duration_text
 from daq.core.wording import say
 from tui.input_queue import ask
-from tui.messages import Navigate, Place
+from tui.messages import Destination, Navigate
 from tui.screens.base import BACK, BaseScreen, job
 from tui.screens.dialogs import Confirm
 from tui.session import Session
@@ -78,7 +78,7 @@ class DeskScreen(BaseScreen[None]):
         bench, _ = self._chosen
         return {"test": self.test_in_hand(), "retire": bench and (bench.is_quiet or not bench.every_s)}
 
-    def action_go(self, to: Place) -> None:
+    def action_go(self, to: Destination) -> None:
         self.post_message(Navigate(to, self.test_in_hand() or 0 if to == "test" else 0))
 
     @job
@@ -90,7 +90,7 @@ class DeskScreen(BaseScreen[None]):
                 "Take {pc} off this list? Its tests stay, and it returns if it is heard again.", pc=bench.name
             )
             if await ask(Confirm(question)):
-                await to_thread(retire_bench, self.session.client.database, bench.uid)
+                await to_thread(retire_bench, self.session.client, bench.uid)
 
     def show_live(self, live: Live | None) -> None:
         self._rows = [(bench, rig) for bench in self.session.benches for rig in _rigs(bench)]

@@ -11,7 +11,7 @@ from textual.widget import Widget
 from analysis.phrase import Phrase
 from daq.access.entering import Filled, Values
 from daq.access.samples import Offer
-from daq.core.errors import InputError, fix_of, message_of
+from daq.core.errors import InputError, fix_of
 from daq.core.events import FROM_BALANCE
 from daq.core.kind import Entry
 from daq.core.live import Live
@@ -238,8 +238,7 @@ class FormScreen(BaseScreen[Any]):
             self.session.input.waiting.clear()
             self.app.bell()
             reason, self._saving = error_text(error), False
-            unpinned = (row for name, row in self.rows.items() if f"field '{name}" in message_of(error))
-            if named := self.rows.get(fix_of(error).entry) or next(unpinned, None):
+            if named := self.rows.get(fix_of(error).entry):
                 self._go_to_fault(named)
             self.say(literal(reason, "bold red"))
         else:

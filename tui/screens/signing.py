@@ -13,7 +13,7 @@ from analysis.phrase import Phrase, joined
 from daq.access import signing
 from daq.access.entering import Filled
 from daq.access.export import lab_options
-from daq.access.signing import Role, ToSign
+from daq.access.signing import SignerRole, ToSign
 from daq.core.errors import InputError, message_of
 from daq.core.kind import Entry
 from daq.core.reduced import ReducedTest
@@ -131,7 +131,7 @@ class SigningScreen(BaseScreen[None]):
         test.cells = _cells(test.shown) if test.shown else test.cells
         self.redraw()
 
-    def _ready(self, role: Role) -> list[_Test]:
+    def _ready(self, role: SignerRole) -> list[_Test]:
         return [t for t in self._tests if t.shown and t.shown.role == role and not (t.obstacle or t.left_out)]
 
     def available(self) -> dict[str, object]:
@@ -142,7 +142,7 @@ class SigningScreen(BaseScreen[None]):
 
     def labels(self) -> dict[str, str]:
         # A key that has nothing to sign is hidden, and says why if it is pressed.
-        labels = {f"sign({role!r})": "" for role in get_args(Role) if not self._ready(role)}
+        labels = {f"sign({role!r})": "" for role in get_args(SignerRole) if not self._ready(role)}
         return labels | ({"leave_out": Phrase("Take in")} if self._current.left_out else {})
 
     def show_live(self, live: object) -> None:
@@ -187,7 +187,7 @@ class SigningScreen(BaseScreen[None]):
         await ask(await export_form(self.session, [test.id for test in self._tests if not test.left_out]))
 
     @job
-    async def action_sign(self, role: Role) -> None:
+    async def action_sign(self, role: SignerRole) -> None:
         label = Phrase("Sign as checked") if role == "checked" else Phrase("Approve")
         # Or a word that begins with this letter would pass for reading.
         if not await self.is_meant(label):
@@ -208,7 +208,7 @@ class SigningScreen(BaseScreen[None]):
             return
         await self._ask_name(role, label, tests)
 
-    async def _ask_name(self, role: Role, label: str, tests: list[_Test]) -> None:
+    async def _ask_name(self, role: SignerRole, label: str, tests: list[_Test]) -> None:
         options, client = lab_options(await station_lab(self.session)), self.session.client
 
         async def submit(filled: Filled) -> None:

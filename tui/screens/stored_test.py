@@ -47,7 +47,7 @@ from daq.core.live import LiveRig
 from daq.core.log import TestLog
 from tui.input_queue import ask, is_held
 from tui.jobs import run_job
-from tui.messages import Navigate, Place
+from tui.messages import Destination, Navigate
 from tui.result_view import ResultView, result_view
 from tui.screens.base import BaseScreen, job
 from tui.screens.dialogs import Confirm
@@ -150,7 +150,7 @@ class StoredTestScreen(BaseScreen[None]):
         return {each.key: each for each in possible if each.key and self.may(each.name, {})}
 
     async def _find_numbers(self) -> None:
-        found = await to_thread(numbers_at_benches, self.session.client.database, self.test_id)
+        found = await to_thread(numbers_at_benches, self.session.client, self.test_id)
         self._at_benches = [Phrase("no. {number} at {pc}", number=number, pc=pc) for pc, number in found]
 
     def on_mount(self) -> None:
@@ -340,7 +340,7 @@ class StoredTestScreen(BaseScreen[None]):
     async def action_export(self) -> None:
         await ask(await export_form(self.session, [self.test_id]))
 
-    def action_go(self, to: Place) -> None:
+    def action_go(self, to: Destination) -> None:
         fields, in_our_place = self.procedure.fields if self.procedure else {}, ("results", "weighing", "tin")
         place = "calculation" if to == "weighing" and self.is_calculation else to
         self.post_message(Navigate(place, self.test_id, fields, replace=place in in_our_place))

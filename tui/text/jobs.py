@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 
 from analysis.phrase import Phrase, joined
-from daq.access.jobs import STATUSES, Line, Registered, Sample
+from daq.access.jobs import STATUSES, Registered, Sample, ScheduleLine
 from daq.core.sample import SampleKey
 from daq.core.text import fold
 from daq.core.wording import current, say
@@ -16,18 +16,18 @@ def depth_text(key: SampleKey) -> str:
     return "" if key.depth_m is None else current().quantity(key.depth_m, "m", ".2f")
 
 
-def kinds_text(line: Line) -> str:
+def kinds_text(line: ScheduleLine) -> str:
     return " + ".join(map(say, line.kinds))
 
 
-def tally(lines: Iterable[Line]) -> Phrase:
+def tally(lines: Iterable[ScheduleLine]) -> Phrase:
     counts = Counter(line.status for line in lines)
     return joined(
         ", ", (Phrase("{count} {status}", count=counts[s], status=s) for s in STATUSES if counts[s])
     )
 
 
-def searched_text(sample: Sample, line: Line | None = None) -> str:
+def searched_text(sample: Sample, line: ScheduleLine | None = None) -> str:
     """In the words on the screen, and in English."""
     key = sample.key
     parts = [*key[:3], depth_text(key), *key[4:], sample.details.get("project_name", "")]

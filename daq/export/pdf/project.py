@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from analysis.phrase import Phrase
-from daq.core.cells import Cell, Grid, Item, Results
+from daq.core.cells import Cell, Item, PrintedResults, PrintedTable
 from daq.core.reduced import ReducedTest
 from daq.core.report_words import short_digest
 from daq.core.wording import Wording
@@ -82,7 +82,7 @@ def _contents(
     approved: Sequence[ReducedTest],
     wording: Wording,
     about: list[Item],
-    table: Grid,
+    table: PrintedTable,
 ) -> Contents:
     return Contents(
         title=wording.say(title),
@@ -93,7 +93,7 @@ def _contents(
             for word, _ in marks(approved)
         ],
         sample=about,
-        results=Results([], [], [table]),
+        results=PrintedResults([], [], [table]),
         warnings=[],
         figures=[],
         standing=project_standing(approved, wording),

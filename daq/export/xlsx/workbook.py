@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from openpyxl import Workbook
 
 from analysis.phrase import Phrase
-from daq.core.cells import Cell, Grid, Item, Presenter
+from daq.core.cells import Cell, Item, Presenter, PrintedTable
 from daq.core.reduced import ReducedTest
 from daq.core.scales import drawable
 from daq.core.version import software
@@ -171,7 +171,7 @@ class _Book:
             for line in textwrap.wrap(paragraph, _LINE_LETTERS, subsequent_indent="    "):
                 sheet.add_line(line)
 
-    def _write_grid(self, sheet: Sheet, grid: Grid) -> None:
+    def _write_grid(self, sheet: Sheet, grid: PrintedTable) -> None:
         """A column that an override has changed gets another, at the end, with the automatic values."""
         changed = [i for i in range(len(grid.headings)) if any(row[i].automatic for row in grid.rows)]
         headings = [_heading(*heading) for heading in grid.headings]

@@ -43,13 +43,13 @@ def method(by_cup: bool, cone: str | None, one_point: bool) -> Phrase:
     return joined(" ", (liquid, rest))
 
 
-def measures(record: Record, result: Result) -> m.Measured:
+def measures(record: Record, result: Result) -> m.Measurements:
     trials = [each for each in result.get("trials", []) if each["water_content_pct"] is not None]
     liquid, threads = ([each for each in trials if each["limit"] == limit] for limit in ("LL", "PL"))
     return {**_liquid(record, result, liquid), **_threads(record, result, threads)}
 
 
-def _liquid(record: Record, result: Result, trials: list[Result]) -> m.Measured:
+def _liquid(record: Record, result: Result, trials: list[Result]) -> m.Measurements:
     by_cup = result.get("apparatus") == "cup"
     read = column(trials, "blows" if by_cup else "penetration_mm")
     read = read[~np.isnan(read)]
@@ -77,7 +77,7 @@ def _ranges_met(blows: Floats) -> int:
     return met
 
 
-def _threads(record: Record, result: Result, trials: list[Result]) -> m.Measured:
+def _threads(record: Record, result: Result, trials: list[Result]) -> m.Measurements:
     if not trials or result["non_plastic"]:
         return {}
     tin_g, wet_g, _ = (record.numbers(name)[[each["row"] - 1 for each in trials]] for name in tins.MASSES)

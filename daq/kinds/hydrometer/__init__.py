@@ -20,7 +20,7 @@ def _geometry(name: str, unit: str, alias: str, hint: str) -> Entry:
     return Entry(name, unit, 0.01 if unit else -10, 500, aliases=(alias,), hint=f"measured: {hint}")
 
 
-def _measures(record: Record, result: Result) -> m.Measured:
+def _measures(record: Record, result: Result) -> m.Measurements:
     # A blank or a composite correction has the temperature in it, so a typed correction is then not used.
     unused = record.has("blank readings") or record.has("composite correction")
     typed = 0 if unused else int(np.isfinite(record.numbers("temperature correction")).sum())

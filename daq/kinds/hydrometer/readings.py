@@ -129,7 +129,9 @@ def _instrument(record: Record) -> Hydrometer:
         )
     bulb = record.need("bulb length"), record.need("bulb volume"), record.need("cylinder area")
     if not record.has("scale") and not 0.9 < marks[1] < 1.1:
-        raise InputError(Phrase("A measured hydrometer needs the field 'scale': give g/L or density."))
+        raise InputError(
+            Phrase("A measured hydrometer needs the field 'scale': give g/L or density.").at(None, "scale")
+        )
     return hydrometer.measured_hydrometer(record.text("scale") != "g/L", marks, distances_cm, *bulb)
 
 

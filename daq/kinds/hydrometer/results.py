@@ -52,7 +52,7 @@ def _method(record: Record, stokes: Phrase, correction: str | None) -> Phrase:
     return joined(" ", (stokes, offset))
 
 
-def measures(record: Record, result: Result) -> m.Measured:
+def measures(record: Record, result: Result) -> m.Measurements:
     points = [item for item in result.get("points", []) if item["used"]]
     read_C = column(points, "temperature_C") if "temperature" in record.columns else np.empty(0)
     return {

@@ -62,7 +62,7 @@ def _flooded(record: Record, test: Reduction) -> Phrase | None:
     return Phrase("in increment {number}", number=wet.number)
 
 
-def measures(record: Record, result: Result) -> m.Measured:
+def measures(record: Record, result: Result) -> m.Measurements:
     """Return what standards set limits on. Before the test, each row is a planned load with its duration."""
     increments = result.get("increments", [])
     loads_kPa = column(increments, "stress_kPa") if result else record.numbers("stress")

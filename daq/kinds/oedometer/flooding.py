@@ -37,7 +37,7 @@ class Flooding:
     after: int = 0
 
 
-Event = Increment | Flooding
+IncrementOrFlooding = Increment | Flooding
 
 
 def first_wet_row(record: Record) -> float:
@@ -47,7 +47,7 @@ def first_wet_row(record: Record) -> float:
     return float(min((row for row in (*wet, *answered) if row is not None), default=math.inf))
 
 
-def separate(record: Record, runs: list[Increment], height: float) -> list[Event]:
+def separate(record: Record, runs: list[Increment], height: float) -> list[IncrementOrFlooding]:
     """The load steps and floodings in their order. `height` is in the unit of the movement."""
     wet_row = first_wet_row(record)
     if math.isfinite(wet_row):
@@ -55,7 +55,7 @@ def separate(record: Record, runs: list[Increment], height: float) -> list[Event
     events = _marked(runs, wet_row, record.text("wetting"), height)
     repeats_are_rare = 2 * sum(len(run.rows) > 1 for run in runs) <= max(len(runs), 2)
     backward = _dial_runs_backward(runs)
-    found: list[Event] = []
+    found: list[IncrementOrFlooding] = []
     stress_kPa = 0.0
     following = {int(run.rows[-1]): float(after.movement[0]) for run, after in itertools.pairwise(runs)}
     for event in events:
@@ -75,7 +75,7 @@ def _may_hide_flooding(record: Record, run: Increment) -> bool:
     return run.state != WET and not (record.is_from_log or run.movement_confirmed)
 
 
-def _marked(runs: list[Increment], wet_row: float, method: str, height: float) -> list[Event]:
+def _marked(runs: list[Increment], wet_row: float, method: str, height: float) -> list[IncrementOrFlooding]:
     index = next((index for index, run in enumerate(runs) if run.state == WET), None)
     if index is None or runs[0].rows[0] >= wet_row:
         return list(runs)

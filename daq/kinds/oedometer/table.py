@@ -15,7 +15,7 @@ from daq.checks.oedometer.stages import Increment
 from daq.core.errors import InputError
 from daq.core.record import Record
 from daq.kinds.oedometer.declaration import DRY
-from daq.kinds.oedometer.flooding import Event, Flooding, first_wet_row, separate
+from daq.kinds.oedometer.flooding import Flooding, IncrementOrFlooding, first_wet_row, separate
 from daq.kinds.oedometer.runs import cut_runs
 from daq.parts import entries
 
@@ -91,7 +91,7 @@ def _as_answered(record: Record, run: Increment, shifts: Mapping[int, float]) ->
     )
 
 
-def _with_steps(events: list[Event]) -> list[Event]:
+def _with_steps(events: list[IncrementOrFlooding]) -> list[IncrementOrFlooding]:
     """Note how far each increment starts from the end of the run before it, where that is too far."""
     stepped = events[:1]
     for before, event in itertools.pairwise(events):
@@ -120,7 +120,7 @@ def _from_zero(runs: list[Increment], zero: float, start: float) -> list[Increme
     return moved
 
 
-def _numbered(events: list[Event]) -> tuple[list[Increment], tuple[Flooding, ...]]:
+def _numbered(events: list[IncrementOrFlooding]) -> tuple[list[Increment], tuple[Flooding, ...]]:
     """Only load steps are numbered. Rows at zero stress before the first are the dial's zero."""
     increments: list[Increment] = []
     floodings = []

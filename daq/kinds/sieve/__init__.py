@@ -65,7 +65,7 @@ def _note_reach(record: Record, curve: Grading) -> list[Phrase]:
     return warnings
 
 
-def measures(record: Record, result: Result) -> m.Measured:
+def measures(record: Record, result: Result) -> m.Measurements:
     points = result.get("points", [])
     size_mm, retained_g, passing_pct = (
         column(points, key) for key in ("diameter_mm", "retained_g", "passing_pct")

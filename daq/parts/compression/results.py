@@ -77,7 +77,7 @@ def _time_to_failure_min(time_min: Floats, test: Compression) -> float:
     return float(time_min[reached[0]] - time_min[at_rest[-1] if len(at_rest) else 0])
 
 
-def measures(record: Record, result: Result) -> m.Measured:
+def measures(record: Record, result: Result) -> m.Measurements:
     specimen = {
         m.DIAMETER: number(record, "diameter"),
         m.HEIGHT_TO_DIAMETER: number(record, "height") / number(record, "diameter"),

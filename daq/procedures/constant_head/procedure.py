@@ -16,8 +16,8 @@ from daq.procedures.constant_head.outflow import flowing_s, is_too_late
 from daq.procedures.doubts import live_record
 from daq.procedures.live import LiveProcedure
 from daq.procedures.questions import Mend, Question, ask
-from daq.procedures.schedules import Burst, Every, Schedule
 from daq.procedures.timeline import Editable, adding, changing
+from daq.procedures.timetables import Burst, Every, Timetable
 
 _LONGEST_WAIT_S = 3 * 3600.0
 # The flow is often left to settle before Space is pressed.
@@ -38,7 +38,7 @@ class ConstantHead(LiveProcedure):
         flowing = self.last(Flowing)
         return flowing.at_s if flowing else 0.0
 
-    def schedule(self, role: str) -> Schedule | None:
+    def timetable(self, role: str) -> Timetable | None:
         return Every(1) if self.last(Flowing) else Burst(Every(1), _LONGEST_WAIT_S, Every(10))
 
     def prompt(self, now_s: float, busy_s: Sequence[float] = ()) -> Prompt:

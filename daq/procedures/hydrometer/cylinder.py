@@ -16,8 +16,8 @@ from daq.procedures.actions import Action, Data, Moment, Prompt, timed_action
 from daq.procedures.doubts import live_record
 from daq.procedures.hydrometer.stagger import first_free_start
 from daq.procedures.live import LiveProcedure
-from daq.procedures.schedules import STANDARD_TIMES_S, Every, Schedule
 from daq.procedures.timeline import Editable, adding, changing
+from daq.procedures.timetables import STANDARD_TIMES_S, Every, Timetable
 
 # The results that wait for the answer to a question.
 
@@ -53,7 +53,7 @@ class Cylinder(LiveProcedure):
     def stage(self) -> str:
         return self.status if self.status != "open" else Phrase("not mixed")
 
-    def schedule(self, role: str) -> Schedule | None:
+    def timetable(self, role: str) -> Timetable | None:
         return Every(60)
 
     def appointments(self, now_s: float) -> list[float]:

@@ -17,16 +17,16 @@ from daq.procedures.hydrometer.gauge_questions import (
 )
 from daq.procedures.hydrometer.time_questions import time_questions
 from daq.procedures.questions import Question
-from daq.procedures.schedules import (
+from daq.procedures.timeline import Editable
+from daq.procedures.timetables import (
     STANDARD_TIMES_S,
     Burst,
     Every,
-    Schedule,
     Thinning,
+    Timetable,
     late_s,
     next_standard_time,
 )
-from daq.procedures.timeline import Editable
 
 # The hydrometer stays in for the first readings, and after that goes in half a minute before each.
 _STAYS_IN_S = 120
@@ -62,9 +62,9 @@ class Hydrometer(Cylinder):
             return Phrase("sinker")
         return Phrase("{count} of {all} read", count=len(self.counted("reading")), all=len(STANDARD_TIMES_S))
 
-    def schedule(self, role: str) -> Schedule | None:
+    def timetable(self, role: str) -> Timetable | None:
         if role == "temperature":
-            return super().schedule(role)
+            return super().timetable(role)
         return (
             Thinning(self.stage_start_s()) if self.mixed else Burst(Every(1), _SET_DOWN_WITHIN_S, Every(10))
         )

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from daq.procedures.schedules import STANDARD_TIMES_S
+from daq.procedures.timetables import STANDARD_TIMES_S
 
 # Half a minute to put the hydrometer in, and as long to read it and take it out.
 CLEARANCE_S = 60.0

@@ -11,8 +11,8 @@ from daq.core.events import Edited, HandRead
 from daq.core.times import duration_text
 from daq.procedures.hydrometer.cylinder import Cylinder
 from daq.procedures.questions import Mend, Question, ask
-from daq.procedures.schedules import STANDARD_TIMES_S, late_s
 from daq.procedures.timeline import changing, removing
+from daq.procedures.timetables import STANDARD_TIMES_S, late_s
 
 # Later readings are not made to the second.
 _PUNCTUAL_S = np.array([time_s for time_s in STANDARD_TIMES_S if time_s <= 1800], dtype=float)

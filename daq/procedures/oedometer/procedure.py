@@ -36,15 +36,15 @@ from daq.core.kind import Entry
 from daq.core.log import TestLog
 from daq.core.record import Value
 from daq.core.rig import Rig
-from daq.procedures.actions import Action, Advice, Data, Moment, Prompt, Sample, StartForm
+from daq.procedures.actions import Action, Advice, Data, LiveReading, Moment, Prompt, StartForm
 from daq.procedures.oedometer.advice import oedometer_advice
 from daq.procedures.oedometer.loads import USUAL_LOADS, Hanger, loads_unit, parse_loads
 from daq.procedures.oedometer.marked import WETTING, MarkedOedometer
 from daq.procedures.oedometer.prompts import ARMED_FOR_S, armed_prompt, waiting_prompt
 from daq.procedures.procedure import REASON
-from daq.procedures.schedules import Burst, Every, Schedule, Thinning
 from daq.procedures.specimen import check_density
 from daq.procedures.timeline import changing
+from daq.procedures.timetables import Burst, Every, Thinning, Timetable
 from daq.station.model import Station
 
 HOLD = Entry("hold", "h", 0.02, 24 * 60, required=True, default=24.0, hint="how long each load stays on")
@@ -113,7 +113,7 @@ class Oedometer(MarkedOedometer):
     def stage_start_s(self) -> float:
         return self.loading.stage.start_s if self.loading.stage else 0.0
 
-    def schedule(self, role: str) -> Schedule:
+    def timetable(self, role: str) -> Timetable:
         if role == "temperature":
             return Every(600)
         if self.armed:
@@ -123,13 +123,13 @@ class Oedometer(MarkedOedometer):
     def is_watching(self, role: str) -> bool:
         return role == "dial" and self.armed is not None
 
-    def watch(self, role: str, recent: Sequence[Sample]) -> Event | None:
+    def watch(self, role: str, recent: Sequence[LiveReading]) -> Event | None:
         # No load halves a specimen at once, so such a value is a fault that the instrument did not own up to.
         level_mm, most_mm = (
-            median(sample.value for sample in islice(recent, 9)),
+            median(reading.value for reading in islice(recent, 9)),
             float(self.fields["height"]) / 2,
         )
-        possible = [sample for sample in recent if abs(sample.value - level_mm) < most_mm]
+        possible = [reading for reading in recent if abs(reading.value - level_mm) < most_mm]
         at_s = first_movement(possible, self.rig.trigger_mm, self._watching_since_s())
         if at_s is None:
             return None

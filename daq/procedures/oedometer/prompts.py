@@ -3,7 +3,7 @@
 from analysis.phrase import Phrase
 from daq.procedures.actions import Prompt
 from daq.procedures.oedometer.loading import Loading
-from daq.procedures.schedules import late_s, next_standard_time
+from daq.procedures.timetables import late_s, next_standard_time
 
 _FLOOD_AT_S = 120.0
 # No weight takes this long to put on, so the dial may have missed it.

@@ -17,8 +17,8 @@ from daq.procedures.actions import Action, Data, Moment, Prompt, timed_action
 from daq.procedures.hydrometer.cylinder import Cylinder
 from daq.procedures.hydrometer.gauge_questions import temperature_questions
 from daq.procedures.questions import Mend, Question, ask
-from daq.procedures.schedules import late_s, next_standard_time
 from daq.procedures.timeline import Editable, removing
+from daq.procedures.timetables import late_s, next_standard_time
 
 # Where coarse, medium and fine silt end.
 SIZES_MM = (0.02, 0.006, 0.002)

@@ -18,7 +18,7 @@ from daq.core.log import TestLog
 from daq.core.record import Record
 from daq.core.units import convert
 from daq.parts.compression.cell import FAULTY, GAUGE, PRESSURE, is_held
-from daq.procedures.actions import Action, Data, Moment, Prompt, Sample, StartForm
+from daq.procedures.actions import Action, Data, LiveReading, Moment, Prompt, StartForm
 from daq.procedures.timeline import Editable
 from daq.procedures.triaxial.questions import CellLoading, CellRing
 from daq.procedures.unconfined.press import Rows, apart_s
@@ -56,7 +56,7 @@ class Triaxial(Unconfined):
                         "Check the unit.",
                         set=set_kPa,
                         most=most_kPa,
-                    )
+                    ).at(None, "cell pressure")
                 )
         return started
 
@@ -68,11 +68,11 @@ class Triaxial(Unconfined):
     def heeds_gauge(self) -> bool:
         return self.fields.get(GAUGE) != FAULTY
 
-    def troubles(self, recent: Mapping[str, Sequence[Sample]]) -> Iterator[tuple[str, str]]:
+    def troubles(self, recent: Mapping[str, Sequence[LiveReading]]) -> Iterator[tuple[str, str]]:
         if self.is_typed("pressure"):
             read_kPa = self.sources["pressure"].value(self.typed_series("pressure")[1][-1:]).tolist()
         else:
-            read_kPa = [sample.value for sample in recent.get("pressure", ())][-15:]
+            read_kPa = [reading.value for reading in recent.get("pressure", ())][-15:]
         if read_kPa and self._needs_pressure(recent) and not is_held(median(read_kPa), self.set_kPa):
             values = {"read": max(0.0, median(read_kPa)), "set": self.set_kPa}
             if self.contact_s is None:
@@ -83,7 +83,7 @@ class Triaxial(Unconfined):
                 text = Phrase("cell at {read:.0f} kPa, not {set:.0f} kPa: check for a leak", **values)
             yield "cell pressure", text
 
-    def _needs_pressure(self, recent: Mapping[str, Sequence[Sample]]) -> bool:
+    def _needs_pressure(self, recent: Mapping[str, Sequence[LiveReading]]) -> bool:
         """From the zero on. Once the drive has been stopped, the pressure may be let off."""
         if not self.heeds_gauge or self.contact_s is None:
             return self.heeds_gauge and bool(self.zeroed)

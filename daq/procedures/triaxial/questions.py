@@ -13,7 +13,7 @@ from daq.procedures.triaxial.clear_run import LEAST_RUN_MM, find_clear_run, runn
 from daq.procedures.unconfined.load_questions import Loading
 from daq.procedures.unconfined.press import Press
 from daq.procedures.unconfined.ring_questions import Ring
-from daq.procedures.unconfined.stroke import Stroke, Trace, find_stroke
+from daq.procedures.unconfined.stroke import Stroke, TimeSeries, find_stroke
 
 _FILLS_WITHIN_S = 30.0
 
@@ -34,7 +34,7 @@ class CellLoading(Loading):
         kept = self.load.time_s >= (run.from_s if run else self._set_off_s())
         # The friction comes off whenever the drive stops.
         load_N = np.maximum(self.load.values[kept], run.load_N if run else -math.inf)
-        stroke = find_stroke(Trace(self.load.time_s[kept], load_N), self.travel, self.least_N)
+        stroke = find_stroke(TimeSeries(self.load.time_s[kept], load_N), self.travel, self.least_N)
         return replace(stroke, rest_N=run.load_N, rest_s=run.middle_s) if stroke and run else stroke
 
     def _set_off_s(self) -> float:

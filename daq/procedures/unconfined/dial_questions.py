@@ -12,19 +12,21 @@ from daq.procedures.questions import Mend, Question, ask
 from daq.procedures.timeline import adding
 from daq.procedures.unconfined.jumps import Jump, dial_jumps, jump_size, without_jumps
 from daq.procedures.unconfined.press import Press
-from daq.procedures.unconfined.stroke import Trace
+from daq.procedures.unconfined.stroke import TimeSeries
 
 _STILL_MM = 0.03
 _JUDGED_AFTER_S = 15.0
 
 
-def steady_dial(dial: Trace) -> Trace:
+def steady_dial(dial: TimeSeries) -> TimeSeries:
     """Only what the drive did."""
-    return Trace(dial.time_s, without_jumps(dial.time_s, dial.values, dial_jumps(dial.time_s, dial.values)))
+    return TimeSeries(
+        dial.time_s, without_jumps(dial.time_s, dial.values, dial_jumps(dial.time_s, dial.values))
+    )
 
 
 def dial_questions(
-    press: Press, dial: Trace, load: Trace, from_s: float, peak_s: float, to_s: float
+    press: Press, dial: TimeSeries, load: TimeSeries, from_s: float, peak_s: float, to_s: float
 ) -> Iterator[Question]:
     """The specimen was under load from `from_s` to `to_s`. `load` counts from its zero."""
     if not len(dial):
@@ -41,7 +43,7 @@ def dial_questions(
         yield _reversed(press, from_s)
 
 
-def _is_a_knock(jump: Jump, dial: Trace, load: Trace) -> bool:
+def _is_a_knock(jump: Jump, dial: TimeSeries, load: TimeSeries) -> bool:
     before_N, after_N = load.between(0, jump.at_s - 0.5)[-1:], load.between(jump.end_s + 0.5, np.inf)[:1]
     # If the load fell with it, the platen did move: the specimen gave way, or the drive was wound back.
     if not len(after_N) or (

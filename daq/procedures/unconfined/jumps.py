@@ -7,7 +7,7 @@ import numpy as np
 
 from analysis.arrays import Floats
 from analysis.smoothing import running_median
-from daq.procedures.unconfined.stroke import Trace
+from daq.procedures.unconfined.stroke import TimeSeries
 
 # Six times what a drive makes in a second, at the fastest rate that is allowed.
 _FAST_MM_S = 0.15
@@ -65,7 +65,7 @@ def dial_jumps(time_s: Floats, dial_mm: Floats) -> Iterator[Jump]:
             yield jump
 
 
-def load_tares(load: Trace, dial: Trace, least_N: float) -> Iterator[Jump]:
+def load_tares(load: TimeSeries, dial: TimeSeries, least_N: float) -> Iterator[Jump]:
     """Where the load fell to nothing between two readings, and went on rising from there.
 
     A specimen that bursts stays down, and a platen that is wound back shows on the dial.

@@ -15,7 +15,7 @@ from daq.procedures.timeline import adding, changing, removing
 from daq.procedures.unconfined.dial_questions import dial_questions, steady_dial
 from daq.procedures.unconfined.jumps import dial_jumps, load_tares, without_jumps
 from daq.procedures.unconfined.press import Press
-from daq.procedures.unconfined.stroke import Stroke, Trace, find_stroke
+from daq.procedures.unconfined.stroke import Stroke, TimeSeries, find_stroke
 
 # As shares of the specimen's height, or of its greatest load.
 EARLY_CONTACT, _LATE_CONTACT, _WRONG_ZERO = 0.004, 0.05, 0.015
@@ -34,7 +34,7 @@ class Loading:
         self.noise_N = noise(load_N)
         self.least_N = press.least_load_N(self.noise_N)
         self.tares = list(load_tares(self.as_read, self.dial, self.least_N))
-        self.load = Trace(time_s, without_jumps(time_s, load_N, self.tares))
+        self.load = TimeSeries(time_s, without_jumps(time_s, load_N, self.tares))
         self.travel = steady_dial(self.dial)
         self.stroke = self._find_stroke()
 
@@ -55,7 +55,7 @@ class Loading:
             if stroke.contact_s < tare.at_s < stroke.unloaded_s:
                 yield self._tared(tare.at_s)
         from_s = min(stroke.contact_s, self.press.contact.at_s if self.press.contact else np.inf)
-        net = Trace(self.load.time_s, self.load.values - stroke.rest_N)
+        net = TimeSeries(self.load.time_s, self.load.values - stroke.rest_N)
         yield from dial_questions(self.press, self.dial, net, from_s, stroke.peak_s, stroke.unloaded_s)
         if (
             question := self._begun_under_load(stroke)

@@ -13,7 +13,7 @@ from daq.core.log import TestLog
 from daq.procedures.live import LiveProcedure
 from daq.procedures.specimen import area_mm2
 from daq.procedures.unconfined.jumps import Jump, without_jumps
-from daq.procedures.unconfined.stroke import Trace
+from daq.procedures.unconfined.stroke import TimeSeries
 
 # Far below the strength of any soil that can stand unsupported.
 _CONTACT_KPA = 1.0
@@ -67,18 +67,18 @@ class Press(LiveProcedure):
             (event.elapsed_s for event in self.of(ChannelChosen) if event.role == role), default=-math.inf
         )
 
-    def load(self, log: TestLog) -> Trace:
+    def load(self, log: TestLog) -> TimeSeries:
         """As the gauge read it."""
         time_s, load_N = self.series(log, "load")
-        return Trace(time_s, without_jumps(time_s, load_N, (Jump(e.at_s) for e in self.of(LoadTared))))
+        return TimeSeries(time_s, without_jumps(time_s, load_N, (Jump(e.at_s) for e in self.of(LoadTared))))
 
-    def dial(self, log: TestLog) -> Trace:
+    def dial(self, log: TestLog) -> TimeSeries:
         """Rising as the specimen shortens."""
         time_s, dial_mm = self.series(log, "dial")
         jumps = (Jump(event.at_s, event.lasted_s) for event in self.of(DialMoved))
-        return Trace(time_s, self.dial_sign * without_jumps(time_s, dial_mm, jumps))
+        return TimeSeries(time_s, self.dial_sign * without_jumps(time_s, dial_mm, jumps))
 
-    def zero_N(self, load: Trace) -> float:
+    def zero_N(self, load: TimeSeries) -> float:
         if self.zeroed and self.zeroed.clear_N is not None:
             return self.zeroed.clear_N
         if self.zero:
@@ -117,7 +117,7 @@ def apart_s(time_s: Floats, others_s: Floats) -> Floats:
     )
 
 
-def _carried_back(dial: Trace, to_s: float) -> Trace:
+def _carried_back(dial: TimeSeries, to_s: float) -> TimeSeries:
     """At the speed of its first minute, which a motor keeps. Empty until that speed is known."""
     if len(dial) and np.ptp(dial.time_s) >= _SPEED_KNOWN_S:
         first = dial.time_s <= dial.time_s[0] + 60
@@ -125,8 +125,8 @@ def _carried_back(dial: Trace, to_s: float) -> Trace:
         if abs(speed_mm_s) > 1e-3:
             earlier_s = np.arange(to_s, dial.time_s[0], _MATCH_S)
             earlier_mm = dial.values[0] + speed_mm_s * (earlier_s - dial.time_s[0])
-            return Trace(np.append(earlier_s, dial.time_s), np.append(earlier_mm, dial.values))
-    return Trace(np.empty(0), np.empty(0))
+            return TimeSeries(np.append(earlier_s, dial.time_s), np.append(earlier_mm, dial.values))
+    return TimeSeries(np.empty(0), np.empty(0))
 
 
 def _before_reversal(moved_mm: Floats) -> int:

@@ -35,12 +35,12 @@ from daq.core.record import Override, Record, Value
 from daq.core.rig import Rig
 from daq.core.times import duration_text
 from daq.kinds import find_kind
-from daq.procedures.actions import Action, Advice, Data, Moment, Prompt, Sample, timed_action
+from daq.procedures.actions import Action, Advice, Data, LiveReading, Moment, Prompt, timed_action
 from daq.procedures.doubts import live_record
 from daq.procedures.questions import Mend, Question
-from daq.procedures.schedules import Burst, Every, Schedule
 from daq.procedures.specimen import check_density
 from daq.procedures.timeline import Editable, removing
+from daq.procedures.timetables import Burst, Every, Timetable
 from daq.procedures.unconfined.jumps import dial_jumps
 from daq.procedures.unconfined.load_questions import Loading
 from daq.procedures.unconfined.press import Press, Rows
@@ -94,7 +94,7 @@ class Unconfined(Press):
     def stage_start_s(self) -> float:
         return self.contact_s or 0.0
 
-    def schedule(self, role: str) -> Schedule | None:
+    def timetable(self, role: str) -> Timetable | None:
         if self._stirred_s is None:
             return Burst(Every(1), _LONGEST_S, Every(10))
         return Burst(Every(0.1), self._stirred_s + _LONGEST_S, Every(10))
@@ -102,7 +102,7 @@ class Unconfined(Press):
     def is_watching(self, role: str) -> bool:
         return role == "load"
 
-    def watch(self, role: str, recent: Sequence[Sample]) -> Event | None:
+    def watch(self, role: str, recent: Sequence[LiveReading]) -> Event | None:
         if zeroed := self.zeroed_by_key:
             if self.zero is None:
                 return _zero_found(zeroed, recent)
@@ -111,18 +111,18 @@ class Unconfined(Press):
         is_dense = self._stirred_s is not None and recent[-1].elapsed_s < self._stirred_s + _LONGEST_S
         return None if is_dense or not self._is_rising(recent) else LoadRose()
 
-    def _contact_found(self, zero: ZeroFound, recent: Sequence[Sample]) -> Contact | None:
+    def _contact_found(self, zero: ZeroFound, recent: Sequence[LiveReading]) -> Contact | None:
         since_s = max(event.elapsed_s for event in self.of(Zeroed, Undone))
         zero_N, threshold_N = self.sources["load"].value(zero.raw), self.least_load_N(zero.noise_N)
         loads = [
-            (sample.elapsed_s, sample.value - zero_N) for sample in recent if sample.elapsed_s >= since_s
+            (reading.elapsed_s, reading.value - zero_N) for reading in recent if reading.elapsed_s >= since_s
         ]
         if len(loads) < _CONTACT_SAMPLES or min(load for _, load in loads[-_CONTACT_SAMPLES:]) <= threshold_N:
             return None
         unloaded_s = [elapsed_s for elapsed_s, load in loads if load <= threshold_N / 4]
         return Contact(at_s=unloaded_s[-1] if unloaded_s else loads[0][0])
 
-    def _is_rising(self, recent: Sequence[Sample]) -> bool:
+    def _is_rising(self, recent: Sequence[LiveReading]) -> bool:
         loads = [s.value for s in recent if s.elapsed_s >= recent[-1].elapsed_s - _RISES_WITHIN_S]
         if len(loads) < 6 or (rise_N := min(loads[-3:]) - median(loads[:-3])) <= self.least_load_N():
             return False
@@ -131,9 +131,9 @@ class Unconfined(Press):
     def undisturbed_from_s(self, role: str) -> float:
         return self.contact_s + 10 if self.contact_s is not None and role == "dial" else math.inf
 
-    def may_rest(self, recent: Mapping[str, Sequence[Sample]]) -> bool:
+    def may_rest(self, recent: Mapping[str, Sequence[LiveReading]]) -> bool:
         """A load that is not rising means that the drive has been stopped, and not that the dial is stuck."""
-        loads = [sample.value for sample in recent.get("load", ())]
+        loads = [reading.value for reading in recent.get("load", ())]
         return len(loads) < 10 or median(loads[-5:]) - median(loads[:5]) < self.least_load_N()
 
     def wanted_role(self) -> str | None:
@@ -169,10 +169,10 @@ class Unconfined(Press):
         result = find_kind(self.kind).reduce(self.record(log))
         if result["peak_passed"]:
             text = Phrase("The peak has been passed: stop the drive and finish")
-            return Advice(text, Phrase("Peak passed: stop"))
+            return Advice(text, Phrase("Peak passed: stop"), says_stop=True)
         if result["limit_reached"]:
             text = Phrase("The strain limit has been reached: stop the drive and finish")
-            return Advice(text, Phrase("Strain limit: stop"))
+            return Advice(text, Phrase("Strain limit: stop"), says_stop=True)
         rate = result["recent_strain_rate_pct_min"]
         if rate is None:
             return None
@@ -309,9 +309,9 @@ class Unconfined(Press):
             )
 
 
-def _zero_found(zeroed: Zeroed, recent: Sequence[Sample]) -> ZeroFound | None:
-    first = [sample for sample in recent if sample.elapsed_s >= zeroed.elapsed_s - 1e-6][:_CONTACT_SAMPLES]
+def _zero_found(zeroed: Zeroed, recent: Sequence[LiveReading]) -> ZeroFound | None:
+    first = [reading for reading in recent if reading.elapsed_s >= zeroed.elapsed_s - 1e-6][:_CONTACT_SAMPLES]
     if len(first) < _CONTACT_SAMPLES:
         return None
-    noise_N = pstdev(sample.value for sample in first)
-    return ZeroFound(of=zeroed.key, raw=median(sample.raw for sample in first), noise_N=noise_N)
+    noise_N = pstdev(reading.value for reading in first)
+    return ZeroFound(of=zeroed.key, raw=median(reading.raw for reading in first), noise_N=noise_N)

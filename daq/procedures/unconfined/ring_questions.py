@@ -16,7 +16,7 @@ from daq.procedures.unconfined.dial_questions import dial_questions, steady_dial
 from daq.procedures.unconfined.load_questions import EARLY_CONTACT
 from daq.procedures.unconfined.press import Press
 from daq.procedures.unconfined.steps import deformation_mm, moved, skips_between
-from daq.procedures.unconfined.stroke import Trace
+from daq.procedures.unconfined.stroke import TimeSeries
 
 WILD_READING = "wild reading"
 # Of the greatest load.
@@ -55,7 +55,7 @@ class Ring:
             load_N = np.append(0.0, load_N[1:] - 2 * load_N[1] + load_N[2])
         if load_N.max() > 3 * self.press.least_load_N():
             from_s = min(self.press.contact_s or 0.0, time_s[0])
-            net = Trace(time_s, load_N)
+            net = TimeSeries(time_s, load_N)
             yield from dial_questions(self.press, self.dial, net, from_s, time_s[load_N.argmax()], time_s[-1])
             # Against the first few loads, a hair off zero looks like much.
             if len(self.readings) >= 8 or self.press.status != "open":

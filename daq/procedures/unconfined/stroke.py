@@ -15,7 +15,7 @@ _REST_S = 60.0
 
 
 @dataclass(frozen=True)
-class Trace:
+class TimeSeries:
     time_s: Floats
     values: Floats
 
@@ -50,7 +50,7 @@ class Stroke:
     stiffness_N_mm: float
 
 
-def find_stroke(load: Trace, dial: Trace, least_N: float) -> Stroke | None:
+def find_stroke(load: TimeSeries, dial: TimeSeries, least_N: float) -> Stroke | None:
     """The first loading of any size. `least_N` is the smallest load that can be told from none."""
     if len(load) < 5:
         return None

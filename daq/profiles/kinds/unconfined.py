@@ -8,7 +8,7 @@ from daq.standards.shared import BS_1377_2_2022, BS_1377_7, TS_1900_2
 from daq.standards.standard import STRAIN_LIMIT, Limit, Standard
 
 
-def _largest_grain_mm(measured: m.Measured) -> float:
+def _largest_grain_mm(measured: m.Measurements) -> float:
     diameter_mm = float(measured[m.DIAMETER])
     return diameter_mm / (6 if diameter_mm >= 72 else 10)
 

@@ -11,8 +11,8 @@ from daq.core.units import is_unit
 from daq.sheets.fields import FieldCell, Labelled, find_fields, labelled_values
 from daq.sheets.grid import Grid, Row
 from daq.sheets.headings import Match, split_heading, unit_in
-from daq.sheets.layouts.finding import find_table
 from daq.sheets.layouts.loads import LoadTable
+from daq.sheets.layouts.search import find_table
 from daq.sheets.layouts.turned import row_labels
 from daq.sheets.mappings.recognition import SheetFile
 from daq.sheets.matching import candidates
@@ -25,7 +25,7 @@ _MOST_CHOICES = 200
 
 
 @dataclass(frozen=True)
-class Source:
+class FileColumn:
     """A column of the file. `title` names it in a mapping: its heading, or else its position."""
 
     title: str
@@ -39,9 +39,9 @@ class Source:
 class Outline:
     """What there is to choose from, and by each entry's name what is found without being told."""
 
-    sources: list[Source] = field(default_factory=list)
+    sources: list[FileColumn] = field(default_factory=list)
     labelled: list[Labelled] = field(default_factory=list)
-    columns: dict[str, Source] = field(default_factory=dict)
+    columns: dict[str, FileColumn] = field(default_factory=dict)
     fields: dict[str, FieldCell] = field(default_factory=dict)
     # The line on which the table begins.
     line: int = 1
@@ -83,13 +83,13 @@ class Draft(SheetFile):
 
 def _outline(table: Arrangement | LoadTable | None, head: list[Row], kind: Kind) -> Outline:
     if isinstance(table, LoadTable):
-        layout, every = table.layout, Source(EACH_LOAD, EACH_LOAD)
+        layout, every = table.layout, FileColumn(EACH_LOAD, EACH_LOAD)
         load, own = table.loads[0]
         columns = {"stress": replace(every, unit=load.unit)}
         for index, match in own.items():
             title = layout.titles[index]
             columns[match.entry.name] = replace(
-                Source(title, title) if match.entry.name == "time" else every, unit=match.unit
+                FileColumn(title, title) if match.entry.name == "time" else every, unit=match.unit
             )
         return _with_fields(
             Outline([columns["time"], every], [], columns, line=layout.headings[0]), layout.above, kind
@@ -104,24 +104,26 @@ def _outline(table: Arrangement | LoadTable | None, head: list[Row], kind: Kind)
     return _with_fields(Outline(sources + side, [], columns, line=line), table.above, kind)
 
 
-def _found(source: Source, match: Match) -> Source:
+def _found(source: FileColumn, match: Match) -> FileColumn:
     return replace(source, unit=match.unit or source.unit)
 
 
-def _sources(table: Arrangement) -> Iterator[Source]:
+def _sources(table: Arrangement) -> Iterator[FileColumn]:
     titles, under = table.titles, dict(filled(next(table.rows, (0, []))[1]))
     keys = [key(title) for title in titles.values()]
     for index in range(table.width):
         heading = str(titles.get(index, ""))
         unit = own if is_unit(own := split_heading(heading)[1]) else unit_in(under.get(index, "")) or ""
         is_plain = key(heading) and keys.count(key(heading)) == 1
-        yield Source(heading if is_plain else str(index + 1), heading, unit, None if table.origin else index)
+        yield FileColumn(
+            heading if is_plain else str(index + 1), heading, unit, None if table.origin else index
+        )
 
 
-def _side_labels(rows: list[Row], kind: Kind) -> list[Source]:
+def _side_labels(rows: list[Row], kind: Kind) -> list[FileColumn]:
     """They may be the headings of a turned table, none of which is a name that we know."""
     labels = [label for label in dict.fromkeys(row_labels(rows[:_MOST_CHOICES])) if not is_value(label, kind)]
-    return [Source(label, label) for label in labels] if len(labels) > len(rows) / 2 else []
+    return [FileColumn(label, label) for label in labels] if len(labels) > len(rows) / 2 else []
 
 
 def _with_fields(outline: Outline, above: list[Row], kind: Kind) -> Outline:

@@ -12,15 +12,15 @@ from daq.core.kind import Entry
 from daq.core.reduced import ReducedTest
 from daq.sheets.formats.opening import open_grid
 from daq.sheets.grid import Grid, Row
-from daq.sheets.layouts.finding import find_table
 from daq.sheets.layouts.loads import LoadTable
+from daq.sheets.layouts.search import find_table
 from daq.sheets.layouts.upright import shape
 from daq.sheets.mappings.mapping import SheetMapping, Signature, from_options, listed, names_the_sample
 from daq.sheets.mappings.saved import find_mapping, load_mappings, save_mapping
 from daq.sheets.names import key
 from daq.sheets.options import EACH_LOAD, SheetOptions
 from daq.sheets.preamble import find_test, named_kind, take_head
-from daq.sheets.reader import Reading, Tell, naming, read_grid, reduce_reading, tell_unused
+from daq.sheets.reader import ReadSheet, Tell, naming, read_grid, reduce_read_sheet, tell_unused
 from daq.sheets.text import quoted, tidy
 
 
@@ -49,7 +49,7 @@ class SheetFile:
             self._opened[way] = take_head(grid.rows), grid
         return self._opened[way]
 
-    def read(self, options: SheetOptions) -> Reading:
+    def read(self, options: SheetOptions) -> ReadSheet:
         head, grid = self.open(options)
         return read_grid(replace(grid, rows=chain(head, grid.rows)), options)
 
@@ -109,7 +109,7 @@ def reduce_file(
             _refuse_lacking(mapping, [entry for entry in lacking if to_store or not names_the_sample(entry)])
         tell_unused(path, reading, tell)
         digest = file.open(options)[1].digest
-        return ReducedFile(path, reduce_reading(reading), mapping.name if mapping else None, digest)
+        return ReducedFile(path, reduce_read_sheet(reading), mapping.name if mapping else None, digest)
 
 
 def how_read(mapping: SheetMapping, options: SheetOptions) -> Phrase:

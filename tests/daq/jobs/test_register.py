@@ -14,12 +14,13 @@ from daq.access.imports import import_records
 from daq.access.jobs import correct_name, list_samples
 from daq.access.samples import sample_offers
 from daq.access.signing import sign, to_sign
-from daq.access.stored import carried_bytes, load_events, open_database, reduce_several, reduce_stored
+from daq.access.stored import carried_bytes, load_events, reduce_several, reduce_stored
 from daq.core.errors import InputError
 from daq.core.sample import SampleKey, Samples
 from daq.export.contents import by_sample
 from daq.export.options import ExportOptions
 from daq.procedures.catalogue import procedure_of
+from daq.store.opening import open_database
 from daq.store.register import TABLES
 from daq.upkeep.check import check_database
 from daq.upkeep.restore import restoring

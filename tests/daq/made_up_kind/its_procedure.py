@@ -6,11 +6,11 @@ from daq.core.events import Flowing
 from daq.procedures.actions import timed_action
 from daq.procedures.doubts import live_record
 from daq.procedures.live import LiveProcedure
-from daq.procedures.schedules import Every
+from daq.procedures.timetables import Every
 
 
 class SinkingRod(LiveProcedure):
-    def schedule(self, role):
+    def timetable(self, role):
         return Every(1)
 
     def _rig_actions(self):

@@ -6,9 +6,9 @@ from hypothesis import strategies as st
 from daq.checks.oedometer.onset import first_movement
 from daq.core.errors import InputError
 from daq.core.events import Loaded, Typed
-from daq.procedures.actions import Sample
+from daq.procedures.actions import LiveReading
 from daq.procedures.oedometer.loads import hanger_mass_kg, parse_loads, weights_text
-from daq.procedures.schedules import STANDARD_TIMES_S, Thinning, next_standard_time
+from daq.procedures.timetables import STANDARD_TIMES_S, Thinning, next_standard_time
 from tests.lab import OEDOMETER, open_lab
 
 
@@ -254,7 +254,7 @@ def test_a_missed_hand_reading_is_passed_over():
 def test_gauge_noise_and_spikes_are_no_movement():
     values = np.round(np.random.default_rng(1).normal(2.0, 0.001, 3000), 3)
     values[::97] += 0.5
-    samples = [Sample(index / 10, value, value) for index, value in enumerate(values)]
+    samples = [LiveReading(index / 10, value, value) for index, value in enumerate(values)]
     assert not any(first_movement(samples[end - 128 : end], 0.005, 0) for end in range(128, len(samples)))
 
 
@@ -262,6 +262,6 @@ def test_the_slow_start_of_a_stiff_clay_is_found():
     def dial_mm(time_s):
         return round(0.004 * max(0, time_s - 20) ** 0.5, 3)
 
-    samples = [Sample(index / 10, dial_mm(index / 10), 0) for index in range(300)]
+    samples = [LiveReading(index / 10, dial_mm(index / 10), 0) for index in range(300)]
     found = next(filter(None, (first_movement(samples[:end][-128:], 0.005, 0) for end in range(1, 300))))
     assert found == pytest.approx(20, abs=0.3)

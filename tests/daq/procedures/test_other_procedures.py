@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from daq.access.samples import sample_offers
 from daq.core.events import Typed
 from daq.procedures.hydrometer.stagger import CLEARANCE_S, first_free_start
-from daq.procedures.schedules import STANDARD_TIMES_S
+from daq.procedures.timetables import STANDARD_TIMES_S
 from tests.lab import CYLINDER, open_lab
 
 

@@ -6,7 +6,7 @@ from collections import defaultdict
 import numpy as np
 import pytest
 
-from daq.procedures.schedules import Every, Thinning
+from daq.procedures.timetables import Every, Thinning
 from daq.recorder.agenda import Agenda, Demand, Turn
 from daq.recorder.capacity import Capacity
 from tests.benchmarks.shared_bus import missed

@@ -12,7 +12,7 @@ from daq.core.events import ClockStepped, Thinned
 from daq.core.live import read_live
 from daq.recorder import housekeeping
 from daq.recorder.recorder import Recorder
-from daq.recorder.resume import Mark, resume
+from daq.recorder.resume import ClockTimes, resume
 from daq.station.model import Backups
 from daq.store.spare import Spare
 from tests.lab import CYLINDER, OEDOMETER, open_lab
@@ -186,18 +186,23 @@ def test_stepping_the_wall_clock_leaves_elapsed_time_alone(watched, step_s, unce
 @pytest.mark.parametrize(
     ("heartbeat", "utc_s", "uptime_s", "expected"),
     [
-        (Mark(100, 5000, 900), 8600, 4500, (3700, False)),  # the same boot, an hour on
-        (Mark(100, 5000, 900), 91_400, 40, (86_500, False)),  # rebooted, a day on
-        (Mark(100, 5000, 900), 91_400, 2000, (86_500, False)),  # the same, and up for longer than before
-        (Mark(100, 5000, 900), 1460, 960, (160, True)),  # the clock was put back while stopped
-        (Mark(100, 5000, 90_000), 8660, 90_060, (160, True)),  # and forward
-        (Mark(100, 5000, 900), 4990, 45, (145, True)),  # rebooted with no clock battery
+        (ClockTimes(100, 5000, 900), 8600, 4500, (3700, False)),  # the same boot, an hour on
+        (ClockTimes(100, 5000, 900), 91_400, 40, (86_500, False)),  # rebooted, a day on
+        (
+            ClockTimes(100, 5000, 900),
+            91_400,
+            2000,
+            (86_500, False),
+        ),  # the same, and up for longer than before
+        (ClockTimes(100, 5000, 900), 1460, 960, (160, True)),  # the clock was put back while stopped
+        (ClockTimes(100, 5000, 90_000), 8660, 90_060, (160, True)),  # and forward
+        (ClockTimes(100, 5000, 900), 4990, 45, (145, True)),  # rebooted with no clock battery
         (None, 8600, 10, (3700, False)),  # only the log is left
         (None, 10, 10, (90.001, True)),
     ],
 )
 def test_elapsed_time_after_a_restart(heartbeat, utc_s, uptime_s, expected):
-    assert resume(Mark(90, 4990), heartbeat, utc_s, uptime_s) == pytest.approx(expected)
+    assert resume(ClockTimes(90, 4990), heartbeat, utc_s, uptime_s) == pytest.approx(expected)
 
 
 def test_backups_rotate_and_low_space_is_announced(lab, monkeypatch):

@@ -7,12 +7,13 @@ from contextlib import closing
 
 import pytest
 
-from daq.access.stored import find_tests, open_database, read_database
+from daq.access.stored import find_tests
 from daq.access.upkeep import back_up, check_database
 from daq.core.errors import InputError
 from daq.core.events import LoggingGap
 from daq.core.paths import beside
 from daq.store.files import wal_of
+from daq.store.opening import open_database, read_database
 from tests.files import SHEET, format_1, result_in, times_in
 from tests.lab import until
 from tests.processes import in_this_process, soilbench

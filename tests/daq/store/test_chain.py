@@ -14,7 +14,7 @@ from pypdf import PdfReader
 from daq.access.client import Client
 from daq.access.imports import import_records
 from daq.access.samples import sample_tests
-from daq.access.stored import carried_bytes, find_tests, load_log, open_database, read_database, reduce_stored
+from daq.access.stored import carried_bytes, find_tests, load_log, reduce_stored
 from daq.access.tins import find_tin
 from daq.access.upkeep import check_database
 from daq.core.errors import InputError
@@ -22,6 +22,7 @@ from daq.core.events import Note, Started
 from daq.core.version import software
 from daq.procedures.plain_log import PlainLog
 from daq.store.append import append_events, append_rows, create_test, event_row
+from daq.store.opening import open_database, read_database
 from tests.files import FORMAT_1, format_1, result_in, tamper, unguarded
 from tests.processes import soilbench
 

@@ -5,7 +5,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from daq.access.stored import find_tests, open_database, read_database
+from daq.access.stored import find_tests
 from daq.access.upkeep import back_up, check_database, restoring
 from daq.core.clock import SteppedClock
 from daq.core.errors import InputError
@@ -14,6 +14,7 @@ from daq.core.paths import beside
 from daq.recorder.housekeeping import Housekeeping
 from daq.recorder.recorder import Recorder
 from daq.station.model import Backups
+from daq.store.opening import open_database, read_database
 from daq.store.spare import Spare
 from daq.upkeep.backups import automatic_backups, rotate_backup
 from tests.files import SHEET, format_1, result_in, tamper, times_in

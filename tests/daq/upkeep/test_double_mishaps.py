@@ -10,13 +10,14 @@ import pytest
 from daq.access import tins
 from daq.access.client import Client
 from daq.access.imports import import_records
-from daq.access.stored import carried_bytes, find_tests, load_log, open_database, read_database
+from daq.access.stored import carried_bytes, find_tests, load_log
 from daq.access.upkeep import back_up, check_database, restoring
 from daq.core.errors import InputError
 from daq.core.events import Loaded, Restored
 from daq.core.paths import beside
 from daq.procedures.catalogue import procedure_of
 from daq.store.files import RecorderPresentError, recorder_lock
+from daq.store.opening import open_database, read_database
 from tests.files import format_1, result_in, tamper, times_in
 from tests.lab import restart, until
 

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from daq.access.stored import carried_bytes, open_database
+from daq.access.stored import carried_bytes
 from daq.access.upkeep import back_up, check_database, restoring
 from daq.core.errors import InputError
 from daq.core.events import LoggingGap
@@ -19,6 +19,7 @@ from daq.core.paths import beside
 from daq.recorder.service import keep_log_file
 from daq.recorder.storage import Storage
 from daq.store.ledger import read_mark
+from daq.store.opening import open_database
 from daq.store.spare import Spare, spare_path
 from daq.upkeep.backups import automatic_backups, rotate_backup
 from tests.files import format_1

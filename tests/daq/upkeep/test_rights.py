@@ -7,8 +7,8 @@ import sys
 
 import pytest
 
-from daq.access.stored import open_database
 from daq.store.files import shm_of, wal_of
+from daq.store.opening import open_database
 from tests.files import format_1
 from tests.processes import soilbench
 

@@ -10,8 +10,8 @@ from textual.message import Message
 from textual.widgets import Input, Label, Select
 
 from analysis.phrase import Phrase
-from tui.screens.importing.answers import KEPT, TYPED, Answer
-from tui.screens.importing.questions import Option, Question
+from tui.screens.importing.prompts import RowOption, RowPrompt
+from tui.screens.importing.replies import KEPT, TYPED, Reply
 from tui.text.plain import literal, printable
 from tui.widgets.keys import key
 
@@ -29,7 +29,7 @@ class Sources(Select[str], inherit_bindings=False):
         super().__init__([("", "")], allow_blank=False, compact=True)
         self._sources = [""]
 
-    def offer(self, options: list[Option], source: str) -> None:
+    def offer(self, options: list[RowOption], source: str) -> None:
         self._sources = [option.source for option in options]
         self.set_options((literal(option.label), option.source) for option in options)
         self.value = source
@@ -57,33 +57,33 @@ class QuestionRow(Horizontal):
     @dataclass
     class Answered(Message):
         row: str
-        answer: Answer
+        reply: Reply
 
     def __init__(self) -> None:
         super().__init__()
-        self.question, self._answer = Question("", ""), Answer()
-        self._options: list[Option] = []
+        self.row_prompt, self._reply = RowPrompt("", ""), Reply()
+        self._options: list[RowOption] = []
         self._label, self.sources, self.box = Label(), Sources(), Input(compact=True)
 
     def compose(self) -> ComposeResult:
         yield from (self._label, self.sources, self.box)
 
     @property
-    def option(self) -> Option:
-        return next(option for option in self._options if option.source == self._answer.source)
+    def option(self) -> RowOption:
+        return next(option for option in self._options if option.source == self._reply.source)
 
-    def ask(self, question: Question, answer: Answer) -> None:
-        if (question, answer) == (self.question, self._answer):
+    def ask(self, row_prompt: RowPrompt, reply: Reply) -> None:
+        if (row_prompt, reply) == (self.row_prompt, self._reply):
             return
-        self.question, self._answer, self._options = question, answer, list(question.options)
-        if all(option.source != answer.source for option in question.options):
+        self.row_prompt, self._reply, self._options = row_prompt, reply, list(row_prompt.options)
+        if all(option.source != reply.source for option in row_prompt.options):
             # The mapping names a cell or a column that this file lacks.
-            missing = Phrase("missing: {name}", name=answer.source.partition(":")[2] or answer.source)
-            self._options.append(Option(answer.source, missing, ""))
-        self._label.update(literal(question.label))
+            missing = Phrase("missing: {name}", name=reply.source.partition(":")[2] or reply.source)
+            self._options.append(RowOption(reply.source, missing, ""))
+        self._label.update(literal(row_prompt.label))
         with self.prevent(Select.Changed, Input.Changed):
-            self.sources.offer(self._options, answer.source)
-            self.box.value = answer.text
+            self.sources.offer(self._options, reply.source)
+            self.box.value = reply.text
         self._fit_box()
 
     def type(self, character: str) -> bool:
@@ -96,27 +96,27 @@ class QuestionRow(Horizontal):
         return True
 
     def _fit_box(self) -> None:
-        self.box.visible = self.option.prompt is not None or self.question.typing is not None
+        self.box.visible = self.option.prompt is not None or self.row_prompt.typing is not None
         self.box.placeholder = printable(self.option.prompt or "")
 
     @on(Select.Changed)
     def _chosen(self, event: Select.Changed) -> None:
         event.stop()
-        source, before = str(self.sources.value), self._answer
+        source, before = str(self.sources.value), self._reply
         if source != before.source:
             # A value must not become a unit, nor one column's unit another's.
-            self._take(Answer(source, before.text if {source, before.source} == {TYPED, KEPT} else ""))
+            self._take(Reply(source, before.text if {source, before.source} == {TYPED, KEPT} else ""))
 
     @on(Input.Changed)
     def _typed(self, event: Input.Changed) -> None:
         event.stop()
-        if self.box.value != self._answer.text:
-            typing = self.question.typing if self.option.prompt is None else None
-            self._take(Answer(typing or self._answer.source, self.box.value))
+        if self.box.value != self._reply.text:
+            typing = self.row_prompt.typing if self.option.prompt is None else None
+            self._take(Reply(typing or self._reply.source, self.box.value))
 
-    def _take(self, answer: Answer) -> None:
-        self._answer = answer
+    def _take(self, reply: Reply) -> None:
+        self._reply = reply
         with self.prevent(Select.Changed, Input.Changed):
-            self.sources.value, self.box.value = answer
+            self.sources.value, self.box.value = reply
         self._fit_box()
-        self.post_message(self.Answered(self.question.row, answer))
+        self.post_message(self.Answered(self.row_prompt.row, reply))

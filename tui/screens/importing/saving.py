@@ -9,7 +9,7 @@ from daq.access.sheets import Outline, SheetMapping, listed, load_mappings, save
 from daq.core.errors import InputError
 from daq.core.kind import Entry
 from tui.screens.form import FormScreen
-from tui.screens.importing.answers import answers_of, mapping_of
+from tui.screens.importing.replies import answers_of, mapping_of
 from tui.session import Session
 
 

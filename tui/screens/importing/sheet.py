@@ -22,12 +22,12 @@ from tui.jobs import run_job
 from tui.messages import Navigate
 from tui.screens.base import BaseScreen, job
 from tui.screens.dialogs import Confirm
-from tui.screens.importing import answers as a
+from tui.screens.importing import replies as a
 from tui.screens.importing.first_rows import FirstRows
-from tui.screens.importing.questions import file_questions, reading_questions
+from tui.screens.importing.prompts import file_questions, reading_questions
 from tui.screens.importing.row import QuestionRow
 from tui.screens.importing.saving import is_worth_saving, save_form
-from tui.screens.importing.trial import Trial, try_answers
+from tui.screens.importing.trial import TrialImport, try_replies
 from tui.session import Session
 from tui.text.plain import literal
 from tui.text.results import headline
@@ -66,13 +66,13 @@ class SheetScreen(BaseScreen[None]):
 
     def __init__(self, session: Session, path: Path) -> None:
         super().__init__(session)
-        self._draft, self._trial, self._trying = Draft(path), Trial(), asyncio.Lock()
+        self._draft, self._trial, self._trying = Draft(path), TrialImport(), asyncio.Lock()
         self._mappings: Mapping[str, SheetMapping] = {}
         self._worksheets: list[str] = []
-        self._answers: a.Answers = {}
+        self._replies: a.Replies = {}
         # The answers that the trial is of, and those that leaving would not lose.
-        self._tried: a.Answers | None = None
-        self._safe: a.Answers = {}
+        self._tried: a.Replies | None = None
+        self._safe: a.Replies = {}
         self._rows: list[QuestionRow] = []
         self._first_rows, self._form, self._plot = FirstRows(), Scroll(), Plot()
 
@@ -105,8 +105,8 @@ class SheetScreen(BaseScreen[None]):
         with suppress(InputError):
             self._worksheets = await to_thread(worksheet_names, path)
         found = await to_thread(self._draft.matching, self._mappings.values(), SheetOptions())
-        self._answers = a.answers_of(found[0]) if len(found) == 1 else {}
-        self._safe = dict(self._answers)
+        self._replies = a.answers_of(found[0]) if len(found) == 1 else {}
+        self._safe = dict(self._replies)
         await self._try()
         if len(found) > 1:
             names = ", ".join(mapping.name for mapping in found)
@@ -114,46 +114,46 @@ class SheetScreen(BaseScreen[None]):
         self._go_to(a.MAPPING if len(found) > 1 else self._trial.row or a.TEST)
 
     def _chosen_mapping(self) -> SheetMapping | None:
-        return self._mappings.get(self._answers.get(a.MAPPING, a.Answer()).source)
+        return self._mappings.get(self._replies.get(a.MAPPING, a.Reply()).source)
 
     def on_question_row_answered(self, event: QuestionRow.Answered) -> None:
-        self._answers[event.row] = event.answer
+        self._replies[event.row] = event.reply
         if event.row == a.MAPPING:
-            self._answers = a.answers_of(mapping) if (mapping := self._chosen_mapping()) else {}
+            self._replies = a.answers_of(mapping) if (mapping := self._chosen_mapping()) else {}
         self._show_hint()
         run_job(self, self._try, self.session.input if event.row in _BRING_ROWS else None)
 
     async def _try(self) -> None:
         """One trial at a time, until the last is of the answers as they now stand."""
         async with self._trying:
-            while self._tried != self._answers:
-                tried = dict(self._answers)
-                self._trial = await to_thread(try_answers, self._draft, tried)
+            while self._tried != self._replies:
+                tried = dict(self._replies)
+                self._trial = await to_thread(try_replies, self._draft, tried)
                 self._tried = tried
-                if self._trial.own_test and self._answers == tried:
-                    self._answers[a.TEST] = a.Answer(self._trial.own_test)
+                if self._trial.own_test and self._replies == tried:
+                    self._replies[a.TEST] = a.Reply(self._trial.own_test)
                     continue
                 await self._show_questions()
                 self._show_trial()
 
     async def _show_questions(self) -> None:
-        questions = [
+        row_prompts = [
             *file_questions(list(self._mappings), self._worksheets),
-            *self._trial.questions,
+            *self._trial.row_prompts,
             *reading_questions(not self._worksheets),
         ]
         focused = self._focused_row()
-        was_on = focused.question.row if focused else ""
-        if more := [QuestionRow() for _ in questions[len(self._rows) :]]:
+        was_on = focused.row_prompt.row if focused else ""
+        if more := [QuestionRow() for _ in row_prompts[len(self._rows) :]]:
             await self._form.mount_all(more)
             self._rows += more
         for index, row in enumerate(self._rows):
-            row.display = index < len(questions)
-            if row.display and row.question != questions[index]:
-                row.ask(questions[index], self._answers.get(questions[index].row, a.Answer()))
+            row.display = index < len(row_prompts)
+            if row.display and row.row_prompt != row_prompts[index]:
+                row.ask(row_prompts[index], self._replies.get(row_prompts[index].row, a.Reply()))
             elif row.display and (row is not focused or was_on in _BRING_ROWS):
-                row.ask(row.question, self._answers.get(row.question.row, a.Answer()))
-        if focused and (focused.question.row != was_on or not focused.display):
+                row.ask(row.row_prompt, self._replies.get(row.row_prompt.row, a.Reply()))
+        if focused and (focused.row_prompt.row != was_on or not focused.display):
             self._go_to(was_on)
 
     def _show_trial(self) -> None:
@@ -180,16 +180,16 @@ class SheetScreen(BaseScreen[None]):
         """Also brings into view the part of the file that the row is about."""
         if not (row := self._focused_row()):
             return
-        hints = (row.question.hint, row.option.hint)
+        hints = (row.row_prompt.hint, row.option.hint)
         self.lines("hint").show(Text("  ").join(literal(hint, "dim") for hint in hints if hint))
-        trial, name = self._trial, row.question.row
+        trial, name = self._trial, row.row_prompt.row
         top = trial.outline.line if name.startswith("column ") else 0
         index = next((n for n, own in trial.read_as.items() if name == f"column {own}"), 0)
         self._first_rows.bring_into_view(top, index)
 
     def _go_to(self, name: str) -> None:
         rows = [row for row in self._rows if row.display]
-        self.set_focus(next((row for row in rows if row.question.row == name), rows[0]).sources)
+        self.set_focus(next((row for row in rows if row.row_prompt.row == name), rows[0]).sources)
 
     def type_character(self, character: str) -> bool:
         row = self._focused_row()
@@ -212,7 +212,7 @@ class SheetScreen(BaseScreen[None]):
         if self._trial.row:
             self._go_to(self._trial.row)
 
-    async def _sound_trial(self) -> Trial:
+    async def _sound_trial(self) -> TrialImport:
         await self._try()
         if not self._trial.file:
             if self._trial.row:
@@ -233,7 +233,7 @@ class SheetScreen(BaseScreen[None]):
         )
         if isinstance(name, str):
             self._mappings = await to_thread(load_mappings)
-            self._answers[a.MAPPING] = a.Answer(name)
+            self._replies[a.MAPPING] = a.Reply(name)
             await self._try()
         return name is not None
 
@@ -246,10 +246,10 @@ class SheetScreen(BaseScreen[None]):
         ):
             return
         if earlier := await to_thread(stored_before, client, self._draft.path):
-            question = Phrase(
+            row_prompt = Phrase(
                 "This file was stored before, as test {test}. Import it again?", test=earlier.id
             )
-            if not await ask(Confirm(question)):
+            if not await ask(Confirm(row_prompt)):
                 return
         done = await to_thread(import_file, client, trial.file)
         self.tell(
@@ -261,7 +261,7 @@ class SheetScreen(BaseScreen[None]):
 
     @job
     async def action_cancel(self) -> None:
-        changed = {row for row, answer in self._answers.items() if answer != self._safe.get(row, a.Answer())}
+        changed = {row for row, reply in self._replies.items() if reply != self._safe.get(row, a.Reply())}
         if changed <= {a.TEST, a.MAPPING} or await ask(
             Confirm(Phrase("Discard what was entered?"), harmless=True)
         ):

@@ -7,15 +7,15 @@ import numpy as np
 
 from analysis.phrase import Phrase, joined
 from daq.access.procedures import find_kind
-from daq.access.sheets import Draft, Outline, ReducedFile, SheetMapping, SheetOptions, reduce_reading
+from daq.access.sheets import Draft, Outline, ReducedFile, SheetMapping, SheetOptions, reduce_read_sheet
 from daq.core.errors import InputError, fix_of, message_of
 from daq.core.figure import Axis, Figure, Series
 from daq.core.kind import Kind
 from daq.core.record import Record
 from daq.core.scales import drawable
 from daq.core.wording import say
-from tui.screens.importing import answers as a
-from tui.screens.importing.questions import Question, entry_questions
+from tui.screens.importing import replies as a
+from tui.screens.importing.prompts import RowPrompt, entry_prompts
 
 _SHOWN_ROWS = 200
 # The row that stands for each of the reader's options.
@@ -28,12 +28,12 @@ _OPTION_ROWS = {
 
 
 @dataclass
-class Trial:
+class TrialImport:
     """As far as the reading got. Without a `file`, `problem` says why. `row` mends that, or a doubt."""
 
     rows: Sequence[tuple[int, list[str]]] = ()
     outline: Outline = field(default_factory=Outline)
-    questions: list[Question] = field(default_factory=list)
+    row_prompts: list[RowPrompt] = field(default_factory=list)
     # By the index of each of the file's columns, what it is read as.
     read_as: dict[int, str] = field(default_factory=dict)
     mapping: SheetMapping | None = None
@@ -45,8 +45,8 @@ class Trial:
     own_test: str = ""
 
 
-def try_answers(draft: Draft, answers: a.Answers) -> Trial:
-    trial, options = Trial(), a.file_options(answers)
+def try_replies(draft: Draft, replies: a.Replies) -> TrialImport:
+    trial, options = TrialImport(), a.file_options(replies)
     try:
         trial.rows = draft.open(options)[0][:_SHOWN_ROWS]
         if not options.test:
@@ -54,14 +54,14 @@ def try_answers(draft: Draft, answers: a.Answers) -> Trial:
             return replace(trial, problem=Phrase("Choose the kind of test."), row=a.TEST)
         kind = find_kind(options.test)
         trial.outline = draft.outline(kind, options)
-        trial.questions = list(entry_questions(kind, trial.outline, draft.path))
-        trial.read_as = _read_as(answers, kind, trial.outline)
-        _refuse_twice_chosen(trial, answers, kind)
-        trial.mapping, given = a.mapping_of(answers, kind, trial.outline)
+        trial.row_prompts = list(entry_prompts(kind, trial.outline, draft.path))
+        trial.read_as = _read_as(replies, kind, trial.outline)
+        _refuse_twice_chosen(trial, replies, kind)
+        trial.mapping, given = a.mapping_of(replies, kind, trial.outline)
         _refuse_unmet(
             trial,
             replace(kind, needs=tuple(n for n in kind.needs if not n.when)),
-            _chosen(answers, kind, trial.outline),
+            _chosen(replies, kind, trial.outline),
         )
         _read(trial, draft, trial.mapping, given)
     except InputError as error:
@@ -70,7 +70,7 @@ def try_answers(draft: Draft, answers: a.Answers) -> Trial:
     return trial
 
 
-def _read(trial: Trial, draft: Draft, mapping: SheetMapping, given: SheetOptions) -> None:
+def _read(trial: TrialImport, draft: Draft, mapping: SheetMapping, given: SheetOptions) -> None:
     options, kind = mapping.options(draft.path, given), mapping.kind
     reading = draft.read(options)
     trial.mapping = replace(mapping, layout=draft.signature(options))
@@ -80,21 +80,21 @@ def _read(trial: Trial, draft: Draft, mapping: SheetMapping, given: SheetOptions
     required = [entry for entry in kind.fields if entry.required and not reading.record.has(entry.name)]
     if lacking := dict.fromkeys([*required, *mapping.lacking(reading.record, given)]):
         rows = [a.field_row(entry) for entry in lacking]
-        trial.row = next((each.row for each in trial.questions if each.row in rows), "")
+        trial.row = next((each.row for each in trial.row_prompts if each.row in rows), "")
         raise InputError(
             Phrase("Give this specimen's {names}.", names=", ".join(say(e.name) for e in lacking))
         )
-    reduced = reduce_reading(reading)
+    reduced = reduce_read_sheet(reading)
     doubted = (f"field {cell['name']}" for cell in reduced.result.get("flagged_cells", ()))
-    trial.row = next((row for row in doubted if any(each.row == row for each in trial.questions)), "")
+    trial.row = next((row for row in doubted if any(each.row == row for each in trial.row_prompts)), "")
     if figures := kind.figures(reduced.record, reduced.result):
         trial.figure = drawable(figures[0])
     trial.file = ReducedFile(draft.path, reduced, None, draft.open(options)[1].digest)
 
 
-def _chosen(answers: a.Answers, kind: Kind, outline: Outline) -> Record:
+def _chosen(replies: a.Replies, kind: Kind, outline: Outline) -> Record:
     """A stand-in with a reading in each column that has been chosen, or that a field may give."""
-    chosen = {entry: answers.get(a.column_row(entry), a.Answer()).source for entry in kind.all_columns}
+    chosen = {entry: replies.get(a.column_row(entry), a.Reply()).source for entry in kind.all_columns}
     names = [
         entry.name
         for entry, source in chosen.items()
@@ -103,10 +103,10 @@ def _chosen(answers: a.Answers, kind: Kind, outline: Outline) -> Record:
     return Record(kind.name, columns=dict.fromkeys(names, np.ones(1)))
 
 
-def _refuse_twice_chosen(trial: Trial, answers: a.Answers, kind: Kind) -> None:
+def _refuse_twice_chosen(trial: TrialImport, replies: a.Replies, kind: Kind) -> None:
     taken: dict[str, str] = {}
     for entry in kind.all_columns:
-        source = answers.get(a.column_row(entry), a.Answer()).source
+        source = replies.get(a.column_row(entry), a.Reply()).source
         if source.startswith(a.COLUMN) and taken.setdefault(source, entry.name) != entry.name:
             trial.row = a.column_row(entry)
             raise InputError(
@@ -118,15 +118,15 @@ def _refuse_twice_chosen(trial: Trial, answers: a.Answers, kind: Kind) -> None:
             )
 
 
-def _refuse_unmet(trial: Trial, kind: Kind, record: Record) -> None:
+def _refuse_unmet(trial: TrialImport, kind: Kind, record: Record) -> None:
     if unmet := kind.unmet_needs(record):
         trial.row = a.column_row(unmet[0][0][0])
         needs = (" / ".join(" + ".join(say(entry.name) for entry in way) for way in ways) for ways in unmet)
         raise InputError(Phrase("Choose the file's column for: {needs}.", needs="; ".join(needs)))
 
 
-def _point_to_row(trial: Trial) -> None:
-    rows = {question.row for question in trial.questions}
+def _point_to_row(trial: TrialImport) -> None:
+    rows = {row_prompt.row for row_prompt in trial.row_prompts}
     fix = fix_of(trial.problem)
     named = (f"column {fix.entry}", f"field {fix.entry}")
     trial.row = trial.row or next((row for row in named if row in rows), "")
@@ -137,9 +137,9 @@ def _point_to_row(trial: Trial) -> None:
         trial.problem = Phrase("Type the unit that the file has for '{name}'.", name=say(fix.entry))
 
 
-def _read_as(answers: Mapping[str, a.Answer], kind: Kind, outline: Outline) -> dict[int, str]:
+def _read_as(replies: Mapping[str, a.Reply], kind: Kind, outline: Outline) -> dict[int, str]:
     sources = {a.COLUMN + source.title: source for source in outline.sources}
-    chosen = {entry.name: answers.get(a.column_row(entry), a.Answer()).source for entry in kind.all_columns}
+    chosen = {entry.name: replies.get(a.column_row(entry), a.Reply()).source for entry in kind.all_columns}
     found = [(outline.columns.get(name), name) for name, source in chosen.items() if source == a.FOUND]
     stated = [(sources.get(source), name) for name, source in chosen.items()]
     return {source.index: name for source, name in found + stated if source and source.index is not None}

@@ -7,7 +7,7 @@ from analysis.phrase import Phrase
 from daq.access.entering import Filled
 from daq.access.jobs import (
     SCHEDULED_KINDS,
-    Line,
+    ScheduleLine,
     correct_name,
     fields_of_line,
     given_fields,
@@ -74,7 +74,7 @@ async def _choose(session: Session, title: str, rows: Sequence[Sequence[Cell]]) 
     return 0 if len(rows) == 1 else await ask(Pick(session, title, columns, rows))
 
 
-def meaning_form(session: Session, line: Line) -> FormScreen:
+def meaning_form(session: Session, line: ScheduleLine) -> FormScreen:
     entries = (
         Entry("test", choices=("not run", *SCHEDULED_KINDS), required=True),
         Entry("second test", choices=SCHEDULED_KINDS, hint="if the words ask for two"),

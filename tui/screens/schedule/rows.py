@@ -8,8 +8,8 @@ from rich.text import Text
 from analysis.phrase import Phrase, joined
 from daq.access.jobs import (
     STATUSES,
-    Line,
     Sample,
+    ScheduleLine,
 )
 from tui.text.jobs import depth_text, kinds_text
 from tui.text.plain import literal, marked, sample_name
@@ -21,7 +21,7 @@ _STYLES = dict(zip(STATUSES, ("", "cyan", "yellow", "yellow", "green", "dim", "d
 class Row(NamedTuple):
     sample: Sample
     # None for a sample on which nothing is scheduled.
-    line: Line | None
+    line: ScheduleLine | None
 
 
 class Cells(Sequence[list[Cell]]):
@@ -51,7 +51,7 @@ class Cells(Sequence[list[Cell]]):
         return [*cells, marked(kinds_text(line) or line.requested, simulated), status]
 
 
-def about(sample: Sample, line: Line | None) -> list[Text]:
+def about(sample: Sample, line: ScheduleLine | None) -> list[Text]:
     names = [sample_name(*sample.key[:5]), sample.key.sample_id]
     names += [sample.details.get(name, "") for name in ("project_name", "client")]
     asked: list[str] = []

@@ -30,7 +30,7 @@ _MOST_MENDS = 5
 _TALL = 30
 
 
-class Answer(NamedTuple):
+class ChosenMend(NamedTuple):
     """With neither, the record is right as it is."""
 
     mend: Mend | None = None
@@ -55,7 +55,7 @@ class _Offer(Lines):
         self.app.simulate_key(self.letter)
 
 
-class QuestionScreen(BaseScreen[Answer]):
+class QuestionScreen(BaseScreen[ChosenMend]):
     """Gives None if it is left for later."""
 
     HELP = Phrase(
@@ -143,12 +143,12 @@ class QuestionScreen(BaseScreen[Answer]):
     async def action_mend(self, index: int) -> None:
         mend = self._question.mends[index]
         if await self.is_meant(mend.label):
-            self.close(Answer(mend))
+            self.close(ChosenMend(mend))
 
     @job
     async def action_right(self) -> None:
         if await self.is_meant(_RIGHT):
-            self.close(Answer())
+            self.close(ChosenMend())
 
     def action_timeline(self) -> None:
-        self.close(Answer(to_timeline=True))
+        self.close(ChosenMend(to_timeline=True))

@@ -6,10 +6,10 @@ from pathlib import Path
 
 from analysis.phrase import Phrase
 from daq.access.procedures import CALCULATION_NAMES, TEST_NAMES
-from daq.access.sheets import EACH_LOAD, Outline, Source, may_be_kept, name_part, name_patterns
+from daq.access.sheets import EACH_LOAD, FileColumn, Outline, may_be_kept, name_part, name_patterns
 from daq.core.kind import SAMPLE_FIELDS, STATE_FIELDS, Entry, Kind
 from daq.core.wording import current, say
-from tui.screens.importing import answers as a
+from tui.screens.importing import replies as a
 
 _ENCODINGS = (
     "utf-8",
@@ -32,7 +32,7 @@ _UNIT = Phrase("unit?")
 
 
 @dataclass(frozen=True)
-class Option:
+class RowOption:
     """With a `prompt`, it has a box for a unit or a value."""
 
     source: str
@@ -42,39 +42,43 @@ class Option:
 
 
 @dataclass(frozen=True)
-class Question:
+class RowPrompt:
     row: str
     label: str
-    options: list[Option] = field(default_factory=list)
+    options: list[RowOption] = field(default_factory=list)
     hint: str = ""
     # What typing turns the row into, unless the chosen option has a box of its own.
     typing: str | None = None
 
 
-def file_questions(mappings: Sequence[str], worksheets: Sequence[str]) -> Iterator[Question]:
+def file_questions(mappings: Sequence[str], worksheets: Sequence[str]) -> Iterator[RowPrompt]:
     """Those that come before the test's own."""
     if mappings:
         hint = Phrase("A saved mapping fills in the rows below.")
-        yield Question(a.MAPPING, Phrase("Mapping"), [Option("", Phrase("none")), *_plain(mappings)], hint)
+        yield RowPrompt(
+            a.MAPPING, Phrase("Mapping"), [RowOption("", Phrase("none")), *_plain(mappings)], hint
+        )
     if len(worksheets) > 1:
-        yield Question(a.WORKSHEET, Phrase("Worksheet"), [Option("", _AUTOMATIC), *_plain(worksheets)])
-    tests = [Option("", Phrase("choose…")), *(Option(name, say(name)) for name in TEST_NAMES)]
-    tests += [Option(name, Phrase("{name} (calculation)", name=Phrase(name))) for name in CALCULATION_NAMES]
-    yield Question(a.TEST, Phrase("Test"), tests, Phrase("Which kind of test the file holds."))
+        yield RowPrompt(a.WORKSHEET, Phrase("Worksheet"), [RowOption("", _AUTOMATIC), *_plain(worksheets)])
+    tests = [RowOption("", Phrase("choose…")), *(RowOption(name, say(name)) for name in TEST_NAMES)]
+    tests += [
+        RowOption(name, Phrase("{name} (calculation)", name=Phrase(name))) for name in CALCULATION_NAMES
+    ]
+    yield RowPrompt(a.TEST, Phrase("Test"), tests, Phrase("Which kind of test the file holds."))
 
 
-def reading_questions(is_text: bool) -> Iterator[Question]:
+def reading_questions(is_text: bool) -> Iterator[RowPrompt]:
     """They are seldom needed, and so come last."""
-    automatic = Option("", _AUTOMATIC)
-    marks = [automatic, Option(".", Phrase("point: 1.5")), Option(",", Phrase("comma: 1,5"))]
-    orders = [automatic, Option("dmy", Phrase("day first")), Option("mdy", Phrase("month first"))]
-    yield Question(a.DECIMAL, Phrase("Decimal mark"), marks, Phrase("Where 1.234 could be read two ways."))
-    yield Question(a.DATE_ORDER, Phrase("Date order"), orders, Phrase("Where 03/04/2024 could be either."))
+    automatic = RowOption("", _AUTOMATIC)
+    marks = [automatic, RowOption(".", Phrase("point: 1.5")), RowOption(",", Phrase("comma: 1,5"))]
+    orders = [automatic, RowOption("dmy", Phrase("day first")), RowOption("mdy", Phrase("month first"))]
+    yield RowPrompt(a.DECIMAL, Phrase("Decimal mark"), marks, Phrase("Where 1.234 could be read two ways."))
+    yield RowPrompt(a.DATE_ORDER, Phrase("Date order"), orders, Phrase("Where 03/04/2024 could be either."))
     if is_text:
-        yield Question(a.ENCODING, Phrase("Encoding"), [automatic, *_plain(_ENCODINGS)])
+        yield RowPrompt(a.ENCODING, Phrase("Encoding"), [automatic, *_plain(_ENCODINGS)])
 
 
-def entry_questions(kind: Kind, outline: Outline, path: Path) -> Iterator[Question]:
+def entry_prompts(kind: Kind, outline: Outline, path: Path) -> Iterator[RowPrompt]:
     """The columns; then the fields, the most needed first."""
     for entry in kind.all_columns:
         yield _column(entry, outline)
@@ -86,18 +90,18 @@ def entry_questions(kind: Kind, outline: Outline, path: Path) -> Iterator[Questi
         yield _field(entry, outline, path)
 
 
-def _plain(names: Sequence[str]) -> list[Option]:
-    return [Option(name, name) for name in names]
+def _plain(names: Sequence[str]) -> list[RowOption]:
+    return [RowOption(name, name) for name in names]
 
 
-def _column(entry: Entry, outline: Outline) -> Question:
-    def option(source: str, column: Source) -> Option:
-        return Option(source, _source_label(column), (column.unit or _UNIT) if entry.unit else None)
+def _column(entry: Entry, outline: Outline) -> RowPrompt:
+    def option(source: str, column: FileColumn) -> RowOption:
+        return RowOption(source, _source_label(column), (column.unit or _UNIT) if entry.unit else None)
 
     found = outline.columns.get(entry.name)
-    options = [option(a.FOUND, found) if found else Option(a.FOUND, Phrase("no column"))]
+    options = [option(a.FOUND, found) if found else RowOption(a.FOUND, Phrase("no column"))]
     options += [option(a.COLUMN + column.title, column) for column in outline.sources]
-    options += [Option(a.UNUSED, _NOT_USED)] if found else []
+    options += [RowOption(a.UNUSED, _NOT_USED)] if found else []
     units = ", ".join(filter(None, (entry.unit, *entry.other_units, "0.01 mm" * (entry.name == "dial"))))
     hint = (
         Phrase(
@@ -108,10 +112,10 @@ def _column(entry: Entry, outline: Outline) -> Question:
         if entry.unit
         else Phrase("Choose the column for '{name}'.", name=_name(entry))
     )
-    return Question(a.column_row(entry), _capital(entry), options, hint)
+    return RowPrompt(a.column_row(entry), _capital(entry), options, hint)
 
 
-def _source_label(column: Source) -> str:
+def _source_label(column: FileColumn) -> str:
     if column.title == EACH_LOAD:
         return Phrase("each load")
     if column.index is None:
@@ -123,37 +127,37 @@ def _source_label(column: Source) -> str:
     )
 
 
-def _field(entry: Entry, outline: Outline, path: Path) -> Question:
+def _field(entry: Entry, outline: Outline, path: Path) -> RowPrompt:
     found = outline.fields.get(entry.name)
     default = _NOTHING if entry.default is None else _default_label(entry)
     own = Phrase("It is read from each file.")
     options = [
-        Option(a.FOUND, Phrase("file: {value}", value=f"{found.cell} {found.unit}"), hint=own)
+        RowOption(a.FOUND, Phrase("file: {value}", value=f"{found.cell} {found.unit}"), hint=own)
         if found
-        else Option(a.FOUND, default)
+        else RowOption(a.FOUND, default)
     ]
     unit, asked = current().spelt(a.typed_unit(entry)), Phrase("It will be asked for anew for each file.")
     kept = Phrase("The mapping keeps it, and gives it to every file of this layout.")
     if entry.choices:
         hint = kept if a.source_for_typing(entry) == a.KEPT else asked
-        options += [Option(a.CHOICE + choice, say(choice), hint=hint) for choice in entry.choices]
-        options.append(Option(a.TYPED, Phrase("choose…"), hint=asked))
+        options += [RowOption(a.CHOICE + choice, say(choice), hint=hint) for choice in entry.choices]
+        options.append(RowOption(a.TYPED, Phrase("choose…"), hint=asked))
     else:
         asked = Phrase("Asked for anew for each file. → keeps it for all.") if may_be_kept(entry) else asked
-        options.append(Option(a.TYPED, Phrase("this file only"), unit, asked))
-        options += [Option(a.KEPT, Phrase("every file"), unit, kept)] if may_be_kept(entry) else []
+        options.append(RowOption(a.TYPED, Phrase("this file only"), unit, asked))
+        options += [RowOption(a.KEPT, Phrase("every file"), unit, kept)] if may_be_kept(entry) else []
     for cell in outline.labelled[:_MOST_CELLS]:
         if not entry.numeric or any(map(str.isdigit, cell.cell)):
             prompt = (cell.unit or _UNIT) if entry.unit else None
-            options.append(Option(a.CELL + cell.label, f"{cell.label}: {cell.cell}", prompt, own))
+            options.append(RowOption(a.CELL + cell.label, f"{cell.label}: {cell.cell}", prompt, own))
     for pattern in name_patterns(path) if entry in SAMPLE_FIELDS else ():
         part = Phrase("name: {part}", part=name_part(path, pattern))
         hint = Phrase("It is read from each file's name.")
-        options.append(Option(a.NAME + pattern, part, _UNIT if entry.unit else None, hint))
-    options += [Option(a.UNUSED, _NOT_USED)] if found else []
+        options.append(RowOption(a.NAME + pattern, part, _UNIT if entry.unit else None, hint))
+    options += [RowOption(a.UNUSED, _NOT_USED)] if found else []
     label = f"{say(_capital(entry))}{f' ({unit})' if unit else ''}{'*' * entry.required}"
     typing = None if entry.choices else a.source_for_typing(entry)
-    return Question(a.field_row(entry), label, options, f"{label}: {say(entry.hint)}".rstrip(), typing)
+    return RowPrompt(a.field_row(entry), label, options, f"{label}: {say(entry.hint)}".rstrip(), typing)
 
 
 def _default_label(entry: Entry) -> str:

@@ -9,7 +9,7 @@ from typing import Protocol
 STANDARD_TIMES_S = (15, 30, *(60 * minutes for minutes in (1, 2, 4, 8, 15, 30, 60, 120, 240, 480, 1440)))
 
 
-class Schedule(Protocol):
+class Timetable(Protocol):
     def after(self, elapsed_s: float) -> float:
         """The first deadline later than this."""
 

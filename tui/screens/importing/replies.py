@@ -18,7 +18,7 @@ FOUND, UNUSED, TYPED, KEPT, COLUMN, CELL, NAME, CHOICE = (
 )  # fmt: skip
 
 
-class Answer(NamedTuple):
+class Reply(NamedTuple):
     """`text` is a value that is typed or kept; otherwise it is the unit."""
 
     source: str = FOUND
@@ -28,7 +28,7 @@ class Answer(NamedTuple):
         return self.source.removeprefix(prefix) if self.source.startswith(prefix) else None
 
 
-Answers = dict[str, Answer]
+Replies = dict[str, Reply]
 
 
 def column_row(entry: Entry) -> str:
@@ -43,50 +43,50 @@ def source_for_typing(entry: Entry) -> str:
     return KEPT if is_usually_kept(entry) else TYPED
 
 
-def file_options(answers: Answers) -> SheetOptions:
-    chosen: dict[str, Any] = {row: answers.get(row, Answer()).source or None for row in (TEST, *_SETTINGS)}
+def file_options(replies: Replies) -> SheetOptions:
+    chosen: dict[str, Any] = {row: replies.get(row, Reply()).source or None for row in (TEST, *_SETTINGS)}
     return SheetOptions(**chosen)
 
 
-def answers_of(mapping: SheetMapping) -> Answers:
-    answers = {MAPPING: Answer(mapping.name), TEST: Answer(mapping.kind.name)}
-    answers |= {row: Answer(getattr(mapping, row) or "") for row in _SETTINGS}
+def answers_of(mapping: SheetMapping) -> Replies:
+    replies = {MAPPING: Reply(mapping.name), TEST: Reply(mapping.kind.name)}
+    replies |= {row: Reply(getattr(mapping, row) or "") for row in _SETTINGS}
     for heading, title in mapping.columns.items():
         entry, unit = mapping.column(heading)
-        answers[column_row(entry)] = Answer(COLUMN + title, unit) if title else Answer(UNUSED)
+        replies[column_row(entry)] = Reply(COLUMN + title, unit) if title else Reply(UNUSED)
     for source, headings in ((UNUSED, mapping.ignored), (TYPED, mapping.asked)):
-        answers |= {field_row(mapping.entry(heading)): Answer(source) for heading in headings}
+        replies |= {field_row(mapping.entry(heading)): Reply(source) for heading in headings}
     for prefix, table in ((CELL, mapping.cells), (NAME, mapping.file_name)):
         for heading, which in table.items():
-            answers[field_row(mapping.entry(heading))] = Answer(prefix + which, mapping.unit(heading))
+            replies[field_row(mapping.entry(heading))] = Reply(prefix + which, mapping.unit(heading))
     for heading, value in mapping.kept.items():
         entry, unit = mapping.entry(heading), mapping.unit(heading)
         needs_unit = entry.numeric and unit not in ("", typed_unit(entry)) and value[-1:].isdigit()
-        kept = Answer(KEPT, f"{value} {unit}" if needs_unit else value)
-        answers[field_row(entry)] = Answer(CHOICE + value) if value in entry.choices else kept
-    return answers
+        kept = Reply(KEPT, f"{value} {unit}" if needs_unit else value)
+        replies[field_row(entry)] = Reply(CHOICE + value) if value in entry.choices else kept
+    return replies
 
 
-def mapping_of(answers: Answers, kind: Kind, outline: Outline) -> tuple[SheetMapping, SheetOptions]:
+def mapping_of(replies: Replies, kind: Kind, outline: Outline) -> tuple[SheetMapping, SheetOptions]:
     """The mapping, and as options the values that are for this file only."""
-    settings: dict[str, Any] = {row: answers.get(row, Answer()).source or None for row in _SETTINGS}
-    mapping = SheetMapping(kind.name, columns=_columns(answers, kind, outline), **settings)
+    settings: dict[str, Any] = {row: replies.get(row, Reply()).source or None for row in _SETTINGS}
+    mapping = SheetMapping(kind.name, columns=_columns(replies, kind, outline), **settings)
     typed, ignored = {}, []
     for entry in kind.all_fields:
-        answer, found = answers.get(field_row(entry), Answer()), outline.fields.get(entry.name)
-        if (choice := answer.after(CHOICE)) is not None:
-            answer = Answer(source_for_typing(entry), choice)
-        text = answer.text.strip()
-        if label := answer.after(CELL):
+        reply, found = replies.get(field_row(entry), Reply()), outline.fields.get(entry.name)
+        if (choice := reply.after(CHOICE)) is not None:
+            reply = Reply(source_for_typing(entry), choice)
+        text = reply.text.strip()
+        if label := reply.after(CELL):
             mapping.cells[_heading(entry, text)] = label
-        elif pattern := answer.after(NAME):
+        elif pattern := reply.after(NAME):
             mapping.file_name[_heading(entry, text)] = pattern
-        elif answer.source == TYPED:
+        elif reply.source == TYPED:
             typed[_heading(entry, typed_unit(entry))] = text
-        elif answer.source == KEPT and text:
+        elif reply.source == KEPT and text:
             mapping.kept[_heading(entry, typed_unit(entry))] = text
         # What the file has under the field's name was put aside for something else.
-        if answer.source == UNUSED or (found and answer.source in (TYPED, KEPT)):
+        if reply.source == UNUSED or (found and reply.source in (TYPED, KEPT)):
             ignored.append(entry.name)
     given = SheetOptions(fields=tuple(pair for pair in typed.items() if pair[1]))
     return replace(mapping, asked=tuple(typed), ignored=tuple(ignored)), given
@@ -97,14 +97,14 @@ def typed_unit(entry: Entry) -> str:
     return current().shown(entry.unit, entry.name).unit if entry.numeric else ""
 
 
-def _columns(answers: Answers, kind: Kind, outline: Outline) -> dict[str, str]:
+def _columns(replies: Replies, kind: Kind, outline: Outline) -> dict[str, str]:
     columns = {}
     for entry in kind.all_columns:
-        answer, found = answers.get(column_row(entry), Answer()), outline.columns.get(entry.name)
-        unit = answer.text.strip()
-        if answer.source == UNUSED:
+        reply, found = replies.get(column_row(entry), Reply()), outline.columns.get(entry.name)
+        unit = reply.text.strip()
+        if reply.source == UNUSED:
             columns[entry.name] = ""
-        elif title := answer.after(COLUMN) or (found.title if found and unit else ""):
+        elif title := reply.after(COLUMN) or (found.title if found and unit else ""):
             columns[_heading(entry, unit)] = title
     return columns
 

@@ -8,7 +8,7 @@ from daq.export.marks import later_marks
 from daq.export.options import ExportOptions
 
 
-def cautions(reduced_tests: Sequence[ReducedTest], format: str, options: ExportOptions) -> list[str]:
+def reminders(reduced_tests: Sequence[ReducedTest], format: str, options: ExportOptions) -> list[str]:
     approved = [reduced for reduced in reduced_tests if reduced.issued]
     said: list[str] = [each for reduced in approved for each in _of_test(reduced, format, options)]
     if format == "pdf":
