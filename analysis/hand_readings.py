@@ -8,11 +8,11 @@ from analysis.smoothing import noise
 # Of the greatest load.
 _LEAST_SLIP = 0.04
 # Of the time that a step takes.
-_OUT_OF_STEP, _EVEN_PACE = 0.6, 0.15
+_OUT_OF_STEP, _EVEN_PACE = 0.6, 0.2
 
 
 def wild_readings(travel: Floats, load: Floats, ended: bool = True) -> list[int]:
-    """The indices of readings that no soil would give. Any units will do.
+    """Return the indices of readings that no soil would give. Any units will do.
 
     Past its toe a curve only bends down. So a true peak, however sharp, lies on or under the line through
     the two readings before it, and a wild one stands above that line and above the next reading.
@@ -46,7 +46,7 @@ def wild_readings(travel: Floats, load: Floats, ended: bool = True) -> list[int]
 
 
 def is_zero_off_curve(travel: Floats, load: Floats) -> bool:
-    """Whether the next three readings cannot lead back to the first, from which all loads are counted.
+    """Return whether the next three readings cannot lead back to the first, from which all loads are counted.
 
     A first step may be short, as the platen beds down. It may be long only if the next two bend sharply:
     the fourth power of their slopes' ratio allows for any hyperbola, and for a cube root of the strain.
@@ -65,7 +65,7 @@ def is_zero_off_curve(travel: Floats, load: Floats) -> bool:
 
 
 def load_at_no_travel(travel: Floats, load: Floats) -> float:
-    """By the line through the first two readings that have some travel. NaN if there is none."""
+    """Return it by the line through the first two readings that have some travel, or NaN."""
     first = np.flatnonzero(travel > 0)[:2]
     if len(first) < 2 or travel[first[1]] <= travel[first[0]]:
         return np.nan
@@ -73,7 +73,7 @@ def load_at_no_travel(travel: Floats, load: Floats) -> float:
 
 
 def second_specimen(travel: Floats, load: Floats) -> int | None:
-    """The index at which travel and load both drop back in one step, and a run of like length begins."""
+    """Return the index at which travel and load both drop back, and a run of like length begins."""
     reached = np.maximum.accumulate(travel)
     for index in np.flatnonzero((travel[:-1] > 0.8 * reached[:-1]) & (travel[1:] < 0.2 * reached[:-1])) + 1:
         if (
@@ -86,23 +86,43 @@ def second_specimen(travel: Floats, load: Floats) -> int | None:
     return None
 
 
-def missed_steps(travel: Floats, load: Floats, time: Floats) -> list[int]:
-    """The indices of readings that seem to be of the step after the one that they are listed at.
+def steps_unlisted(travel: Floats, time: Floats, step: float | None = None) -> Floats | None:
+    """Return, for each interval, how many more steps its time allows than are listed. A motor keeps its pace.
 
-    A motor keeps an even pace, so the times show it. Without them it shows only while the load climbs fast,
-    as one step that rises by as much as two.
+    `step` is the travel between readings; without it, each interval is one step. A reading that was only
+    typed late counts for nothing. The result is None if the times are missing or show no even pace.
     """
-    if len(load) < 6 or not (np.diff(travel) > 0).all():
-        return []
+    seconds, listed = np.diff(time), np.diff(travel)
+    steps = listed if step is None else np.full(len(listed), step)
+    if len(seconds) < 5 or np.isnan(seconds).any() or steps.min() <= 0:
+        return None
+    each = seconds / np.maximum(listed, steps)
+    pace = np.array([np.median(each[max(at - 4, 0) : at + 5]) for at in range(len(each))])
+    if pace.min() <= 0 or np.median(np.abs(each / pace - 1)) > _EVEN_PACE:
+        return None
+    extra = (seconds / pace - listed) / steps
+    # The first step also holds the wait for the drive.
+    extra[0] = min(extra[0], 0.0)
+    # The neighbour of a late reading makes up for it.
+    sign, padded = np.sign(extra), np.pad(extra, 1)
+    stays = sign * extra + np.minimum(np.minimum(sign * padded[:-2], sign * padded[2:]), 0) > _OUT_OF_STEP
+    return np.where(stays, extra, 0.0)
+
+
+def missed_steps(travel: Floats, load: Floats, time: Floats, step: float | None = None) -> list[int]:
+    """Return the indices of readings that seem to be of a later step than the one that they are listed at.
+
+    The times show it, if they keep an even pace. Otherwise it shows only while the load climbs fast, as one
+    step that rises by as much as two.
+    """
+    if (extra := steps_unlisted(travel, time, step)) is not None:
+        # At set times, a short step of the dial is no missed reading.
+        seconds = np.diff(time)
+        is_long = seconds[1:-1] > 1.3 * np.minimum(seconds[:-2], seconds[2:])
+        return [int(at) + 2 for at in np.flatnonzero((extra[1:-1] > 0) & is_long)]
     steps = np.diff(travel)
-    if not np.isnan(time).any() and (np.diff(time) > 0).all():
-        each = np.diff(time) / steps
-        pace = np.array([np.median(each[max(at - 4, 0) : at + 5]) for at in range(len(each))])
-        if np.median(np.abs(each / pace - 1)) < _EVEN_PACE:
-            extra = each / pace - 1
-            # The first step holds the wait for the drive, and a late reading is made up for by the next.
-            stays = extra[1:-1] + np.minimum(np.minimum(extra[:-2], extra[2:]), 0.0) > _OUT_OF_STEP
-            return [int(at) + 2 for at in np.flatnonzero(stays)]
+    if len(load) < 6 or not (steps > 0).all():
+        return []
     slopes = np.diff(load) / steps
     earlier, before, own, after = slopes[:-3], slopes[1:-2], slopes[2:-1], slopes[3:]
     leaps = (own > 1.5 * np.maximum(before, after)) & ((own - before) * steps[2:-1] > _least_slip(load))
@@ -111,7 +131,7 @@ def missed_steps(travel: Floats, load: Floats, time: Floats) -> list[int]:
 
 
 def _least_slip(load: Floats) -> float:
-    """More than the scatter of the readings, or their rounding to a division, can explain."""
+    """Return a load that is more than the readings' scatter, or their rounding, can explain."""
     top = float(np.sort(load)[-2])
     scatter = noise(load, order=3, rounded=False)
     gaps = np.diff(np.unique(load))

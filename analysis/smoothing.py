@@ -39,7 +39,10 @@ def despiked(values: Floats, reach: int = 2, least: float = 0.0) -> Floats:
     from_end = np.minimum(np.arange(len(values)), np.arange(len(values))[::-1])
     steps = 3 + np.maximum(reach - from_end, 0) / 2
     limit = np.maximum(steps * step, max(4 * noise(values, rounded=False), least))
-    return np.where(np.abs(values - median) > limit, median, values)
+    # Beside a step against the trend, the median is off too. Without the trend, it is not.
+    level = values - np.cumsum(running_median(np.diff(values, prepend=values[0]), max(reach, 5)))
+    off = np.minimum(np.abs(values - median), np.abs(level - running_median(level, reach)))
+    return np.where(off > limit, median, values)
 
 
 def running_median(values: Floats, reach: int) -> Floats:

@@ -33,6 +33,8 @@ class Curve:
     stress_kPa: Floats
     raw_stress_kPa: Floats
     noise_kPa: float
+    # The membrane's stress at 1 % strain, which has been taken off.
+    membrane_kPa_pct: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -76,19 +78,20 @@ def stress_strain(
     The average spans at most 0.3 % of strain, and less where that would flatten a brittle peak.
     """
     raw = corrected_stress_kPa(strain_pct, load_N, diameter_mm, membrane_N_m)
+    membrane = membrane_kPa(1.0, diameter_mm, membrane_N_m)
     if not logged or len(raw) < 3:
-        return Curve(strain_pct, raw, raw, 0.0)
+        return Curve(strain_pct, raw, raw, 0.0, membrane)
     sigma = noise(raw)
     per_pct = len(raw) / max(float(np.ptp(strain_pct)), 0.01)
     spike_reach = int(np.clip(0.025 * per_pct, 2, 15))
     top = max(float(despiked(raw, spike_reach).max()), sigma, 1e-9)
     clean = despiked(raw, spike_reach, 0.005 * top)
     reach = int(min((sigma / (0.001 * top)) ** 2 / 2, 0.15 * per_pct, len(raw) / 4))
-    return Curve(strain_pct, mean_keeping_peak(clean, sigma, reach), raw, sigma)
+    return Curve(strain_pct, mean_keeping_peak(clean, sigma, reach), raw, sigma, membrane)
 
 
 def find_failure(curve: Curve, strain_limit_pct: float) -> Failure:
-    """The greatest stress up to the strain limit, where the stress is interpolated."""
+    """Return the greatest stress up to the strain limit, where the stress is interpolated."""
     beyond = np.flatnonzero(curve.strain_pct >= strain_limit_pct - 1e-9)
     stress = curve.stress_kPa[: beyond[0]] if len(beyond) else curve.stress_kPa
     if not len(stress) or curve.stress_kPa.max() <= 0 or curve.strain_pct[curve.stress_kPa.argmax()] <= 0:
@@ -101,8 +104,21 @@ def find_failure(curve: Curve, strain_limit_pct: float) -> Failure:
         at_limit = float(np.interp(strain_limit_pct, curve.strain_pct[pair], curve.stress_kPa[pair]))
         if at_limit >= stress[top] - margin:
             return Failure(strain_limit_pct, at_limit, STRAIN_LIMIT)
-    fallen = len(beyond) > 0 or stress[-1] < stress[top] - margin
+    fallen = len(beyond) > 0 or (stress[-1] < stress[top] - margin and _has_fallen(curve, top, margin))
     return Failure(float(curve.strain_pct[top]), float(stress[top]), PEAK if fallen else END_OF_RECORD)
+
+
+def _has_fallen(curve: Curve, top: int, margin_kPa: float) -> bool:
+    """Return whether the record's end is below its top by more than a load that only reads the same.
+
+    Under a steady load the area grows, so the stress falls a little even if the true load is still rising.
+    """
+    strain_pct, stress_kPa = curve.strain_pct, curve.stress_kPa
+    load = (stress_kPa + curve.membrane_kPa_pct * np.maximum(strain_pct, 0)) / (1 - strain_pct / 100)
+    if load[-1] < load[top:].max() - margin_kPa - 1e-9:
+        return True
+    division = min(np.diff(np.unique(load.round(6))), default=0.0)
+    return bool(stress_kPa[top] - stress_kPa[-1] > np.clip(division, 0.01 * load[top], 0.1 * load[top]))
 
 
 def peak_passed(curve: Curve) -> bool:

@@ -8,7 +8,10 @@ from analysis import grading, pipette
 from analysis.arrays import Floats, Mask
 from analysis.hydrometer import stokes_diameter_mm
 from analysis.phrase import Phrase, Remark, joined
-from daq.checks.sedimentation.groups import GROUPS
+from daq.checks.sedimentation.groups import GRADING, GROUPS
+from daq.checks.sedimentation.shape import Method
+from daq.checks.sedimentation.sheet import screened
+from daq.core.finding import findings_of
 from daq.core.kind import Entry, Kind, Need
 from daq.core.layout import Layout, Output, Table
 from daq.core.record import Record, Result
@@ -30,6 +33,7 @@ _UNDER = Phrase("the residue is less than the blank's. Check both weighings.")
 
 
 def compute(record: Record) -> Result:
+    record, asked = screened(record, ~excluded_rows(record))
     specimen, warnings = sedimentation.specimen(record)
     begun = cells.begun(record, "time", "residue", *_WEIGHINGS)
     time_min, depth_cm = record.numbers("time"), record.numbers("sampling depth")
@@ -60,9 +64,13 @@ def compute(record: Record) -> Result:
         "passing_specimen_pct": np.where(beyond, np.nan, residue_g - blank_g) * points_per_g,
     }
     # The scatter is what a few mg amount to.
-    faults = sedimentation.Faults(cell, _OVER, _UNDER, slack_pct=2.0, scatter_pct=2.0)
+    method = Method(cell, _OVER, _UNDER, slack_pct=2.0, scatter_pct=2.0, uneven_pct=2.2)
     points, doubts = sedimentation.points(
-        record, np.flatnonzero(begun), {key: values[begun] for key, values in columns.items()}, faults
+        record,
+        np.flatnonzero(begun),
+        {key: values[begun] for key, values in columns.items()},
+        method,
+        residue_g[begun],
     )
     carried, carried_notes = _carried_to_clay(points)
     fractions, notes = sedimentation.fractions(record, points + carried, from_split=True)
@@ -76,11 +84,11 @@ def compute(record: Record) -> Result:
         "points": points + carried,
         "warnings": [
             *warnings,
-            *blank_doubts,
-            *residue_doubts,
+            *asked,
+            *findings_of("readings", [*blank_doubts, *residue_doubts]),
             *doubts,
             *_note_coarse_weighing(residue_g[~np.isnan(residue_g) & ~beyond], points_per_g),
-            *carried_notes,
+            *findings_of("carried to clay", carried_notes, GRADING),
             *notes,
         ],
     }

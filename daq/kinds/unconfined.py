@@ -3,6 +3,7 @@
 from analysis import unconfined
 from analysis.phrase import Phrase
 from daq.checks.compression.groups import GROUPS
+from daq.checks.compression.result import weaker_than_remoulded
 from daq.core.ags import SPECIMEN, Ags, Group, Groups, Row
 from daq.core.figure import Figure
 from daq.core.kind import Entry, Kind
@@ -20,9 +21,8 @@ from daq.parts.entries import found, number, under_way
 def compute(record: Record) -> Result:
     test = compression(record)
     result, qu_kPa = strength(record, test), test.failure.stress_kPa
-    if qu_kPa < number(record, "remoulded qu") and not under_way(record):
-        doubt = Phrase("The remoulded specimen is the stronger. Check that the right test is linked.")
-        result["warnings"].append(doubt.at(None, "remoulded qu"))
+    if not under_way(record):
+        result["warnings"] += weaker_than_remoulded(qu_kPa, number(record, "remoulded qu"))
     return {
         "qu_kPa": qu_kPa,
         "consistency": unconfined.consistency(qu_kPa),

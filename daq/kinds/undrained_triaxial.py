@@ -3,38 +3,44 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from analysis.phrase import Phrase, Remark
 from analysis.unconfined import membrane_kPa
+from daq.checks.compression.cell import FAULTY, GAUGE, PRESSURE, on_membrane, pressure_at_failure_kPa
 from daq.checks.compression.groups import GROUPS
+from daq.checks.compression.shape import SHAPE
 from daq.core.ags import Ags
 from daq.core.figure import Figure
+from daq.core.finding import findings_of
 from daq.core.kind import Entry, Kind, SideBySide
 from daq.core.layout import Layout, Output, Table
 from daq.core.record import Record, Result
 from daq.parts.ags.triaxial import TRIG, TRIT, triaxial_rows
 from daq.parts.compression import declaration as shared
-from daq.parts.compression.cell import FAULTY, GAUGE, PRESSURE, doubt_ram_load, pressure_at_failure_kPa
 from daq.parts.compression.figures import circle_at_failure, handles, stress_strain
 from daq.parts.compression.readings import Compression, compression
-from daq.parts.compression.results import measures, strength
+from daq.parts.compression.results import checked, measures, strength
 from daq.parts.entries import found, number
 from daq.parts.mohr import Circle, mohr_figure
-
-_USUAL_MEMBRANE_MM, _THICKEST_MEMBRANE_MM = 0.2, 1.0
-# Less is likelier bar or kgf/cm2, and more is likelier kPa that were typed as those.
-_LIKELY_CELL_KPA = (5.0, 4000.0)
-# Of the deviator stress.
-_MEMBRANE_MATTERS = 0.05
 
 
 def compute(record: Record) -> Result:
     test = compression(record)
     result, deviator_kPa = strength(record, test), test.failure.stress_kPa
-    cell_kPa, doubts = pressure_at_failure_kPa(record, test)
-    result["warnings"] += [*doubts, *doubt_ram_load(record, test), *_on_corrections(record, test)]
-    if not doubts and (0 < cell_kPa < _LIKELY_CELL_KPA[0] or cell_kPa > _LIKELY_CELL_KPA[1]):
-        doubt = Phrase("A cell pressure of {pressure:.4g} kPa is unusual. Check its unit.", pressure=cell_kPa)
-        result["warnings"].append(doubt.at(None, PRESSURE))
+    counted = checked(record, test)
+    gauge_kPa = record.columns.get(PRESSURE) if record.text(GAUGE) != FAULTY else None
+    gauge_kPa = np.full(record.rows, np.nan) if gauge_kPa is None else gauge_kPa
+    cell_kPa, doubts = pressure_at_failure_kPa(
+        counted, record.number(PRESSURE), gauge_kPa[counted.rows], test.logged
+    )
+    membrane = on_membrane(
+        record.number("membrane thickness"), _membrane_kPa(record, test, 1.0), deviator_kPa
+    )
+    if doubts:
+        # The pressure is then the likely cause of any odd shape.
+        result["warnings"] = [each for each in result["warnings"] if each.topic != SHAPE]
+    result["warnings"] += [*doubts, *membrane, *findings_of("correction", _notes(record, test))]
     return {
         "deviator_kPa": deviator_kPa,
         "cell_pressure_kPa": cell_kPa,
@@ -50,22 +56,7 @@ def _membrane_kPa(record: Record, test: Compression, thickness_mm: float) -> flo
     return membrane_kPa(test.failure.strain_pct, record.need("diameter"), stiffness_N_m)
 
 
-def _on_corrections(record: Record, test: Compression) -> Iterator[Phrase]:
-    usual_kPa = _membrane_kPa(record, test, _USUAL_MEMBRANE_MM)
-    if not record.has("membrane thickness"):
-        if usual_kPa > _MEMBRANE_MATTERS * test.failure.stress_kPa:
-            yield Phrase(
-                "A usual membrane would carry {share:.0f} % of this deviator stress. Give the 'membrane "
-                "thickness', so that it is taken off.",
-                share=100 * usual_kPa / test.failure.stress_kPa,
-            ).at(None, "membrane thickness")
-        else:
-            yield Remark("No membrane correction is made, since its thickness is not given.")
-    elif record.need("membrane thickness") > _THICKEST_MEMBRANE_MM:
-        yield Phrase(
-            "A membrane of {thickness:g} mm is unusually thick, and lowers the strength. Check it.",
-            thickness=record.need("membrane thickness"),
-        ).at(None, "membrane thickness")
+def _notes(record: Record, test: Compression) -> Iterator[Phrase]:
     if test.ram_load_N:
         yield Remark(
             "{load:.3g} N is taken off every load, as the ram's upthrust and friction.", load=test.ram_load_N

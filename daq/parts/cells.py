@@ -1,12 +1,11 @@
 """Warnings about the cells of a weighed table: impossible, still blank, or at odds with their fellows."""
 
-from collections.abc import Iterable
-
 import numpy as np
 
 from analysis import replicates
 from analysis.arrays import Floats, Mask
 from analysis.phrase import Phrase
+from daq.checks.rows import at_rows, row_list
 from daq.core.record import Record
 
 # A dish of foil weighs more.
@@ -20,19 +19,11 @@ def flag(faulty: Mask, name: str, problem: Phrase) -> list[Phrase]:
 
 def flag_once(faulty: Mask, name: str, problem: Phrase) -> list[Phrase]:
     """One warning for a cause that several rows share, on the cell of the first."""
-    rows = np.flatnonzero(faulty)
-    if not len(rows):
-        return []
-    return [Phrase("Row {row}: {problem}", row=row_list(rows), problem=problem).at(int(rows[0]), name)]
+    return at_rows(np.flatnonzero(faulty), name, problem)
 
 
 def flag_row(row: int, name: str, problem: Phrase) -> Phrase:
     return Phrase("Row {row}: {problem}", row=int(row) + 1, problem=problem).at(int(row), name)
-
-
-def row_list(rows: Iterable[int]) -> str:
-    numbers = [str(row + 1) for row in rows]
-    return ", ".join(numbers if len(numbers) <= 6 else [*numbers[:5], "…", numbers[-1]])
 
 
 def begun(record: Record, *names: str) -> Mask:

@@ -1,18 +1,19 @@
 """What hydrometer and pipette tests share: the specimen, and the curve from a size and a percentage."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from analysis import grading
 from analysis.arrays import Floats, Indices, Mask
 from analysis.hydrometer import STOKES_RANGE_MM
 from analysis.phrase import Phrase, Remark
+from daq.checks.sedimentation.groups import GRADING
+from daq.checks.sedimentation.shape import Method, misfits
 from daq.core.figure import Figure, Series, point
+from daq.core.finding import Finding, findings_of
 from daq.core.kind import GS_SOURCE, Entry, Handle
 from daq.core.layout import Output
 from daq.core.record import Record, Result
-from daq.parts import cells, entries, grading_chart
+from daq.parts import entries, grading_chart
 from daq.parts.entries import column, first_known, lacking, number
 from daq.parts.gaps import gap_marks
 from daq.parts.row_choices import excluded_rows, exclusion_handle
@@ -58,20 +59,8 @@ CURVE = (
 )
 
 
-@dataclass(frozen=True)
-class Faults:
-    """What a method says of percentages that cannot be. Each Phrase follows the rows' numbers."""
-
-    cell: str
-    over: Phrase
-    under: Phrase
-    # How far a percentage may pass 0 or 100, and how far it may rise, in the scatter of the readings.
-    slack_pct: float
-    scatter_pct: float
-
-
-def specimen(record: Record) -> tuple[Result, list[Phrase]]:
-    """The specimen's part of the result."""
+def specimen(record: Record) -> tuple[Result, list[Finding]]:
+    """Return the specimen's part of the result."""
     dry_mass_g, warnings = _dry_mass_g(record)
     warnings += lacking(record, "temperature") + entries.doubt_temperature(record)
     loss_pct = 100 * (1 - number(record, _PRETREATED) / dry_mass_g)
@@ -86,7 +75,7 @@ def specimen(record: Record) -> tuple[Result, list[Phrase]]:
         "specific_gravity": record.need("specific gravity"),
         "split_sieve_mm": record.number("split sieve"),
         "passing_split_sieve_pct": record.number("passing split sieve"),
-    }, warnings
+    }, findings_of("specimen", warnings)
 
 
 def dispersed_g(record: Record) -> float:
@@ -118,19 +107,24 @@ def temperatures_C(record: Record) -> Floats:
 
 
 def points(
-    record: Record, rows: Indices, columns: dict[str, Floats], faults: Faults
-) -> tuple[list[Result], list[Phrase]]:
-    """The result's points, from the `diameter_mm` and `passing_specimen_pct` of these rows of the table."""
+    record: Record, rows: Indices, columns: dict[str, Floats], method: Method, read: Floats
+) -> tuple[list[Result], list[Finding]]:
+    """Return the result's points and their findings.
+
+    `columns` holds the `diameter_mm` and `passing_specimen_pct` of these rows, and `read` what the gauge
+    showed in them.
+    """
     diameter_mm, read_pct = columns["diameter_mm"], columns["passing_specimen_pct"]
     specimen_pct = np.where((read_pct >= _POSSIBLE_PCT[0]) & (read_pct <= _POSSIBLE_PCT[1]), read_pct, np.nan)
     passing_pct = specimen_pct * (_split_pct(record) / 100)
     kept = ~excluded_rows(record)[rows] & ~np.isnan(diameter_mm)
     used = kept & _obeys_stokes(diameter_mm) & ~np.isnan(passing_pct)
     shown = columns | {"passing_specimen_pct": specimen_pct, "passing_pct": passing_pct, "used": used}
+    ended = not entries.under_way(record)
     return [
         {"row": row + 1} | {key: values[index] for key, values in shown.items()}
         for index, row in enumerate(rows)
-    ], _doubt_points(rows[kept], diameter_mm[kept], read_pct[kept], faults)
+    ], misfits(rows[kept], diameter_mm[kept], read_pct[kept], read[kept], method, ended)
 
 
 def _split_pct(record: Record) -> float:
@@ -142,31 +136,8 @@ def _obeys_stokes(diameter_mm: Floats) -> Mask:
     return (diameter_mm >= STOKES_RANGE_MM[0]) & (diameter_mm <= STOKES_RANGE_MM[1])
 
 
-def _doubt_points(rows: Indices, diameter_mm: Floats, passing_pct: Floats, faults: Faults) -> list[Phrase]:
-    """One warning for each kind of fault, at the coarsest point that shows it."""
-    order = np.argsort(-diameter_mm, kind="stable")
-    rows, diameter_mm, passing_pct = rows[order], diameter_mm[order], passing_pct[order]
-    rises = Phrase(
-        "the percentage finer rises with time. Check this reading, the one before it and the temperature."
-    )
-    outside = Phrase("outside 0.0002 to 0.2 mm, where Stokes' law holds, so not on the curve.")
-    found = (
-        (passing_pct > 100 + faults.slack_pct, Phrase, faults.over),
-        (passing_pct < -faults.slack_pct, Phrase, faults.under),
-        (passing_pct > np.fmin.accumulate(passing_pct) + faults.scatter_pct, Phrase, rises),
-        (~_obeys_stokes(diameter_mm), Remark, outside),
-    )
-    return [
-        say("Row {row}: {problem}", row=cells.row_list(rows[faulty]), problem=problem).at(
-            int(rows[faulty][0]), faults.cell
-        )
-        for faulty, say, problem in found
-        if faulty.any()
-    ]
-
-
-def fractions(record: Record, points: list[Result], *, from_split: bool) -> tuple[Result, list[Phrase]]:
-    """Clay and silt. Readings seldom begin as coarse as silt ends, but the sieve that they passed may."""
+def fractions(record: Record, points: list[Result], *, from_split: bool) -> tuple[Result, list[Finding]]:
+    """Return clay and silt. With `from_split`, the sieve that the specimen passed is a point of the curve."""
     curve = grading_chart.curve_of([item for item in points if item["used"]])
     scale, split_mm = grading_chart.scale_of(record, curve), number(record, "split sieve")
     if from_split and len(curve.size_mm) and curve.size_mm[-1] < split_mm <= FINES_MM:
@@ -184,7 +155,7 @@ def fractions(record: Record, points: list[Result], *, from_split: bool) -> tupl
         "silt_pct": parts.silt_pct,
         **grading_chart.named_scale(scale),
         "method": stokes_method(scale),
-    }, notes
+    }, findings_of("no clay", notes, GRADING)
 
 
 def stokes_method(scale: grading.Scale | None = None) -> Phrase:

@@ -28,6 +28,11 @@ def test_only_spikes_are_taken_out(reach):
     assert np.abs(despiked(spiked, reach) - clean).max() <= reach + 1
 
 
+def test_a_step_against_a_ramp_is_kept():
+    sawtooth = np.tile(np.arange(60.0), 2)
+    assert (despiked(sawtooth, 5) == sawtooth).all()
+
+
 def test_a_sharp_peak_and_a_short_signal_are_kept():
     peak = 50 - np.abs(np.arange(-50.0, 50))
     assert despiked(peak).max() == 50

@@ -69,12 +69,17 @@ def _compression(rng, logged):
         steady_pct = minutes * (read_pct @ minutes) / (minutes @ minutes)
         if np.abs(read_pct - steady_pct).max() > _STRAYS * read_pct.max() + 0.05 or read_N.max() <= 0:
             return True
-        limit_N = max(_STRAYS * read_N.max(), 4 * np.hypot(scatter_N, division_N / 12**0.5))
+        # A scale error enlarges the scatter too.
+        scale = max(read_N.max() / load_N.max(), 1.0)
+        limit_N = max(_STRAYS * read_N.max(), 4 * scale * np.hypot(scatter_N, division_N / 12**0.5))
         peak_pct = max(read_pct[read_N.argmax()], 0.5)
         return not any(
             fits_a_sound_record(
                 lambda p, other=other: _load_N(read_pct, other, *p) - read_N,
-                [(read_N.max(), peak_pct, 0.5, 0.4, bedding) for bedding in (0.05, 0.6)],
+                [
+                    (read_N.max(), *soil[2:]),
+                    *((read_N.max(), peak_pct, 0.5, 0.4, toe) for toe in (0.05, 0.6)),
+                ],
                 ((0, 0.2, 0.01, 0, 1e-3), (np.inf, 40, 1.1, 1, 1.5)),
                 limit_N,
             )

@@ -5,8 +5,11 @@ from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
 from random import Random
+from tempfile import TemporaryDirectory
 
 from daq.core.events import Edited
+from daq.sheets.reader import reduce_sheet
+from daq.sheets.writer import sheet_bytes
 from daq.station.load import parse_station
 from simulators.bench import Bench
 from tests.quick_rig import QuickRig
@@ -139,6 +142,7 @@ class Verdict:
     mended_error: float
     lost: bool
     doubted_still: bool
+    agrees_with_its_csv: bool
     asked: set = field(default_factory=set)
     still_asked: list = field(default_factory=list)
 
@@ -149,6 +153,25 @@ class Verdict:
     @property
     def mended(self):
         return self.doubted_still if self.lost else self.mended_error <= WITHIN and not self.still_asked
+
+
+def through_csv(rig):
+    """Return the result of the live test's exported sheet."""
+    with TemporaryDirectory() as folder:
+        (path := Path(folder) / "test.csv").write_bytes(sheet_bytes(rig.procedure.record(rig.log())))
+        return reduce_sheet(path).result
+
+
+def declined(result):
+    """Return the names of the results that have no value, and the topics of what is said about them."""
+    names = {key for key, value in result.items() if value is None}
+    for row, point in enumerate(result.get("points", ())):
+        names |= {(row, key) for key, value in point.items() if value is None}
+    return names, sorted((each["topic"], each["level"]) for each in result["findings"])
+
+
+def agrees_with_its_csv(rig):
+    return declined(rig.result()) == declined(through_csv(rig))
 
 
 def judge(kind, seed, slips=None):
@@ -163,6 +186,7 @@ def judge(kind, seed, slips=None):
     def is_doubted(result):
         return any(getattr(doubt, "template", doubt) not in usual for doubt in result["warnings"])
 
+    agrees = agrees_with_its_csv(run.rig)
     if any(slip.startswith("wrong") for slip in slips):
         run = kind(seed, slips, watchful=True)
     run.mend()
@@ -175,6 +199,7 @@ def judge(kind, seed, slips=None):
         run.error(run.rig.result(), right),
         run.is_lost(),
         is_doubted(run.rig.result()),
+        agrees and agrees_with_its_csv(run.rig),
         asked,
         [question.topic for question in run.rig.questions()],
     )

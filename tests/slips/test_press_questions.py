@@ -9,9 +9,10 @@ from daq.core.events import ChannelChosen, Contact, Edited, LoadRose, Skipped, T
 from daq.procedures.live import channel_copy
 from daq.procedures.timeline import removing
 from simulators.soil import BRITTLE, CompressionFrame
+from tests.daq.kinds.records import topics
 from tests.quick_rig import QuickRig
 from tests.slips.press_runs import SIZE
-from tests.slips.runs import station
+from tests.slips.runs import station, through_csv
 
 # It fails within a minute, which keeps these tests short.
 QUICK = replace(BRITTLE, rate_pct_min=2.0, strain_at_failure_pct=1.5, ring_N_per_mm=5000.0)
@@ -224,6 +225,43 @@ def test_a_wild_peak_that_is_vouched_for_counts():
     (question,) = rig.questions()
     rig.submit(question.answer(None))
     assert (rig.result()["qu_kPa"], rig.result()["warnings"]) == (pytest.approx(290.5, abs=0.1), [])
+
+
+def dismissed(rig, topic):
+    """Return the warnings of the live test and of its CSV, once its one question has been dismissed."""
+    (question,) = rig.questions()
+    assert question.topic == topic and through_csv(rig)["qu_kPa"] is None
+    rig.submit(question.answer(None))
+    live, sheet = rig.result(), through_csv(rig)
+    assert live["qu_kPa"] == pytest.approx(sheet["qu_kPa"])
+    return live["warnings"] + sheet["warnings"]
+
+
+@pytest.mark.parametrize("by_mm", [-0.3, 0.4])
+def test_a_dismissed_knock_does_not_come_back_as_a_doubt(by_mm):
+    rig, frame = press(replace(QUICK, rate_pct_min=1.5, strain_at_failure_pct=1.2))
+    crush(rig, frame, lambda: frame.knock(by_mm))
+    rig.do("finished")
+    assert [each for each in dismissed(rig, "dial jumped") if "strain rate" not in each] == []
+
+
+@pytest.mark.parametrize(
+    ("loads_N", "topic"),
+    [
+        ((*CURVE_N[:5], None, *CURVE_N[6:]), "step missed"),
+        ((*CURVE_N[:7], 260, *CURVE_N[8:]), "wild reading"),
+    ],
+)
+def test_a_dismissed_slip_of_the_ring_does_not_come_back_as_a_doubt(loads_N, topic):
+    assert dismissed(by_eye(loads_N), topic) == []
+
+
+def test_an_open_question_holds_back_no_doubt_on_other_results():
+    rig = by_eye((*CURVE_N[:5], None, *CURVE_N[6:9]))
+    rig.do("fields", fields={"mass": 170.0, "dry mass": 180.0}, reason="weighed")
+    assert topics(rig.result()) == ["specimen", "step missed"]
+    rig.submit(rig.questions()[0].answer(None))
+    assert topics(rig.result()) == ["no peak", "specimen"]
 
 
 def test_later_readings_follow_a_step_that_is_added_or_removed():

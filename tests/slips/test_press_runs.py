@@ -11,6 +11,7 @@ def check(verdict):
     assert not verdict.needless
     assert verdict.unseen or not verdict.quietly_wrong
     assert verdict.mended
+    assert verdict.agrees_with_its_csv
 
 
 @pytest.mark.parametrize(

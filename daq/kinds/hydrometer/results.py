@@ -6,29 +6,35 @@ import numpy as np
 
 from analysis import grading
 from analysis.phrase import Phrase, joined
+from daq.checks.sedimentation.shape import Method
+from daq.checks.sedimentation.sheet import screened
 from daq.core.figure import Figure
+from daq.core.finding import findings_of
 from daq.core.record import Record, Result
 from daq.kinds.hydrometer.readings import by_hydrometer, by_sinker, is_quadratic
 from daq.parts import entries, sedimentation
 from daq.parts.entries import column
+from daq.parts.row_choices import excluded_rows
 from daq.standards import measures as m
 from daq.standards.standard import FRACTION_SCALE
 
 _OVER = Phrase("over 100 % finer. Check the dry mass and the corrections.")
 _UNDER = Phrase("under 0 % finer. Check the corrections and the blank.")
 # The scatter is what half a division, or a few mg on the balance, amounts to.
-_READ = sedimentation.Faults("reading", _OVER, _UNDER, slack_pct=0.05, scatter_pct=1.0)
-_WEIGHED = sedimentation.Faults("sinker mass", _OVER, _UNDER, slack_pct=2.0, scatter_pct=2.0)
+_READ = Method("reading", _OVER, _UNDER, slack_pct=0.05, scatter_pct=1.0, uneven_pct=2.2)
+_WEIGHED = Method("sinker mass", _OVER, _UNDER, slack_pct=2.0, scatter_pct=2.0, uneven_pct=1.5)
 
 
 def compute(record: Record) -> Result:
+    record, asked = screened(record, ~excluded_rows(record))
     specimen, warnings = sedimentation.specimen(record)
     if not entries.doubt_temperature(record):
-        warnings += entries.doubt_temperature(record, "blank temperature")
+        warnings += findings_of("specimen", entries.doubt_temperature(record, "blank temperature"))
     sinker = record.text("hydrometer") == "sinker"
     settling = (by_sinker if sinker else by_hydrometer)(record, sedimentation.dispersed_g(record))
+    method = _WEIGHED if sinker else _READ
     points, doubts = sedimentation.points(
-        record, settling.rows, settling.points, _WEIGHED if sinker else _READ
+        record, settling.rows, settling.points, method, record.numbers(method.cell)[settling.rows]
     )
     fractions, notes = sedimentation.fractions(record, points, from_split=record.has(FRACTION_SCALE))
     return {
@@ -38,7 +44,7 @@ def compute(record: Record) -> Result:
         "correction": settling.correction,
         **specimen,
         "points": points,
-        "warnings": [*warnings, *settling.warnings, *doubts, *notes],
+        "warnings": [*warnings, *asked, *findings_of("readings", settling.warnings), *doubts, *notes],
     }
 
 

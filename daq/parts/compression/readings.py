@@ -6,23 +6,24 @@ import numpy as np
 
 from analysis import unconfined
 from analysis.arrays import Floats, Indices
-from analysis.hand_readings import (
-    is_zero_off_curve,
-    load_at_no_travel,
-    missed_steps,
-    second_specimen,
-    wild_readings,
-)
-from analysis.phrase import Phrase, joined
+from analysis.hand_readings import second_specimen
+from analysis.phases import circle_area_mm2
+from analysis.phrase import Phrase
 from analysis.unconfined import Curve, Failure
+from daq.checks.compression.marks import Setup, least_load_N
+from daq.checks.compression.sheet import Sheet, screened
+from daq.checks.compression.table import Table
 from daq.core.errors import InputError
+from daq.core.finding import Finding
 from daq.core.record import Record
-from daq.parts import cells
 from daq.parts.entries import first_known, lacking, number, under_way
 from daq.parts.row_choices import excluded_rows, last_number
 
 FAILURE_POINT, SEATING_LINE = "failure point", "seating line"
-_BACKWARDS_PCT, _BACKWARDS_IN_LOG_PCT = -0.02, -0.2
+# Other labs seat a specimen in their own ways, so a sheet's start is judged less strictly than a live test's.
+_SHEET_LENIENCY = 2.5
+# The pace, in strain a second, that stands in for times which a sheet lacks.
+_USUAL_PACE = 0.01 / 60
 
 
 @dataclass(frozen=True)
@@ -47,59 +48,102 @@ class Compression:
     ram_load_N: float
     # The row at which another specimen's readings begin. They are not in `rows`.
     next_specimen: int | None
+    # A sheet's open questions, and the notes on its remedies.
+    asked: list[Finding]
 
 
 def compression(record: Record) -> Compression:
     diameter_mm, load_N = record.need("diameter"), _load_N(record)
     ram_load_N = _ram_load_N(record, load_N)
     load_N = load_N - ram_load_N
-    membrane_N_m = (record.number("membrane modulus") or 0.0) * (record.number("membrane thickness") or 0.0)
-    strain_pct = 100 * _shortening_mm(record, load_N) / record.need("height")
+    travel_mm = _travel_mm(record, load_N)
+    strain_pct = _strain_pct(record, travel_mm, load_N)
     rows = np.flatnonzero((np.abs(strain_pct) < 100) & ~np.isnan(load_N) & ~excluded_rows(record))
-    end = second_specimen(strain_pct[rows], load_N[rows])
+    end = None if record.is_from_log else second_specimen(strain_pct[rows], load_N[rows])
     rows, next_specimen = rows[:end], None if end is None else int(rows[end])
     logged = unconfined.is_logged(record.numbers("time")[rows])
-    curve = unconfined.stress_strain(strain_pct[rows], load_N[rows], diameter_mm, logged, membrane_N_m)
+    wild, asked = rows[:0], list[Finding]()
+    if not record.is_from_log:
+        table, wild_rows, asked = screened(_sheet(record), _table(record, rows, travel_mm, load_N, logged))
+        rows, wild, travel_mm = table.rows, np.array(wild_rows, dtype=np.intp), travel_mm.copy()
+        travel_mm[rows], load_N[rows] = table.travel_mm, table.load_N
+        strain_pct = _strain_pct(record, travel_mm, load_N)
+    curve = _curve(record, strain_pct[rows], load_N[rows], logged)
     seating_pct, choices_pct = None, []
     if record.text("seating correction") == "yes":
         choices_pct = unconfined.seating_strains_pct(curve) or [0.0]
         chosen_pct = last_number(record, SEATING_LINE)
         seating_pct = choices_pct[0] if chosen_pct is None else chosen_pct
         strain_pct = strain_pct - seating_pct
-        curve = unconfined.stress_strain(strain_pct[rows], load_N[rows], diameter_mm, logged, membrane_N_m)
-    stress_kPa = unconfined.corrected_stress_kPa(strain_pct, load_N, diameter_mm, membrane_N_m)
-    wild = rows[:0] if logged else _wild_rows(record, rows, strain_pct, load_N)
-    sound = np.setdiff1d(rows, wild) if len(wild) else rows
-    trusted = (
-        unconfined.stress_strain(strain_pct[sound], load_N[sound], diameter_mm, logged, membrane_N_m)
-        if len(wild)
-        else curve
-    )
-    failure = _failure(record, sound, trusted)
+        curve = _curve(record, strain_pct[rows], load_N[rows], logged)
+    sound = np.setdiff1d(rows, wild)
+    trusted = _curve(record, strain_pct[sound], load_N[sound], logged) if len(wild) else curve
     return Compression(
         strain_pct,
         load_N,
-        stress_kPa,
+        unconfined.corrected_stress_kPa(strain_pct, load_N, diameter_mm, _membrane_N_m(record)),
         rows,
         logged,
         curve,
         wild,
         trusted,
-        failure,
+        _failure(record, sound, trusted),
         seating_pct,
         choices_pct,
         ram_load_N,
         next_specimen,
+        asked,
     )
 
 
-def _wild_rows(record: Record, rows: Indices, strain_pct: Floats, load_N: Floats) -> Indices:
-    """A reading that the engineer chose as the failure point has been vouched for."""
-    # A mistyped dial bends the curve too, and has a warning of its own.
-    if (np.diff(strain_pct[rows]) < _BACKWARDS_PCT).any():
-        return rows[:0]
-    wild = rows[wild_readings(strain_pct[rows], load_N[rows], not under_way(record))]
-    return np.asarray(wild[wild + 1 != last_number(record, FAILURE_POINT)], dtype=np.intp)
+def load_column(record: Record) -> str:
+    return "ring" if record.has("ring") else "load"
+
+
+def lacking_factors(record: Record) -> list[Phrase]:
+    by_division = record.has("dial") and record.units.get("dial") == "div"
+    return lacking(record, *["ring factor"] * _by_ring(record), *["dial factor"] * by_division)
+
+
+def _sheet(record: Record) -> Sheet:
+    def failure(table: Table) -> Failure:
+        strain_pct = _strain_pct(record, table.travel_mm, table.load_N)
+        return _failure(record, table.rows, _curve(record, strain_pct, table.load_N, table.logged))
+
+    setup = Setup(
+        record.need("height"),
+        least_load_N(circle_area_mm2(record.need("diameter"))),
+        ended=not under_way(record),
+        in_cell=record.has("cell pressure"),
+        dial_name=Phrase("the dial"),
+        load_name=Phrase("the load gauge"),
+        leniency=_SHEET_LENIENCY,
+    )
+    chosen, is_seated = last_number(record, FAILURE_POINT), record.text("seating correction") == "yes"
+    failure_row = None if chosen is None else int(chosen) - 1
+    return Sheet(
+        setup, load_column(record), record.has("ram load"), is_seated, record.answers, failure_row, failure
+    )
+
+
+def _table(record: Record, rows: Indices, travel_mm: Floats, load_N: Floats, logged: bool) -> Table:
+    time_s, travel_mm = 60 * record.numbers("time")[rows], travel_mm[rows]
+    if not (is_timed := bool((np.diff(time_s) > 0).all())) and len(rows) > 1:
+        steps_mm = np.abs(np.diff(travel_mm))
+        step_mm = max(np.median(steps_mm) or steps_mm.mean(), 1e-4)
+        time_s = np.arange(len(rows)) * step_mm / record.need("height") / _USUAL_PACE
+    typed = first_known(record.numbers("load"), record.numbers("ring"))[rows]
+    return Table(rows, time_s, travel_mm, load_N[rows], typed, is_timed, logged)
+
+
+def _membrane_N_m(record: Record) -> float:
+    return (record.number("membrane modulus") or 0.0) * (record.number("membrane thickness") or 0.0)
+
+
+def _curve(record: Record, strain_pct: Floats, load_N: Floats, logged: bool) -> Curve:
+    return unconfined.stress_strain(
+        strain_pct, load_N, record.need("diameter"), logged, _membrane_N_m(record)
+    )
 
 
 def _failure(record: Record, rows: Indices, curve: Curve) -> Failure:
@@ -126,125 +170,27 @@ def _load_N(record: Record) -> Floats:
 
 
 def _ram_load_N(record: Record, load_N: Floats) -> float:
-    """The cell's pressure and its bush load a gauge outside it. A first row at no travel shows how much."""
+    """Return what the cell's pressure and its bush add to the load. A first row at no travel shows it."""
     if record.has("ram load") or not record.has("cell pressure"):
         return record.number("ram load") or 0.0
     first = np.flatnonzero(~np.isnan(load_N) & ~excluded_rows(record))[:1]
     return float(load_N[first[0]]) if len(first) and record.numbers("dial")[first[0]] == 0 else 0.0
 
 
-def _shortening_mm(record: Record, load_N: Floats) -> Floats:
+def _travel_mm(record: Record, load_N: Floats) -> Floats:
     travel_mm = record.numbers("dial")
     read = np.flatnonzero(~np.isnan(travel_mm))
     if len(read) and record.units.get("dial") == "div":
         travel_mm = travel_mm * number(record, "dial factor")
     # A first reading at no load is the dial's zero, and the dial may run either way from it.
     # A log that begins just short of contact has been zeroed already.
-    if len(read) and load_N[read[0]] == 0 and not -1 < travel_mm[read[0]] < 0:
+    if not record.is_from_log and len(read) and load_N[read[0]] == 0 and not -1 < travel_mm[read[0]] < 0:
         travel_mm = travel_mm - travel_mm[read[0]]
         if np.median(travel_mm[read]) < 0:
             travel_mm = 0.0 - travel_mm
-    return travel_mm - (record.number("ring deflection") or 0.0) * load_N / 1000
+    return travel_mm
 
 
-def doubt_readings(record: Record, test: Compression) -> list[Phrase]:
-    """Factors that the readings lack, and readings that look mistyped, each at its cell."""
-    load_name = "ring" if record.has("ring") else "load"
-    warnings = lacking(record, "ring factor") if _by_ring(record) else []
-    if record.has("dial") and record.units.get("dial") == "div":
-        warnings += lacking(record, "dial factor")
-    warnings += [
-        Phrase(
-            "Row {row}: the travel is more than the specimen's height, so it is left out. "
-            "Check the dial's unit and factor.",
-            row=int(row) + 1,
-        ).at(row, "dial")
-        for row in np.flatnonzero((np.abs(test.strain_pct) >= 100) & ~excluded_rows(record))[:1]
-    ]
-    strain_pct = test.curve.strain_pct
-    backwards = test.rows[1:][
-        np.diff(strain_pct) < (_BACKWARDS_IN_LOG_PCT if test.logged else _BACKWARDS_PCT)
-    ]
-    problem = Phrase("the dial goes backwards. Check it and the row before.")
-    warnings += cells.flag_once(np.isin(np.arange(record.rows), backwards), "dial", problem)
-    if test.next_specimen is not None:
-        problem = Phrase(
-            "the readings begin again, as for another specimen, and do not count from here on. Give each "
-            "specimen a sheet of its own."
-        )
-        warnings.append(cells.flag_row(test.next_specimen, "dial", problem))
-    if test.logged or len(strain_pct) < 3:
-        return warnings
-    return warnings + _doubt_zero(record, test, load_name) + _doubt_slips(record, test, load_name)
-
-
-def _doubt_zero(record: Record, test: Compression, load_name: str) -> list[Phrase]:
-    strain_pct, stress_kPa, first = test.curve.strain_pct, test.curve.stress_kPa, int(test.rows[0])
-    travel_pct, load_N = strain_pct + (test.seating_pct or 0.0), test.load_N[test.rows]
-    if strain_pct[0] == 0 and stress_kPa[0] > 0.05 * stress_kPa.max() > 0:
-        doubt = Phrase(
-            "Row {row}: there is load before any travel. If the ring was not zeroed, the strength is too "
-            "high.",
-            row=first + 1,
-        )
-        return [doubt.at(first, load_name)]
-    # Readings are taken at even steps, so a long leap to the first of them is likelier the dial's offset.
-    if strain_pct[0] > max(1.0, 2.5 * np.abs(np.diff(strain_pct)).max()):
-        doubt = Phrase(
-            "Row {row}: the first reading is already at {strain:.1f} % strain. If the dial was not "
-            "zeroed, the strains and the strength are wrong: add a first row with its reading at zero "
-            "load.",
-            row=first + 1,
-            strain=float(strain_pct[0]),
-        )
-        if record.has("cell pressure") and not record.has("ram load"):
-            remedy = Phrase("If this row is that of contact, give its load as the 'ram load' instead.")
-            doubt = joined(" ", [doubt, remedy])
-        return [doubt.at(first, "dial")]
-    # A curve bends down, so its zero is no higher than this.
-    most_N = load_at_no_travel(travel_pct, load_N)
-    # A row that was written down before the pressure was on may be below zero, but not the curve after it.
-    if load_N[0] < -0.03 * load_N.max() < 0 and most_N < load_N[0] / 2:
-        problem = Phrase(
-            "the load begins at {load:.3g} N, so the strength is too low. Check the gauge's zero.",
-            load=float(load_N[0]),
-        )
-        if record.has("ram load"):
-            problem = joined(" ", [problem, Phrase("If it was zeroed under pressure, clear the 'ram load'.")])
-        return [cells.flag_row(first, load_name, problem)]
-    if travel_pct[0] <= 0 or record.has("ram load"):
-        return []
-    if record.has("cell pressure") and most_N > 0.05 * load_N.max() > 0:
-        problem = Phrase(
-            "the table begins after contact, and up to {load:.0f} N of each load may be the ram's. Give the "
-            "'ram load', or 0 if the gauge was zeroed under pressure.",
-            load=min(most_N, float(load_N[0])),
-        )
-        return [cells.flag_row(first, load_name, problem)]
-    if is_zero_off_curve(np.append(0.0, travel_pct), np.append(0.0, load_N)):
-        problem = Phrase(
-            "the curve does not lead back to zero load. If the gauge was not zeroed, the strength is too "
-            "high: add a first row with its reading at no travel."
-        )
-        return [cells.flag_row(first, load_name, problem)]
-    return []
-
-
-def _doubt_slips(record: Record, test: Compression, load_name: str) -> list[Phrase]:
-    problem = Phrase(
-        "the load stands far off the curve through its neighbours, so it does not count. Correct it, or in "
-        "review exclude it or choose it as the failure point."
-    )
-    warnings = [cells.flag_row(row, load_name, problem) for row in test.wild]
-    rows = np.setdiff1d(test.rows, test.wild)
-    # A step that is missed after failure changes no result.
-    missed = [
-        row
-        for row in rows[missed_steps(test.strain_pct[rows], test.load_N[rows], record.numbers("time")[rows])]
-        if not test.strain_pct[row] > test.failure.strain_pct
-    ]
-    problem = Phrase(
-        "this reading seems to come two steps after the one before. If a step was missed, the strains from "
-        "here on are too low: check the dial and the load."
-    )
-    return warnings + [cells.flag_row(row, "dial", problem) for row in missed]
+def _strain_pct(record: Record, travel_mm: Floats, load_N: Floats) -> Floats:
+    shortening_mm = travel_mm - (record.number("ring deflection") or 0.0) * load_N / 1000
+    return 100 * shortening_mm / record.need("height")

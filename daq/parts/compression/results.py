@@ -5,25 +5,29 @@ import math
 import numpy as np
 
 from analysis import unconfined
-from analysis.arrays import Floats
+from analysis.arrays import Floats, Indices
 from analysis.phases import cylinder_volume_cm3, phase_relations
 from analysis.phrase import Phrase
+from daq.checks.compression.result import backwards, left_out, unlikely
+from daq.checks.compression.shape import Test, misfits
+from daq.core.finding import Finding, Level, findings_of
 from daq.core.record import Record, Result
 from daq.parts import entries
 from daq.parts.compression.figures import spread
-from daq.parts.compression.readings import Compression, doubt_readings
+from daq.parts.compression.readings import Compression, lacking_factors, load_column
 from daq.parts.entries import found, number
+from daq.parts.row_choices import excluded_rows
 from daq.profiles.standards import allowed_range
 from daq.standards import measures as m
 from daq.standards.checks import is_within
 
-# A weaker specimen would slump under its own weight, and a stronger one is rock.
-_LIKELY_KPA = (4.0, 5000.0)
 _TABLE_ROWS = 40
+# One handling of a gauge is over within this time.
+_HANDLED_MIN = 25 / 60
 
 
 def strength(record: Record, test: Compression) -> Result:
-    """All but the stress at failure itself, which each kind names in its own way."""
+    """Return all but the stress at failure itself, which each kind names in its own way."""
     curve, failure_kPa = test.curve, test.failure.stress_kPa
     time_min = record.numbers("time")[test.rows]
     to_failure = (curve.strain_pct > 0.01) & (curve.strain_pct <= test.failure.strain_pct)
@@ -55,7 +59,7 @@ def strength(record: Record, test: Compression) -> Result:
             }
             for index in spread(test, _TABLE_ROWS)
         ],
-        "warnings": [*doubt_readings(record, test), *_doubt_result(record, test, rate), *warnings],
+        "warnings": [*_findings(record, test, rate), *findings_of("specimen", warnings)],
     }
 
 
@@ -68,7 +72,7 @@ def _pace(record: Record, rate_pct_min: float) -> Result:
 
 
 def _time_to_failure_min(time_min: Floats, test: Compression) -> float:
-    """From when the strain began, since a logger may have been started well before."""
+    """Return it from when the strain began, since a logger may have been started well before."""
     strain_pct = test.curve.strain_pct
     reached = np.flatnonzero(strain_pct >= test.failure.strain_pct - 1e-9)
     if not len(reached):
@@ -119,41 +123,49 @@ def _specimen(record: Record) -> tuple[Result, list[Phrase]]:
     }, warnings + doubts
 
 
-def _doubt_result(record: Record, test: Compression, rate_pct_min: float) -> list[Phrase]:
-    failure, warnings = test.failure, []
-    if failure.stress_kPa > _LIKELY_KPA[1] or (
-        failure.stress_kPa < _LIKELY_KPA[0] and not entries.under_way(record)
-    ):
-        warnings.append(
-            Phrase(
-                "A strength of {qu:.3g} kPa is not plausible for a soil. "
-                "Check the units of the load, the ring factor and the diameter.",
-                qu=failure.stress_kPa,
-            )
-        )
-    if entries.under_way(record):
-        return warnings
-    if failure.criterion is None:
-        warnings.append(Phrase("There is no strength: it needs rows with both travel and load above zero."))
-    if failure.criterion == unconfined.END_OF_RECORD:
-        warnings.append(
-            Phrase(
-                "The record ends at {strain:.1f} % strain, before a peak or the strain limit, "
-                "so the strength may be more than this. Add any later readings.",
-                strain=float(test.curve.strain_pct[-1]),
-            )
-        )
-    if failure.strain_pct < 0.1:
-        warnings.append(
-            Phrase(
-                "Failure under 0.1 % strain is not plausible for a soil. Check the dial's unit and factor."
-            )
-        )
-    if unconfined.rate_in_range(rate_pct_min) is False:
-        doubt = Phrase(
-            "The strain rate was {rate:.2g} %/min, outside 0.5 to 2 %/min, which biases the strength. "
-            "Check the times and the drive.",
-            rate=rate_pct_min,
-        )
-        warnings += m.unless_limited(m.STRAIN_RATE, [doubt])
-    return warnings
+def checked(record: Record, test: Compression) -> Test:
+    """Return the rows that count, as the checks take them."""
+    rows = np.setdiff1d(test.rows, test.wild)
+    time_min = record.numbers("time")[rows]
+    return Test(
+        rows,
+        time_min,
+        test.load_N[rows],
+        test.trusted,
+        test.failure,
+        record.need("strain limit"),
+        load_column(record),
+        _breaks(record, test, rows, time_min),
+    )
+
+
+def _breaks(record: Record, test: Compression, rows: Indices, time_min: Floats) -> Indices:
+    """Return the places that a question or an answer is about, so that no doubt says the same again."""
+    asked = [each.place.row for each in test.asked if each.level is Level.QUESTION]
+    answered = [each.place.row for each in record.answers if not each.remedy]
+    near = np.zeros(len(rows), dtype=bool)
+    for row in {*asked, *answered}:
+        if row is not None and (place := int(np.searchsorted(rows, row))) < len(rows):
+            near[place : place + 2] = True
+            if test.logged:
+                near |= (time_min >= time_min[place] - 2 / 60) & (time_min <= time_min[place] + _HANDLED_MIN)
+    return np.flatnonzero(near)
+
+
+def _findings(record: Record, test: Compression, rate_pct_min: float) -> list[Finding]:
+    beyond = np.flatnonzero((np.abs(test.strain_pct) >= 100) & ~excluded_rows(record))
+    counted, ended = checked(record, test), not entries.under_way(record)
+    runs_back = any(answer.topic == "reversed dial" and not answer.remedy for answer in record.answers)
+    gone_back = [] if runs_back else backwards(counted, test.logged)
+    return [
+        *findings_of("factor", lacking_factors(record)),
+        *left_out(beyond, test.next_specimen),
+        *test.asked,
+        *gone_back,
+        *(
+            misfits(counted)
+            if ended and not gone_back and test.failure.criterion != unconfined.CHOSEN
+            else ()
+        ),
+        *unlikely(counted, rate_pct_min, ended),
+    ]

@@ -5,24 +5,19 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from analysis.phrase import Phrase
+from daq.checks.outflow import flow_starts_s, uncounted_outflow
 from daq.core.events import Edited, Flowing
-from daq.core.finding import Results
 from daq.core.log import TestLog
 from daq.core.record import Record
-from daq.core.times import duration_text
 from daq.kinds import find_kind
 from daq.procedures.actions import Action, Advice, Prompt, timed_action
-from daq.procedures.constant_head.outflow import flowing_s, is_too_late
 from daq.procedures.doubts import live_record
 from daq.procedures.live import LiveProcedure
-from daq.procedures.questions import Mend, Question, ask
+from daq.procedures.questions import Mend, Question
 from daq.procedures.timeline import Editable, adding, changing
 from daq.procedures.timetables import Burst, Every, Timetable
 
 _LONGEST_WAIT_S = 3 * 3600.0
-# The flow is often left to settle before Space is pressed.
-_SETTLES_S = 600.0
-_STOPPED_S = 60.0
 
 
 class ConstantHead(LiveProcedure):
@@ -63,33 +58,14 @@ class ConstantHead(LiveProcedure):
         return [Editable(Flowing, Phrase("Collect"), addable=not self.last(Flowing)), *super().editables()]
 
     def landmarks(self, log: TestLog) -> list[float]:
-        running_s = flowing_s(*self.series(log, "outflow"))
-        return list(map(float, running_s[np.diff(running_s, prepend=-np.inf) > _STOPPED_S]))
+        return flow_starts_s(*self.series(log, "outflow"))
 
     def _questions(self, log: TestLog) -> Iterator[Question]:
-        time_s, mass_g = self.series(log, "outflow")
-        if not len(running_s := flowing_s(time_s, mass_g)):
-            return
-        from_s, to_s, marked = float(running_s[0]), float(running_s[-1]), self.last(Flowing)
-        over = self.status != "open" or time_s[-1] - to_s > _STOPPED_S
-        if not marked and (over or to_s - from_s > _SETTLES_S):
-            call, edit = Phrase("Space forgotten?"), adding(Flowing, at_s=from_s)
-            text = Phrase(
-                "Water ran onto the balance from {time}, but Space was not pressed, so none of it counts. "
-                "Was that the test's outflow?",
-                time=duration_text(from_s),
-            )
-        elif marked and over and is_too_late(marked.at_s, running_s, time_s, mass_g):
-            call, edit = Phrase("Space pressed late?"), changing(marked, at_s=from_s)
-            text = Phrase(
-                "Water ran onto the balance from {time}, but hardly any after Space was pressed. Was that "
-                "the test's outflow?",
-                time=duration_text(from_s),
-            )
-        else:
-            return
-        mend = Mend(Phrase("Count it from {time}", time=duration_text(from_s)), (edit,))
-        yield ask("outflow not counted", from_s, call, text, (mend,), (Results("permeability"),))
+        marked, (time_s, mass_g) = self.last(Flowing), self.series(log, "outflow")
+        for slip in uncounted_outflow(time_s, mass_g, marked.at_s if marked else None, self.status != "open"):
+            (fix,) = slip.fixes
+            edit = changing(marked, at_s=fix.change) if marked else adding(Flowing, at_s=fix.change)
+            yield Question(slip.finding, (Mend(fix.label, (edit,)),))
 
     def _table(self, log: TestLog) -> Record:
         rows_s, mass_g = self.series(log, "outflow")

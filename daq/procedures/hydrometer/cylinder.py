@@ -1,14 +1,17 @@
 """A cylinder of settling soil: its time zero, its temperature, and when it needs the technician."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 
 import numpy as np
 
 from analysis.arrays import Floats
 from analysis.phrase import Phrase
-from daq.core.events import Edit, Event, HandRead, Mixed, TemperatureTyped
+from daq.checks.sedimentation.changes import Change, KeepLast, LeaveOut, MadeAt, Retype, SetDownAt
+from daq.checks.sedimentation.gauges import wild_temperatures
+from daq.checks.slip import Fix, Slip
+from daq.core.events import Drawn, Edit, Event, HandRead, Mixed, TemperatureTyped
 from daq.core.kind import Entry
 from daq.core.log import TestLog
 from daq.core.record import Record
@@ -16,10 +19,9 @@ from daq.procedures.actions import Action, Data, Moment, Prompt, timed_action
 from daq.procedures.doubts import live_record
 from daq.procedures.hydrometer.stagger import first_free_start
 from daq.procedures.live import LiveProcedure
-from daq.procedures.timeline import Editable, adding, changing
+from daq.procedures.questions import Mend, Question
+from daq.procedures.timeline import Editable, adding, changing, removing
 from daq.procedures.timetables import STANDARD_TIMES_S, Every, Timetable
-
-# The results that wait for the answer to a question.
 
 
 class Cylinder(LiveProcedure):
@@ -31,15 +33,50 @@ class Cylinder(LiveProcedure):
     def stage_start_s(self) -> float:
         return self.mixed.at_s - self.mixed.earlier_s if self.mixed else 0.0
 
+    @property
+    def zero_s(self) -> float | None:
+        return self.stage_start_s() if self.mixed else None
+
     def counted(self, role: str) -> list[HandRead]:
-        """What was typed, in order of time, up to the end of the test."""
+        """Return what was typed, in order of time, up to the end of the test."""
         events = (event for event in self.typed_events(role) if event.at_s <= self.end_s)
         return sorted(events, key=lambda event: event.at_s)
 
     def set_down_at(self, at_s: float) -> Edit:
-        """Which may be before the test was started."""
+        """Return the edit that puts time zero there, which may be before the test was started."""
         place = {"at_s": max(at_s, 0.0), "earlier_s": round(max(-at_s, 0.0), 1)}
         return changing(self.mixed, **place) if self.mixed else adding(Mixed, **place)
+
+    def _asking(
+        self, slips: Iterable[Slip[Change]], events: Sequence[HandRead | Drawn] = ()
+    ) -> Iterator[Question]:
+        """Yield each slip as a question. `events` are those whose values its check was given."""
+        for slip in slips:
+            yield Question(slip.finding, tuple(self._mend(fix, events) for fix in slip.fixes))
+
+    def _mend(self, fix: Fix[Change], events: Sequence[HandRead | Drawn]) -> Mend:
+        match fix.change:
+            case SetDownAt(at_s):
+                return Mend(fix.label, (self.set_down_at(at_s),))
+            case Retype(index):
+                return Mend(fix.label, changes=events[index].key)
+            case LeaveOut(index):
+                return Mend(fix.label, (removing(events[index]),))
+            case MadeAt(first, times_s):
+                pairs = zip(events[first:], times_s, strict=False)
+                edits = (changing(event, at_s=float(np.clip(at_s, 0.0, event.at_s))) for event, at_s in pairs)
+                return Mend(fix.label, tuple(edits))
+            case KeepLast(run):
+                *earlier, last = (events[index] for index in run)
+                return Mend(fix.label, (*map(removing, earlier), changing(last, at_s=earlier[0].at_s)))
+
+    def _temperature_questions(self) -> Iterator[Question]:
+        typed, in_form = self.counted("temperature"), self.fields.get("temperature")
+        if typed:
+            read_C = self.sources["temperature"].value(np.array([self.typed_value(each) for each in typed]))
+            time_s = np.array([each.at_s for each in typed])
+            slips = wild_temperatures(time_s, read_C, None if in_form is None else float(in_form))
+            yield from self._asking(slips, typed)
 
     @cached_property
     def times_s(self) -> Sequence[float]:

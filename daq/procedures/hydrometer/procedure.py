@@ -3,6 +3,8 @@
 from collections.abc import Iterator, Sequence
 
 from analysis.phrase import Phrase
+from daq.checks.sedimentation.gauges import settling_began_s, sinker_slips
+from daq.checks.sedimentation.timing import Readings, late_readings, wrong_time_zero
 from daq.core.events import Edited, HandRead, Mixed, TemperatureTyped, Typed
 from daq.core.kind import Entry
 from daq.core.log import TestLog
@@ -10,12 +12,6 @@ from daq.core.record import Record, Value
 from daq.core.rig import Rig
 from daq.procedures.actions import Prompt
 from daq.procedures.hydrometer.cylinder import Cylinder
-from daq.procedures.hydrometer.gauge_questions import (
-    settling_began_s,
-    sinker_questions,
-    temperature_questions,
-)
-from daq.procedures.hydrometer.time_questions import time_questions
 from daq.procedures.questions import Question
 from daq.procedures.timeline import Editable
 from daq.procedures.timetables import (
@@ -125,13 +121,32 @@ class Hydrometer(Cylinder):
 
     def landmarks(self, log: TestLog) -> list[float]:
         if self.unattended:
-            began_s = settling_began_s(self, log)
+            began_s = settling_began_s(*self.series(log, "sinker"), self.zero_s)
             return [] if began_s is None else [began_s]
         return super().landmarks(log)
 
     def _questions(self, log: TestLog) -> Iterator[Question]:
-        yield from sinker_questions(self, log) if self.unattended else time_questions(self)
-        yield from temperature_questions(self)
+        if self.unattended:
+            yield from self._asking(sinker_slips(*self.series(log, "sinker"), self.zero_s))
+        else:
+            yield from self._time_questions()
+        yield from self._temperature_questions()
+
+    def _time_questions(self) -> Iterator[Question]:
+        typed, overdue_s = (
+            self.counted("reading"),
+            {float(due_s): late_s(due_s) for due_s in STANDARD_TIMES_S},
+        )
+        readings = Readings(
+            [e.at_s for e in typed], list(map(self.typed_value, typed)), self.zero_s, overdue_s
+        )
+        edited = [edit.event for step in self.of(Edited) if not step.answers for edit in step.edits]
+        zero = wrong_time_zero(readings, moved_by_hand=bool(self.mixed and self.mixed.key in edited))
+        questions = list(self._asking([zero] if zero else []))
+        yield from questions
+        # Whether a reading is late depends on the answer.
+        if all(self._is_answered(question.finding) for question in questions):
+            yield from self._asking(late_readings(readings), typed)
 
     def _table(self, log: TestLog) -> Record:
         role, column = ("sinker", "sinker mass") if self.unattended else ("reading", "reading")

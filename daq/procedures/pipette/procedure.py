@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from analysis.phrase import Phrase
-from daq.checks.sedimentation.groups import GRADING
+from daq.checks.sedimentation.draws import draw_slips
 from daq.core.errors import InputError
 from daq.core.events import Drawn, Edited, Mixed, ResiduesWeighed, TemperatureTyped
 from daq.core.kind import Entry
@@ -15,17 +15,14 @@ from daq.core.record import Record
 from daq.core.times import duration_text
 from daq.procedures.actions import Action, Data, Moment, Prompt, timed_action
 from daq.procedures.hydrometer.cylinder import Cylinder
-from daq.procedures.hydrometer.gauge_questions import temperature_questions
-from daq.procedures.questions import Mend, Question, ask
-from daq.procedures.timeline import Editable, removing
+from daq.procedures.questions import Question
+from daq.procedures.timeline import Editable
 from daq.procedures.timetables import late_s, next_standard_time
 
 # Where coarse, medium and fine silt end.
 SIZES_MM = (0.02, 0.006, 0.002)
 _DEPTH_CM = 10.0
 _LEAD_S = 45.0
-# A pipette is not emptied, rinsed and lowered again so soon.
-_BETWEEN_DRAWS_S = 20.0
 
 
 class Pipette(Cylinder):
@@ -136,28 +133,9 @@ class Pipette(Cylinder):
         return [Editable(Drawn, Phrase("Draw"))]
 
     def _questions(self, log: TestLog) -> Iterator[Question]:
-        if self.draws and (not self.mixed or self.draws[0].at_s <= self.stage_start_s()):
-            yield self._no_time_zero(self.draws[0])
-        for before, draw in zip(self.draws, self.draws[1:], strict=False):
-            if draw.at_s - before.at_s < _BETWEEN_DRAWS_S:
-                text = Phrase(
-                    "Two draws are marked within seconds, at {time}. Was d pressed twice?",
-                    time=duration_text(before.at_s),
-                )
-                mend = Mend(Phrase("Remove the second"), (removing(draw),))
-                yield ask("drawn twice", draw.at_s, Phrase("Marked twice?"), text, (mend,), GRADING)
-        yield from temperature_questions(self)
-
-    def _no_time_zero(self, first: Drawn) -> Question:
-        text = Phrase(
-            "A draw is marked before any time zero. Was it made {due} after the cylinder was set down?",
-            due=duration_text(self.times_s[0]),
-        )
-        mends = (
-            Mend(Phrase("Put time zero there"), (self.set_down_at(first.at_s - self.times_s[0]),)),
-            Mend(Phrase("No draw was made: remove it"), (removing(first),)),
-        )
-        return ask("time zero", first.at_s, Phrase("Space forgotten?"), text, mends, GRADING)
+        drawn_s = np.array([draw.at_s for draw in self.draws], dtype=float)
+        yield from self._asking(draw_slips(drawn_s, self.zero_s, self.times_s[0]), self.draws)
+        yield from self._temperature_questions()
 
     def _table(self, log: TestLog) -> Record:
         drawn_s = np.array([draw.at_s for draw in self.draws], dtype=float)

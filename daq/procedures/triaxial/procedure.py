@@ -9,25 +9,25 @@ import numpy as np
 
 from analysis.arrays import Floats
 from analysis.phrase import Phrase
-from analysis.smoothing import running_median
+from daq.checks.compression.cell import FAULTY, GAUGE, PRESSURE, is_held, unread_pressure
+from daq.checks.compression.cell_loading import CellLoading
+from daq.checks.compression.curve_rows import Rows, until_stopped
+from daq.checks.series import apart_s
 from daq.core.errors import InputError
 from daq.core.events import Event, PressureTyped, StartedOnRig, Zeroed
-from daq.core.finding import findings_of
+from daq.core.finding import Finding
 from daq.core.kind import Entry
 from daq.core.log import TestLog
 from daq.core.record import Record
 from daq.core.units import convert
-from daq.parts.compression.cell import FAULTY, GAUGE, PRESSURE, is_held
 from daq.procedures.actions import Action, Data, LiveReading, Moment, Prompt, StartForm
 from daq.procedures.timeline import Editable
-from daq.procedures.triaxial.questions import CellLoading, CellRing
-from daq.procedures.unconfined.press import Rows, apart_s
 from daq.procedures.unconfined.procedure import Unconfined
 from daq.station.model import Station
 
 # A load with no logged pressure this near it has none.
 _MATCH_S = 15.0
-_ADVANCING_MM, _FLICKER_MM = 0.015, 0.003
+_ADVANCING_MM = 0.015
 
 
 class Triaxial(Unconfined):
@@ -35,7 +35,7 @@ class Triaxial(Unconfined):
     needed_fields = (*Unconfined.needed_fields, "membrane thickness")
     final_fields = ("failure mode", "dry mass", "water content")
     undoable = (*Unconfined.undoable, PressureTyped)
-    RING = CellRing
+    IN_CELL = True
 
     def __init__(self, events: Sequence[Event]) -> None:
         super().__init__(events)
@@ -136,28 +136,21 @@ class Triaxial(Unconfined):
         if self.heeds_gauge and not self.is_typed("pressure"):
             time_s, read_kPa = self.series(log, "pressure")
             pressed_s = float(min(time_s[is_held(read_kPa, self.set_kPa)], default=math.inf))
-        return CellLoading(self, log, pressed_s)
+        return CellLoading(self.setup(), self.marks(), self.load(log), self.dial(log), pressed_s)
 
     def rows(self, log: TestLog) -> Rows:
-        """Once the ram has stopped for good, its friction and upthrust come off. That is no peak."""
         rows = super().rows(log)
-        if self.is_typed("load") or len(rows.dial_mm) < 5:
-            return rows
-        dial_mm = running_median(rows.dial_mm, 2)
-        end = int((dial_mm >= dial_mm.max() - _FLICKER_MM).argmax()) + 1
-        return Rows(*(column[:end] for column in rows))
+        return rows if self.is_typed("load") else until_stopped(rows)
 
     def _record(self, log: TestLog, rows: Rows) -> Record:
         record, read_kPa = super()._record(log, rows), self._pressures_kPa(log, rows.time_s)
         columns = {} if np.isnan(read_kPa).all() else {PRESSURE: read_kPa}
-        doubts = () if self.questions(log) or not len(rows.time_s) else self._cell_doubts(log, rows, read_kPa)
         # The table has the gauge's own readings, so that a report shows what was taken off them.
         ram_N = round(self.zero_N(self.load(log)), 2) if len(rows.time_s) else 0.0
         return replace(
             record,
             fields=record.fields | {"ram load": ram_N},
             columns=record.columns | columns | {"load": rows.load_N + ram_N},
-            findings=(*findings_of("cell pressure", doubts), *record.findings),
         )
 
     def _pressures_kPa(self, log: TestLog, rows_s: Floats) -> Floats:
@@ -170,19 +163,10 @@ class Triaxial(Unconfined):
             return np.asarray(np.interp(rows_s, time_s, read_kPa))
         return np.where(apart_s(rows_s, time_s) <= _MATCH_S, np.interp(rows_s, time_s, read_kPa), np.nan)
 
-    def _cell_doubts(self, log: TestLog, rows: Rows, read_kPa: Floats) -> Iterator[Phrase]:
-        unread = np.isnan(read_kPa[: rows.load_N.argmax() + 1])
-        if self.heeds_gauge and not self.is_typed("pressure") and unread.any():
-            yield Phrase(
-                "{channel} gave no cell pressure for {share:.0f} % of the loading. If you saw that it held, "
-                "give 'pressure gauge' as faulty.",
-                channel=self.sources["pressure"].channel,
-                share=100 * float(unread.mean()),
-            )
-        if self.is_typed("load") or (self.zeroed and self.zeroed.clear_N is not None):
-            return
-        if (loading := self.loading(log)).stroke and not loading.clear_run:
-            yield Phrase(
-                "The ram was not seen to run clear before contact, so its friction may count as strength. If "
-                "you know what the gauge reads then, give that to the zero on the timeline."
-            )
+    def _doubts(self, log: TestLog, rows: Rows) -> Iterator[Finding]:
+        if len(rows.time_s) and self.heeds_gauge and not self.is_typed("pressure"):
+            read_kPa = self._pressures_kPa(log, rows.time_s)
+            yield from unread_pressure(read_kPa, rows.load_N, self.sources["pressure"].channel)
+        if len(rows.time_s) and not self.is_typed("load"):
+            yield from self.loading(log).unseen_friction()
+        yield from super()._doubts(log, rows)

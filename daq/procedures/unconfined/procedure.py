@@ -9,6 +9,12 @@ from typing import ClassVar
 import numpy as np
 
 from analysis.phrase import Phrase
+from analysis.smoothing import noise
+from daq.checks.compression import groups
+from daq.checks.compression.curve_rows import Rows
+from daq.checks.compression.jumps import dial_jumps
+from daq.checks.compression.loading import Loading, late_start
+from daq.checks.compression.ring import Readings, is_sudden, ring_slips
 from daq.core.errors import InputError
 from daq.core.events import (
     ChannelChosen,
@@ -29,9 +35,10 @@ from daq.core.events import (
     Zeroed,
     ZeroFound,
 )
+from daq.core.finding import Finding, found
 from daq.core.kind import Entry
 from daq.core.log import TestLog
-from daq.core.record import Override, Record, Value
+from daq.core.record import Record, Value
 from daq.core.rig import Rig
 from daq.core.times import duration_text
 from daq.kinds import find_kind
@@ -41,11 +48,9 @@ from daq.procedures.questions import Mend, Question
 from daq.procedures.specimen import check_density
 from daq.procedures.timeline import Editable, removing
 from daq.procedures.timetables import Burst, Every, Timetable
-from daq.procedures.unconfined.jumps import dial_jumps
-from daq.procedures.unconfined.load_questions import Loading
-from daq.procedures.unconfined.press import Press, Rows
-from daq.procedures.unconfined.ring_questions import WILD_READING, Ring
-from daq.procedures.unconfined.steps import deformation_due_mm, later_steps
+from daq.procedures.unconfined.mends import question_on
+from daq.procedures.unconfined.press import Press
+from daq.procedures.unconfined.steps import deformation_due_mm, deformation_mm, later_steps
 from daq.station.model import Station
 
 _CONTACT_SAMPLES = 5
@@ -60,7 +65,6 @@ class Unconfined(Press):
     needed_fields: ClassVar[tuple[str, ...]] = ("height", "diameter")
     final_fields: ClassVar[tuple[str, ...]] = ("failure mode", "dry mass", "water content", "remoulded qu")
     undoable: ClassVar[tuple[type[Event], ...]] = (Zeroed, Contact, Typed, Skipped, Edited)
-    RING: ClassVar[type[Ring]] = Ring
 
     def __init__(self, events: Sequence[Event]) -> None:
         super().__init__(events)
@@ -126,7 +130,7 @@ class Unconfined(Press):
         loads = [s.value for s in recent if s.elapsed_s >= recent[-1].elapsed_s - _RISES_WITHIN_S]
         if len(loads) < 6 or (rise_N := min(loads[-3:]) - median(loads[:-3])) <= self.least_load_N():
             return False
-        return rise_N > self.least_load_N(float(np.median(np.abs(np.diff(loads, 2)))) / 1.65)
+        return rise_N > self.least_load_N(noise(np.array(loads), rounded=False))
 
     def undisturbed_from_s(self, role: str) -> float:
         return self.contact_s + 10 if self.contact_s is not None and role == "dial" else math.inf
@@ -142,10 +146,11 @@ class Unconfined(Press):
     def query(self, event: HandRead) -> str | None:
         if off_scale := super().query(event):
             return off_scale
-        steps = np.diff([self.typed_value(other) for other in self.readings if other.at_s <= event.at_s])
-        if len(steps) >= 3 and abs(steps[-1]) > 3 * np.abs(steps[:-1]).max() > 0:
+        typed = np.array([self.typed_value(other) for other in self.readings if other.at_s <= event.at_s])
+        if is_sudden(typed):
             return Phrase(
-                "The ring has changed by {step}, far more than in any step before.", step=f"{steps[-1]:+g}"
+                "The ring has changed by {step}, far more than in any step before.",
+                step=f"{typed[-1] - typed[-2]:+g}",
             )
         return None
 
@@ -258,10 +263,25 @@ class Unconfined(Press):
         return self.loading(log).landmarks()
 
     def loading(self, log: TestLog) -> Loading:
-        return Loading(self, log)
+        return Loading(self.setup(), self.marks(), self.load(log), self.dial(log))
 
     def _questions(self, log: TestLog) -> Iterable[Question]:
-        return (self.RING(self, log) if self.is_typed("load") else self.loading(log)).questions()
+        if self.is_typed("load"):
+            dial = None if self.is_typed("dial") else self.dial(log)
+            own_zero_N = self.sources["load"].value(0.0)
+            slips = ring_slips(self.setup(), self.marks(), self._ring_readings(log), dial, own_zero_N)
+        else:
+            slips = self.loading(log).slips(self.rows(log))
+        return (question_on(self, slip) for slip in slips)
+
+    def _ring_readings(self, log: TestLog) -> Readings:
+        return Readings(
+            self.load(log),
+            np.array([deformation_mm(reading) for reading in self.readings]),
+            np.array([self.typed_value(reading) for reading in self.readings]),
+            self.opening.plan.reading_step_mm,
+            [skip.time_s for skip in self.of(Skipped)],
+        )
 
     def _table(self, log: TestLog) -> Record:
         return self._record(log, self.rows(log))
@@ -273,40 +293,20 @@ class Unconfined(Press):
             "load": rows.load_N,
         }
         ring = self.rig.ring_deflection_mm_per_kN
-        doubts = () if self.questions(log) else tuple(self._doubts(rows))
         fields = {"ring deflection": ring} if ring else {}
-        record = live_record(self, log, rows.time_s, columns, fields, doubts)
-        return replace(record, overrides=tuple(self._vouched_peak(rows)))
+        return live_record(self, log, rows.time_s, columns, fields, self._doubts(log, rows))
 
-    def _vouched_peak(self, rows: Rows) -> Iterator[Override]:
-        """The reduction leaves a wild reading out, unless it has been chosen as the failure point."""
-        from daq.parts.compression.readings import FAILURE_POINT
-
-        limit_pct = find_kind(self.kind).with_defaults(Record(self.kind, self.fields)).need("strain limit")
-        counting = rows.dial_mm <= limit_pct / 100 * self.height_mm
-        for step in self.of(Edited) if counting.any() else ():
-            top = int(np.where(counting, rows.load_N, -np.inf).argmax())
-            if step.answers == WILD_READING and not step.edits and step.about_s == rows.time_s[top]:
-                yield Override(FAILURE_POINT, float(top + 1), step.by, step.reason or "")
-
-    def _doubts(self, rows: Rows) -> Iterator[Phrase]:
-        """What no mend can bring back."""
+    def _doubts(self, log: TestLog, rows: Rows) -> Iterator[Finding]:
+        """Yield the doubts on what was never measured, which no mend can bring back."""
         if seconds := self.unmeasured_s():
-            yield Phrase(
+            text = Phrase(
                 "For {length} after contact the wrong dial was read. That deformation is worked out from the "
                 "drive's later speed: check that it ran on unchanged.",
                 length=duration_text(seconds),
             )
-        if self.is_typed("load") or not len(rows.load_N):
-            return
-        if (first_N := float(np.median(rows.load_N[:3]))) > max(
-            0.1 * rows.load_N.max(), 3 * self.least_load_N()
-        ):
-            yield Phrase(
-                "The curve begins at {load:.0f} N, so its strains and its zero are uncertain. On the "
-                "timeline, check the contact, and what the gauge reads with no load.",
-                load=first_N,
-            )
+            yield found("travel unmeasured", text, concerns=groups.BY_DIAL)
+        if not self.is_typed("load"):
+            yield from late_start(rows, self.least_load_N())
 
 
 def _zero_found(zeroed: Zeroed, recent: Sequence[LiveReading]) -> ZeroFound | None:

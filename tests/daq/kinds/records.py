@@ -60,3 +60,8 @@ def notes(reduced, words):
 
 def warns(reduced, words):
     return any(words in warning for warning in reduced["warnings"])
+
+
+def topics(reduced):
+    """Return the topics of the doubts and questions."""
+    return [each["topic"] for each in reduced["findings"] if each["level"] in ("doubt", "question")]

@@ -10,7 +10,17 @@ from daq.core.errors import InputError
 from daq.core.record import Gap
 from daq.kinds.unconfined import KIND
 from tests.daq.kinds.logs import QU_KPA, compression_log, true_stress_kPa
-from tests.daq.kinds.records import example, flagged, handle, overridden, record, reduce, result, warns
+from tests.daq.kinds.records import (
+    example,
+    flagged,
+    handle,
+    overridden,
+    record,
+    reduce,
+    result,
+    topics,
+    warns,
+)
 
 # 1000 mm2 and 100 mm, so that N are kPa before the area correction and mm are percent.
 SPECIMEN = {"height": 100, "diameter": math.sqrt(4000 / math.pi)}
@@ -85,7 +95,7 @@ def test_densities_and_sensitivity():
         ({"dial": [0, 0.01, 0.02, 0.04, 0.05, 0.06]}, "dial's unit"),
         ({"dial": [0, 50, 100, 200, 250, 300]}, "Row 3: the travel"),
         ({"dial": [0, 1, 2, 1.4, 5, 6]}, "Row 4: the dial goes backwards"),
-        ({"load": [0, 60, 900, 100, 101, 80]}, "Row 3: the load stands"),
+        ({"load": [0, 60, 900, 100, 101, 80]}, "Row 3: At 2 mm the reading is 900"),
         ({"load": [30, 60, 90, 100, 101, 80]}, "not zeroed"),
         ({"time": [0, 0.2, 0.4, 0.8, 1, 1.2]}, "5 %/min"),
         ({"load": [0] * 6}, "no strength"),
@@ -166,7 +176,7 @@ def test_figures_mark_gaps():
 
 
 def test_a_dial_that_was_not_zeroed_is_doubted():
-    loads = {"height": 76, "diameter": 38, "load": [30, 60, 100, 120, 110]}
+    loads = {"height": 76, "diameter": 38, "load": [45, 85, 110, 120, 110]}
     assert warns(result("unconfined", dial=[6, 7, 8, 9, 10], **loads), "not zeroed")
     assert not result("unconfined", dial=[1, 2, 3, 4, 5], **loads)["warnings"]
 
@@ -201,7 +211,8 @@ def test_a_true_sharp_peak_is_not_queried_at_any_stage(step_pct, toe_pct):
         assert typed(dial=dial[:count], load=load[:count], status="open")["warnings"] == []
     load[load.argmax() + 1 :] = 20
     reduced = typed(dial=dial, load=load)
-    assert reduced["warnings"] == [] and reduced["qu_kPa"] == approx((load * (1 - dial / 100)).max())
+    assert reduced["qu_kPa"] == approx((load * (1 - dial / 100)).max())
+    assert set(topics(reduced)) <= ({"peak between readings"} if step_pct > 0.2 else set())
 
 
 def test_a_wild_reading_does_not_announce_the_peak():

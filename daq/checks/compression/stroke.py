@@ -7,31 +7,11 @@ import numpy as np
 
 from analysis.arrays import Floats
 from analysis.smoothing import running_median
+from daq.checks.series import TimeSeries
 
-_LEVEL_S = 2.5
 # From a quarter of its load to three quarters. A touch, or a weight set down, is quicker.
 _GRADUAL_S = 4.0
 _REST_S = 60.0
-
-
-@dataclass(frozen=True)
-class TimeSeries:
-    time_s: Floats
-    values: Floats
-
-    def __len__(self) -> int:
-        return len(self.time_s)
-
-    def at(self, time_s: float) -> float:
-        return float(np.interp(time_s, self.time_s, self.values))
-
-    def between(self, from_s: float, to_s: float) -> Floats:
-        return self.values[(self.time_s >= from_s) & (self.time_s <= to_s)]
-
-    def level(self, time_s: float) -> float:
-        """Without its noise."""
-        near = self.between(time_s - _LEVEL_S, time_s + _LEVEL_S)
-        return float(np.median(near)) if len(near) >= 3 else self.at(time_s)
 
 
 @dataclass(frozen=True)
@@ -51,7 +31,7 @@ class Stroke:
 
 
 def find_stroke(load: TimeSeries, dial: TimeSeries, least_N: float) -> Stroke | None:
-    """The first loading of any size. `least_N` is the smallest load that can be told from none."""
+    """Return the first loading of any size. `least_N` is the smallest load that can be told from none."""
     if len(load) < 5:
         return None
     time_s, load_N = load.time_s, running_median(load.values, 2)
@@ -97,7 +77,7 @@ def find_stroke(load: TimeSeries, dial: TimeSeries, least_N: float) -> Stroke | 
 
 
 def _first_loading(time_s: Floats, load_N: Floats, least_N: float) -> slice | None:
-    """A seating load that was taken off again is passed over, and so is a second specimen."""
+    """Return its readings. A seating load that was taken off again is passed over."""
     rise_N = load_N - np.minimum.accumulate(load_N)
     in_a_minute_N = load_N - np.interp(time_s - 60, time_s, load_N)
     edges = np.flatnonzero(np.diff(rise_N > 3 * least_N, prepend=False, append=False)).reshape(-1, 2)

@@ -6,7 +6,7 @@ import numpy as np
 
 from analysis.arrays import Floats
 from analysis.smoothing import running_median
-from daq.procedures.unconfined.stroke import TimeSeries
+from daq.checks.series import TimeSeries
 
 # The slowest drive makes three times this in that time.
 _MOVED_MM, _WITHIN_S = 0.005, 4.0
@@ -23,7 +23,7 @@ class ClearRun(NamedTuple):
 
 
 def running_s(travel: TimeSeries, from_s: float) -> Floats:
-    """The seconds at which the drive was running."""
+    """Return the seconds at which the drive was running."""
     if len(travel) < 2 or from_s > travel.time_s[-1]:
         return np.empty(0)
     time_s = np.arange(max(from_s, travel.time_s[0]), travel.time_s[-1])
@@ -34,7 +34,7 @@ def running_s(travel: TimeSeries, from_s: float) -> Floats:
 
 
 def find_clear_run(load: TimeSeries, travel: TimeSeries, from_s: float, least_N: float) -> ClearRun | None:
-    """The last stretch of travel at a steady load, before the load rose."""
+    """Return the last stretch of travel at a steady load, before the load rose."""
     if len(load) < 5 or len(time_s := running_s(travel, max(from_s, load.time_s[0]))) < 2:
         return None
     load_N = np.interp(time_s, load.time_s, running_median(load.values, 5))

@@ -1,53 +1,20 @@
-"""Sudden changes of a press's gauges that the specimen did not make, and the readings without them."""
+"""Sudden changes of a press's gauges that the specimen did not make."""
 
-from collections.abc import Iterable, Iterator
-from typing import NamedTuple
+from collections.abc import Iterator
 
 import numpy as np
 
 from analysis.arrays import Floats
 from analysis.smoothing import running_median
-from daq.procedures.unconfined.stroke import TimeSeries
+from daq.checks.series import Jump, TimeSeries, jump_size, without_jumps
 
 # Six times what a drive makes in a second, at the fastest rate that is allowed.
 _FAST_MM_S = 0.15
 _LEAST_JUMP_MM = 0.1
 # One handling of a dial is over by then. A longer one is the platen being wound.
 _PAUSE_S, _LONGEST_S = 3.0, 20.0
-# A mark made by hand need not be exact.
-_MARGIN_S = 1.0
-_TREND_S = 10
 # Near its peak a soil takes minutes to gain anything.
 _RISES_WITHIN_S = 300.0
-
-
-class Jump(NamedTuple):
-    at_s: float
-    lasted_s: float = 0.0
-
-    @property
-    def end_s(self) -> float:
-        return self.at_s + self.lasted_s
-
-
-def without_jumps(time_s: Floats, values: Floats, jumps: Iterable[Jump]) -> Floats:
-    """Across each jump, the gauge is taken to have gone on as it did on either side."""
-    for jump in sorted(jumps):
-        first = max(int(np.searchsorted(time_s, jump.at_s - _MARGIN_S, side="right")) - 1, 0)
-        last = min(int(np.searchsorted(time_s, jump.end_s + _MARGIN_S)), len(time_s) - 1)
-        if first < last:
-            seconds = np.arange(_TREND_S + 1.0)
-            sides_s = np.array([time_s[first] - seconds[::-1], time_s[last] + seconds])
-            logged = (sides_s[:, :-1] >= time_s[0]) & (sides_s[:, 1:] <= time_s[-1])
-            speeds = np.diff(np.interp(sides_s, time_s, values))[logged]
-            speed = np.median(speeds) if len(speeds) else 0.0
-            across = values[first] + speed * (time_s[first : last + 1] - time_s[first])
-            values = np.concatenate([values[:first], across, values[last + 1 :] + across[-1] - values[last]])
-    return values
-
-
-def jump_size(time_s: Floats, values: Floats, jump: Jump) -> float:
-    return float(values[-1] - without_jumps(time_s, values, [jump])[-1])
 
 
 def dial_jumps(time_s: Floats, dial_mm: Floats) -> Iterator[Jump]:
@@ -65,14 +32,14 @@ def dial_jumps(time_s: Floats, dial_mm: Floats) -> Iterator[Jump]:
             yield jump
 
 
-def load_tares(load: TimeSeries, dial: TimeSeries, least_N: float) -> Iterator[Jump]:
-    """Where the load fell to nothing between two readings, and went on rising from there.
+def load_tares(load: TimeSeries, dial: TimeSeries, least_N: float, within_s: float = 1.5) -> Iterator[Jump]:
+    """Yield each place where the load fell to nothing between two readings, and rose on from there.
 
     A specimen that bursts stays down, and a platen that is wound back shows on the dial.
     """
     time_s, load_N = load.time_s, load.values
     nothing = np.abs(load_N[1:]) < np.maximum(least_N, 0.03 * load_N[:-1])
-    for index in np.flatnonzero(nothing & (-np.diff(load_N) > least_N) & (np.diff(time_s) <= 1.5)):
+    for index in np.flatnonzero(nothing & (-np.diff(load_N) > least_N) & (np.diff(time_s) <= within_s)):
         at_s = float(time_s[index])
         before_N, after_N = (
             np.median(load_N[max(index - 4, 0) : index + 1]),
@@ -83,3 +50,10 @@ def load_tares(load: TimeSeries, dial: TimeSeries, least_N: float) -> Iterator[J
             later_N = running_median(load.between(time_s[index + 1], at_s + _RISES_WITHIN_S), 5)
             if later_N.max() > after_N + least_N:
                 yield Jump(at_s)
+
+
+def steady_dial(dial: TimeSeries) -> TimeSeries:
+    """Return the dial's readings without their jumps, which leaves only what the drive did."""
+    return TimeSeries(
+        dial.time_s, without_jumps(dial.time_s, dial.values, dial_jumps(dial.time_s, dial.values))
+    )
