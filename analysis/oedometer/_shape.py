@@ -96,7 +96,7 @@ def _standstill(points: Points, scatter: float) -> tuple[float | None, bool]:
     still_min = float(time_min[still])
     half, quarter = np.interp(np.log([still_min / 2, still_min / 4]), np.log(time_min), left)
     # The first readings follow the root of time, so this is the most that can have come before them.
-    whole = left[0] + 2.5 * (left[0] - np.interp(math.log(2 * time_min[0]), np.log(time_min), left))
+    whole = left[0] + 2.5 * max(0.0, left[0] - np.interp(math.log(2 * time_min[0]), np.log(time_min), left))
     share = (float(np.ptp(left[still:])) + max(points.gauge_step, flicker / 3)) / whole
     # A knock is abrupt too, but the dial was slow before it.
     was_moving = quarter - half > half / 8 or still_min < 4 * time_min[0]

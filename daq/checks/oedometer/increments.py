@@ -129,23 +129,28 @@ def _stopped(stages: Sequence[Stage]) -> Iterator[Finding]:
 
 
 def _unmoved(stages: Sequence[Stage], least: float) -> Iterator[Finding]:
-    """Report a dial that was read against time and hardly moved, though it did under the loads beside it."""
+    """Report a dial that was read against time and hardly moved, though it did under other loads."""
+
+    def gradual(stage: Stage) -> float:
+        return float(np.ptp(stage.readings.movement[1:])) if len(stage.readings.rows) > 1 else 0.0
 
     def is_unmoved(stage: Stage) -> bool:
-        points, readings = stage.consolidation.points, stage.readings
-        beside = [each for each in stages if abs(each.readings.number - readings.number) == 1]
-        if len(points) < FEWEST_POINTS or not beside or readings.zero_confirmed:
+        points, number = stage.consolidation.points, stage.readings.number
+        if len(points) < FEWEST_POINTS or stage.readings.zero_confirmed:
             return False
-        is_still = np.ptp(points.movement) <= max(1.01 * points.gauge_step, least / 6)
-        gradual = min(
-            float(np.ptp(each.readings.movement[1:])) if len(each.readings.rows) > 1 else 0.0
-            for each in beside
+        beside = min(
+            (gradual(each) for each in stages if abs(each.readings.number - number) == 1), default=0.0
         )
-        return bool(is_still and gradual > 2 * least)
+        # A heavier load moves the soil at least as far as a lighter one did.
+        lighter = [
+            gradual(each) for each in stages if stage.branch == "loading" and each.readings.number < number
+        ]
+        is_still = np.ptp(points.movement) <= max(1.01 * points.gauge_step, least / 6)
+        return bool(is_still and max([beside, *lighter]) > 2 * least)
 
     if unmoved := list(filter(is_unmoved, stages)):
         text = Phrase(
-            "Increment {numbers}: the dial stood still, though it kept moving under the loads beside it. "
+            "Increment {numbers}: the dial stood still, though it kept moving under other loads. "
             "It may have stuck, or the load may not have gone on. mv, Cc and pc may be wrong.",
             numbers=numbers(unmoved),
         )

@@ -77,6 +77,8 @@ def _remarks(record: Record, result: Result) -> Iterator[str]:
 def _increment_remark(increment: Result, result: Result) -> str:
     wetting, corrected_from_C = result["wetting"], result["cv_corrected_from_C"]
     remarks = [] if increment["complete"] else ["Still under way"]
+    if increment["cv_m2_yr"] is None and (increment["taylor"] or increment["casagrande"]):
+        remarks.append("cv is only a guide")
     if increment["state"]:
         remarks.append(increment["state"].capitalize())
     if wetting and wetting["after_increment"] == increment["number"]:
