@@ -4,10 +4,14 @@ import email
 import email.policy
 import json
 import socketserver
+import ssl
 import threading
 from http.server import BaseHTTPRequestHandler
 
 import psutil
+
+# Sending a notice replaces it with one that is only for clients.
+_CONTEXT = ssl.SSLContext
 
 
 def notifiers(pid=None):
@@ -18,8 +22,12 @@ def notifiers(pid=None):
 class _Inbox(socketserver.ThreadingTCPServer):
     daemon_threads, block_on_close = True, False
 
-    def __init__(self, handler):
+    def __init__(self, handler, certificate=None):
         super().__init__(("127.0.0.1", 0), handler)
+        if certificate:
+            context = _CONTEXT(ssl.PROTOCOL_TLS_SERVER)
+            context.load_cert_chain(certificate)
+            self.socket = context.wrap_socket(self.socket, server_side=True)
         self.host, self.received, self.closed = f"127.0.0.1:{self.server_address[1]}", [], threading.Event()
         threading.Thread(target=self.serve_forever, args=(0.01,), daemon=True).start()
 
@@ -55,8 +63,8 @@ class _Http(BaseHTTPRequestHandler):
 class Hook(_Inbox):
     TOKEN = "s3cretT0ken"
 
-    def __init__(self, status=200, hangs=False):
-        super().__init__(_Http)
+    def __init__(self, status=200, hangs=False, certificate=None):
+        super().__init__(_Http, certificate)
         self.status, self.hangs, self.tries = status, hangs, 0
         self.url, self.http_url = (f"{scheme}://{self.host}/{self.TOKEN}" for scheme in ("json", "http"))
 
@@ -73,6 +81,11 @@ class _Smtp(socketserver.StreamRequestHandler):
     def handle(self):
         self.wfile.write(b"220 here\r\n")
         for line in self.rfile:
+            if line.upper().startswith(b"RCPT") and any(
+                each.encode() in line for each in self.server.refused
+            ):
+                self.wfile.write(b"550 no such user\r\n")
+                continue
             if line.upper().startswith(b"DATA"):
                 self.wfile.write(b"354 go on\r\n")
                 text = b"".join(iter(self.rfile.readline, b".\r\n"))
@@ -83,4 +96,5 @@ class _Smtp(socketserver.StreamRequestHandler):
 class Mailbox(_Inbox):
     def __init__(self):
         super().__init__(_Smtp)
+        self.refused = []
         self.url = f"mailto://{self.host}?from=bench@lab.example&to=home@lab.example&mode=insecure"

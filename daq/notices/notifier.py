@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 
-from analysis.phrase import Phrase
+from analysis.phrase import Phrase, joined
 from daq.core.clock import Clock
 from daq.core.errors import InputError, message_of
 from daq.core.live import Live, LiveAlarm
@@ -16,7 +16,7 @@ from daq.core.secrets import shown_url
 from daq.notices.message import compose
 from daq.notices.queue import Notice, Queue, State
 from daq.notices.rigs import Calls, ending
-from daq.notices.sending import Attempt, beat, send, service_of
+from daq.notices.sending import Attempt, addressees, beat, send
 from daq.notices.settings import Settings
 
 logger = logging.getLogger(__name__)
@@ -35,10 +35,13 @@ _STORED_WITHIN_S = 5.0
 
 @dataclass
 class _Recipient:
-    """Times are on the station's clock."""
+    """A URL, or one of its several addresses. Times are on the station's clock."""
 
     url: str = field(repr=False)
     digest: str
+    # Its name without secrets, and its index among the URL's addresses if there are several.
+    shown: str
+    index: int | None = None
     unusable: str | None = None
     # When each thing that it is owed was first seen to be.
     waiting: dict[tuple[str, State], float] = field(default_factory=dict)
@@ -63,7 +66,7 @@ class Notifier:
         self._database, self._clock, self._wake = database, clock, wake
         self._settings = Settings()
         self._queue, self._calls = Queue(beside(database, "notices"), clock), Calls(database, clock)
-        self._recipients: dict[str, _Recipient] = {}
+        self._recipients: dict[tuple[str, int | None], _Recipient] = {}
         self._last: Live | None = None
         self._silent_rounds, self._unsaved = 0, False
         self._beat: Attempt | None = None
@@ -71,7 +74,10 @@ class Notifier:
 
     def take_up(self, settings: Settings) -> None:
         self._settings, self._beat_at = settings, 0.0
-        self._recipients = {url: self._recipients.get(url) or _recipient(url) for url in settings.notify.urls}
+        wanted = (recipient for url in settings.notify.urls for recipient in _recipients(url))
+        self._recipients = {
+            (new.url, new.index): self._recipients.get((new.url, new.index), new) for new in wanted
+        }
         self._queue.address(recipient.digest for recipient in self._recipients.values())
         self._save()
 
@@ -84,7 +90,7 @@ class Notifier:
             if each.unusable or failing:
                 found[each.alarm_key] = Phrase(
                     "Notices cannot be sent to {url}: {why}. Try it with `soilbench notify`",
-                    url=shown_url(each.url),
+                    url=each.shown,
                     why=each.unusable or each.failure,
                 )
         return found
@@ -148,7 +154,8 @@ class Notifier:
         if now - max(seen_at) >= _GATHERS_S or now - min(seen_at) >= _GATHERS_AT_MOST_S:
             message = compose(owed, recipient.digest, self._queue.running.values(), self._settings)
             recipient.carried, recipient.attempt_at = [(notice, notice.state) for notice in owed], now
-            recipient.attempt = Attempt(recipient.url, partial(send, recipient.url, message), self._wake)
+            sending = partial(send, recipient.url, message, recipient.index)
+            recipient.attempt = Attempt(recipient.url, sending, self._wake)
 
     def _collect(self, recipient: _Recipient, attempt: Attempt, within_s: float) -> None:
         now = self._clock.now()
@@ -157,12 +164,12 @@ class Notifier:
         failure, recipient.attempt = attempt.failure, None
         if failure:
             if not recipient.failures:
-                logger.warning("A notice to %s failed, and waits: %s", shown_url(recipient.url), failure)
+                logger.warning("A notice to %s failed, and waits: %s", recipient.shown, failure)
                 recipient.failing_since = recipient.attempt_at
             recipient.not_before = now + _doubled(_FIRST_RETRY_S, recipient.failures, _LONGEST_RETRY_S)
             recipient.failure, recipient.failures = failure, recipient.failures + 1
             return
-        logger.info("Sent a notice to %s", shown_url(recipient.url))
+        logger.info("Sent a notice to %s", recipient.shown)
         for notice, state in recipient.carried:
             notice.told[recipient.digest] = state
         lately = [at for at in recipient.sent_at if now - at < _LATELY_S]
@@ -186,11 +193,17 @@ def _doubled(first_s: float, times: int, longest_s: float) -> float:
     return min(first_s * (1 << min(times, 20)), longest_s)
 
 
-def _recipient(url: str) -> _Recipient:
+def _recipients(url: str) -> list[_Recipient]:
+    """Return one for each address, so that trying a refused one again sends nothing to the others."""
     # Short, so that no password can be worked out from it.
-    recipient = _Recipient(url, hashlib.sha256(url.encode()).hexdigest()[:6])
+    digest, shown = hashlib.sha256(url.encode()).hexdigest()[:6], shown_url(url)
     try:
-        service_of(url)
+        names = addressees(url)
     except InputError as error:
-        recipient.unusable = message_of(error)
-    return recipient
+        return [_Recipient(url, digest, shown, unusable=message_of(error))]
+    if len(names) < 2:
+        return [_Recipient(url, digest, shown)]
+    return [
+        _Recipient(url, f"{digest}-{index}", joined(", ", (shown, name)), index)
+        for index, name in enumerate(names)
+    ]

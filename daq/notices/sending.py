@@ -49,7 +49,10 @@ class Attempt:
 def service_of(url: str) -> Any:
     """Raises InputError if Apprise cannot use the URL. Nothing is sent."""
     import apprise
+    import truststore
 
+    # Apprise has a list of certificates of its own, which lacks those of a lab's proxy and servers.
+    truststore.inject_into_ssl()
     for name in ("apprise", "urllib3"):
         # They quote URLs.
         logging.getLogger(name).propagate = False
@@ -72,10 +75,38 @@ def service_of(url: str) -> Any:
     return service
 
 
-def send(url: str, message: Message) -> None:
-    """Raises InputError."""
+def addressees(url: str) -> list[str]:
+    """Return a name for each address that the URL sends to. Raises InputError if it cannot be used."""
+    targets = _targets(service := service_of(url))
+    if _is_mail(service):
+        return [address for _, address in targets]
+    # Another service's address may be a secret.
+    return [Phrase("address {number}", number=number) for number, _ in enumerate(targets, 1)]
+
+
+def _is_mail(service: Any) -> bool:
+    return bool(service.protocol == "mailto")
+
+
+def _targets(service: Any) -> list[Any]:
+    targets = vars(service).get("targets")
+    if not isinstance(targets, list):
+        return []
+    if _is_mail(service):
+        copied = (service.cc | service.bcc) - {address for _, address in targets}
+        return [*targets, *((False, address) for address in sorted(copied))]
+    return targets
+
+
+def send(url: str, message: Message, only: int | None = None) -> None:
+    """Send to all of the URL's `addressees`, or `only` to the one at that index. Raises InputError."""
     import apprise
 
+    service = service_of(url)
+    if only is not None:
+        service.targets = [_targets(service)[only]]
+        if _is_mail(service):
+            service.cc, service.bcc = set(), set()
     title, body = message.title, message.body
     # Apprise escapes the body for each service's markup, but not the title.
     title = " ".join(re.sub(r"[^\w .,:/+-]", " ", title).split())
@@ -87,7 +118,7 @@ def send(url: str, message: Message) -> None:
         if entry.level in ("WARNING", "ERROR") or entry.message.startswith("Socket Exception"):
             said.append(entry.message)
 
-    if not apprise.Apprise(service_of(url)).notify(
+    if not apprise.Apprise(service).notify(
         body,
         title,
         message.level,

@@ -312,3 +312,20 @@ def test_quiet_hours_hold_all_but_alarms_and_what_is_no_longer_true_is_dropped(l
     at_home.wait(1800, 600)
     assert hook.titles[2:] == ["bench-2: Test ended: oed-1"]
     assert "Next step" not in "".join(hook.bodies)
+
+
+@pytest.mark.parametrize("how", ["to", "cc"])
+def test_one_refused_mail_address_does_not_repeat_the_alarm_to_the_others(home, how):
+    with Mailbox() as mail:
+        mail.refused = ["left@lab.example"]
+        url = mail.url.replace("to=home@", "to=left@lab.example,home@")
+        home.set(urls=[url if how == "to" else f"{mail.url}&cc=left@lab.example"])
+        home.link(3)
+        home.wait(300, step_s=5)
+        assert [message["To"] for message in mail.received] == ["home@lab.example"]
+        (trouble,) = home.notifier.troubles.values()
+        assert "left@lab.example" in trouble
+        mail.refused = []
+        home.wait(600, step_s=20)
+        assert [message["To"] for message in mail.received] == ["home@lab.example", "left@lab.example"]
+        assert home.notifier.troubles == {}

@@ -1,5 +1,8 @@
 """`[notify]` and `[archive]` in the station file, on the set-up screen, and `soilbench notify`."""
 
+import os
+import shutil
+import subprocess
 import sys
 import tomllib
 
@@ -96,3 +99,18 @@ def test_the_forms_keep_secrets_off_the_screen_and_in_the_file(lab):
     drive_lab(lab, script)
     added = {"urls": [*kept["urls"], "form://127.0.0.1:9"], "quiet_hours": "22:00-07:00"}
     assert tomllib.loads(lab.station.read_text())["notify"] == kept | added
+
+
+@pytest.mark.long
+@pytest.mark.skipif(sys.platform != "linux" or not shutil.which("openssl"), reason="needs OpenSSL's store")
+def test_a_hook_is_trusted_if_and_only_if_the_system_trusts_its_certificate(tmp_path):
+    key, certificate, station = tmp_path / "key.pem", tmp_path / "lab.pem", tmp_path / "station.toml"
+    make = "openssl req -x509 -newkey rsa:2048 -nodes -subj /CN=lab -addext subjectAltName=IP:127.0.0.1"
+    subprocess.run([*make.split(), "-keyout", key, "-out", certificate], check=True, capture_output=True)
+    key.write_bytes(key.read_bytes() + certificate.read_bytes())
+    plain = {name: value for name, value in os.environ.items() if not name.endswith("_CA_BUNDLE")}
+    with Hook(certificate=key) as hook:
+        save_sections(station, {("notify",): {"urls": [hook.url.replace("json:", "jsons:")]}})
+        assert (soilbench("notify", "--station", station, env=plain).returncode, hook.received) == (1, [])
+        done = soilbench("notify", "--station", station, env=plain | {"SSL_CERT_FILE": str(certificate)})
+        assert (done.returncode, len(hook.received)) == (0, 1), done.stderr
