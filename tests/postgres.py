@@ -8,7 +8,7 @@ import subprocess
 import tempfile
 import threading
 import time
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from itertools import count
 from pathlib import Path
 from urllib.parse import quote
@@ -16,7 +16,10 @@ from urllib.parse import quote
 import psutil
 import psycopg
 
+from tests.lab import until
+
 PASSWORD = "s3cr@t/w:rd?%"
+PGBOUNCER = shutil.which("pgbouncer") or shutil.which("pgbouncer", path="/usr/sbin")
 MISSING = "there is no PostgreSQL server that the tests can start, so the archive is not tested"
 
 
@@ -89,6 +92,27 @@ class Server:
     def new_database(self, how=""):
         self.sql("postgres", f"CREATE DATABASE {(name := f'archive{next(self._numbers)}')} {how}")
         return self.url(name)
+
+    @contextmanager
+    def pooled(self, url):
+        """Gives the URL through PgBouncer, where each transaction has a session that starts afresh."""
+        port = free_port()
+        (self.folder / "users").write_text(f'"lab" "{PASSWORD}"\n')
+        (self.folder / "pool.ini").write_text(
+            f"[databases]\n* = host=127.0.0.1 port={self.port}\n[pgbouncer]\nlisten_addr = 127.0.0.1\n"
+            f"listen_port = {port}\nunix_socket_dir =\nauth_type = scram-sha-256\nauth_file = users\n"
+            "pool_mode = transaction\nserver_reset_query_always = 1\n"
+        )
+        with subprocess.Popen([PGBOUNCER, "-q", "pool.ini"], cwd=self.folder, **self._user) as pooler:
+            try:
+                until(
+                    lambda: any(
+                        each.status == "LISTEN" for each in psutil.Process(pooler.pid).net_connections()
+                    )
+                )
+                yield self.url(url.rpartition("/")[2], port=port)
+            finally:
+                pooler.kill()
 
     def __enter__(self):
         self.start()

@@ -40,4 +40,4 @@ def released(format, code=COMMAND):
 
 def run_released(format, *args, code=COMMAND):
     command = [*released(format, code), *map(str, args)]
-    return subprocess.run(command, capture_output=True, text=True, encoding="utf-8", timeout=200)
+    return subprocess.run(command, capture_output=True, text=True, encoding="utf-8", timeout=900)

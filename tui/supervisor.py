@@ -1,7 +1,9 @@
-"""`python -m tui.supervisor supervise|start DB STATION`. Installed services name it, so it must stay."""
+"""`python -m tui.supervisor supervise|start|upgrade DB STATION`.
+
+Installed services name it, so it must stay.
+"""
 
 import signal
-import subprocess
 import sys
 import time
 from contextlib import suppress
@@ -9,10 +11,11 @@ from pathlib import Path
 
 import psutil
 
+from daq.core import children
 from daq.core.errors import InputError
-from daq.core.live import is_alive, read_live
+from daq.core.live import is_alive, noting_refusal, read_live, read_refusal
 from tui.autostart.entry import Autostart
-from tui.launcher import Launcher, refusal_since
+from tui.launcher import Launcher
 
 _FIRST_PAUSE_S, _LONGEST_PAUSE_S = 1.0, 30.0
 _SERVICE_STARTS_WITHIN_S = 30.0
@@ -47,7 +50,7 @@ def _wait_for_the_end_of(pid: int) -> None:
 def _record(launcher: Launcher) -> bool:
     """Whether it was stopped on purpose."""
     try:
-        recorder = launcher.spawn(launcher.record_arguments)
+        recorder = launcher.spawn(launcher.record_command)
     except OSError as error:  # its disk may not be there yet
         print(error, file=sys.stderr)
         return False
@@ -63,17 +66,36 @@ def start(launcher: Launcher) -> None:
     manager, deadline = Autostart(launcher.db).manager, time.monotonic() + _SERVICE_STARTS_WITHIN_S
     before, began_s = read_live(launcher.db), time.time()
     with suppress(InputError):
-        while time.monotonic() < deadline and not refusal_since(launcher.db, began_s):
+        while time.monotonic() < deadline and not read_refusal(launcher.db, began_s):
             # Again and again, since a supervisor that is just ending still counts as running.
             manager.start()
             for _ in range(10):
                 time.sleep(0.1)
                 if read_live(launcher.db) not in (before, None):
                     return
-    sys.exit(subprocess.call([sys.executable, "-P", "-m", *launcher.record_arguments]))
+    sys.exit(children.start(launcher.record_command, stdout=None, stderr=None).wait())
+
+
+def upgrade(launcher: Launcher) -> None:
+    """Take over from a recorder of another release. Closing the terminal does not end this process."""
+    # Loaded while that recorder still logs, since this process may become the next.
+    from daq.access.recorder import recorder_is_present, upgrade_database
+    from tui.cli.station import record
+
+    try:
+        with noting_refusal(launcher.db):
+            upgrade_database(launcher.db, lambda: signal.signal(signal.SIGTERM, lambda *signalled: None))
+        if recorder_is_present(launcher.db):
+            return  # another upgrade came first
+        if Autostart(launcher.db).runs(launcher.station):
+            start(launcher)
+        else:
+            record(str(launcher.db), launcher.station)
+    except InputError as error:
+        sys.exit(str(error))
 
 
 if __name__ == "__main__":
     signal.signal(signal.SIGTERM, lambda *signalled: sys.exit())
     job, db, station = sys.argv[1:]
-    {"supervise": supervise, "start": start}[job](Launcher(Path(db), Path(station)))
+    {"supervise": supervise, "start": start, "upgrade": upgrade}[job](Launcher(Path(db), Path(station)))

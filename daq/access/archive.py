@@ -11,6 +11,7 @@ from daq.archive.sync import sync
 from daq.core.errors import InputError
 from daq.core.paths import DatabaseAddress, archive_url, database_path
 from daq.station.load import load_station_if_any
+from daq.store import holdings
 from daq.store.database import Database
 from daq.store.opening import open_database
 
@@ -49,10 +50,10 @@ def list_benches(archive: Database) -> list[BenchView]:
 @through_door
 def numbers_at_benches(archive: Database, test_id: int) -> list[tuple[str, int]]:
     with archive.reading() as connection:
-        return benches.numbers_at_benches(connection, test_id)
+        return holdings.numbers_at_benches(connection, test_id)
 
 
 @through_door
 def retire_bench(archive: Database, uid: str) -> None:
     with archive.writing() as connection:
-        benches.retire(connection, uid)
+        holdings.retire(connection, uid)

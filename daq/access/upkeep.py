@@ -4,15 +4,15 @@ from pathlib import Path
 
 from analysis.phrase import Phrase
 from daq.core.errors import InputError
-from daq.recorder.housekeeping import network_share_warning
 from daq.station.load import load_station_if_any
 from daq.store.files import explained
 from daq.store.opening import stored_format
 from daq.upkeep.backups import backup_folder, dated_backup, write_backup
 from daq.upkeep.check import Verdict, check_database
+from daq.upkeep.folders import shared_folder_warning
 from daq.upkeep.restore import restoring
 
-__all__ = ["Verdict", "back_up", "check_database", "network_share_warning", "restoring"]
+__all__ = ["Verdict", "back_up", "check_database", "restoring", "shared_folder_warning"]
 
 
 def back_up(path: Path, target: Path | None, station: Path | None) -> Path:

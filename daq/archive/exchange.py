@@ -12,29 +12,29 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
-from sqlalchemy import Connection, func, select
+from sqlalchemy import Connection
 
 from analysis.phrase import Phrase
-from daq.archive.benches import Holding, ThisBench, read_holding, rig_of, write_holding
+from daq.archive.benches import ThisBench
 from daq.archive.joining import IrreconcilableError, Joined, Lack, join
 from daq.core.errors import InputError, message_of
 from daq.core.events import Abandoned, Event, Forked, Withdrawn
 from daq.procedures.catalogue import procedure_of
 from daq.store.append import add_test, append_events, append_rows, begin_chains, event_row, update_header
+from daq.store.catalogue import exchanged_tests, number_of_test, read_header
 from daq.store.chain import READINGS
 from daq.store.database import Database
 from daq.store.excerpt import AlteredError, ChainName, ChainPosition, Excerpt, NotAsMarkedError, read_excerpt
+from daq.store.holdings import Holding, read_holding, rig_of, write_holding
 from daq.store.logs import elapsed_at, events_of, read_events
 from daq.store.rows import Row, in_order, read_event_rows
-from daq.store.schema import tests
-from daq.store.transfer import find_copies
+from daq.store.transfer import find_copies, uid_of
 
-# What a bench's test is called in the archive.
-ARCHIVED_AS = func.coalesce(tests.c.archived_as, tests.c.uid)
 # To begin a copy, to find a mark wrong, to fill the copy, to verify it, and one to spare.
 _MOST_PASSES = 5
 # So many take the bench's lock for about 0.1 s. The recorder gets its turn between them.
 _ROWS_AT_ONCE, _RECORDERS_TURN_S = 20_000, 0.05
+_KEEPS_CHANGING = Phrase("It kept changing during the exchange. Run `soilbench sync` again.")
 
 
 @dataclass
@@ -60,6 +60,8 @@ class Outcome:
     problems: list[str] = field(default_factory=list)
     # The archive's copy of such a test may now be owed to the bench.
     forked: bool = False
+    # The numbers of withdrawn tests that could not be exchanged, which is no problem.
+    left_out: list[int] = field(default_factory=list)
 
 
 def state_of(seals: Iterable[bytes], rig: str | None = None) -> str:
@@ -85,17 +87,21 @@ class Exchange:
                     return
             except NotAsMarkedError:
                 marked = False
+        raise InputError(_KEEPS_CHANGING)
 
     def _pass(self, uid: str, number: int, marked: bool) -> bool:
         """Whether no more is to be done."""
         with self._archive.reading() as there:
-            known = _archived(there, uid)
-            held = (known and read_holding(there, self._me, known)) or Holding(number)
+            known = number_of_test(there, uid=uid)
+            held = (known and read_holding(there, self._me.uid, self._me.ledger_uid, known)) or Holding(
+                number
+            )
         our_marks, their_marks = held.marks if marked else ({}, {})
         with self._bench.reading() as here, _altered(Phrase("here")):
             ours = read_excerpt(here, number, our_marks)
         if uid != (ours.header["archived_as"] or ours.header["uid"]):
-            return True  # another exchange has just set it apart
+            self._outcome.forked = True  # by another exchange, a moment ago
+            return True
         # This very bench once had more of it.
         went_back = held.machine == self._me.machine and held.last_event not in {
             "",
@@ -103,7 +109,7 @@ class Exchange:
         }
         try:
             with self._archive.writing() as there, _altered(Phrase("in the archive")):
-                test_id = _archived(there, uid) or _begin(there, uid, ours, number)
+                test_id = number_of_test(there, uid=uid) or _begin(there, uid, ours, number)
                 theirs = read_excerpt(there, test_id, their_marks)
                 joined = join(ours, theirs, self._me.name, time.time(), number in self._me.logging)
                 if (
@@ -117,8 +123,7 @@ class Exchange:
                 if not joined.at_bench:
                     self._agree(there, ours, theirs)
         except IrreconcilableError:
-            self._fork(ours, is_over=went_back and theirs.header["status"] != "open")
-            return True
+            return self._fork(ours, is_over=went_back and theirs.header["status"] != "open")
         self._outcome.sent.add(uid, joined.in_archive)
         if joined.at_bench and self._receive(ours, theirs, joined, held):
             self._outcome.received.add(uid, joined.at_bench)
@@ -149,7 +154,7 @@ class Exchange:
         our_marks, their_marks = ({n: p.reached for n, p in each.pieces.items()} for each in (ours, theirs))
         states, last = state_of(ours.seals, rig) + state_of(theirs.seals), in_order(ours.events)[-1].key
         held = Holding(ours.test_id, rig, self._me.machine, last, states, (our_marks, their_marks))
-        write_holding(there, self._me, theirs.test_id, held)
+        write_holding(there, self._me.uid, theirs.test_id, held)
         is_open = theirs.header["status"] == "open"
         listed = rig_of(there, theirs.test_id) if is_open else ours.header["rig"] or theirs.header["rig"]
         if listed != theirs.header["rig"]:
@@ -157,13 +162,14 @@ class Exchange:
 
     def _begin_at_bench(self, uid: str) -> int:
         with self._archive.reading() as there, _altered(Phrase("in the archive")):
-            test_id = _archived(there, uid) or 0
-            theirs, held = read_excerpt(there, test_id, {}), read_holding(there, self._me, test_id)
+            test_id = number_of_test(there, uid=uid) or 0
+            theirs = read_excerpt(there, test_id, {})
+            held = read_holding(there, self._me.uid, self._me.ledger_uid, test_id)
         with self._bench.writing() as here:
-            if number := here.scalar(select(tests.c.id).where(ARCHIVED_AS.in_([uid]))):
-                return int(number)
+            if begun := exchanged_tests(here, uid):
+                return begun[0].id
             number = _begin(here, uid, theirs, held.number if held else None)
-            if here.scalar(select(tests.c.uid).filter_by(id=number)) != uid:
+            if uid_of(here, number) != uid:
                 update_header(here, number, {"archived_as": uid})
         return number
 
@@ -178,7 +184,7 @@ class Exchange:
             if read_event_rows(here, number) != ours.events:
                 return False
             append_events(here, number, joined.at_bench.events)
-            listed = dict(here.execute(select(tests).filter_by(id=number)).mappings().one())
+            listed = read_header(here, number)
             is_open = (listed | joined.header)["status"] == "open"
             rig = (
                 running_on(listed) or self._own_rig(here, ours, held)
@@ -206,11 +212,14 @@ class Exchange:
         """The rig that it was on at this very PC, if that is free. The recorder then takes it up."""
         if len(find_copies(here, ours.events[0].identity)) > 1:
             return None  # the log that was set apart from it has had the specimen since
-        busy = here.scalar(select(tests.c.id).filter_by(status="open", rig=held.rig))
+        busy = number_of_test(here, status="open", rig=held.rig)
         return held.rig if held.machine == self._me.machine and not busy else None
 
-    def _fork(self, ours: Excerpt, is_over: bool) -> None:
-        """`is_over` if this bench had ended the test, and has since resumed it from an old backup."""
+    def _fork(self, ours: Excerpt, is_over: bool) -> bool:
+        """Return whether the log was set apart. It is not, if it has been changed here meanwhile.
+
+        `is_over` if this bench had ended the test, and has since resumed it from an old backup.
+        """
         number, events = ours.test_id, list[Event]([Forked(pc=self._me.name)])
         told = Phrase(
             "Test {test} does not fit the archive's log of it, and both are kept. Open it, and answer its "
@@ -229,7 +238,7 @@ class Exchange:
             )
         with self._bench.writing() as here:
             if read_event_rows(here, number) != ours.events:
-                return
+                return False
             stamp = elapsed_at(here, number, now_s := time.time()), now_s
             append_events(here, number, [event_row(event.stamped(*stamp)) for event in events])
             header = procedure_of(read_events(here, number)).header() | ({"rig": None} if is_over else {})
@@ -238,11 +247,7 @@ class Exchange:
             )
         self._outcome.news.append(told)
         self._outcome.forked = True
-
-
-def _archived(there: Connection, uid: str) -> int | None:
-    test_id: int | None = there.scalar(select(tests.c.id).filter_by(uid=uid))
-    return test_id
+        return True
 
 
 def _begin(connection: Connection, uid: str, source: Excerpt, number: int | None) -> int:

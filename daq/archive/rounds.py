@@ -2,16 +2,14 @@
 
 import json
 import logging
-import subprocess
-import sys
 import threading
 import time
-from contextlib import suppress
 from pathlib import Path
 from queue import SimpleQueue
 
 from analysis.phrase import Phrase, joined
 from daq.archive.benches import patience_s
+from daq.core import children
 from daq.core.clock import uptime
 from daq.core.phrase_json import decode
 from daq.core.secrets import hide_secrets
@@ -28,7 +26,7 @@ class Rounds:
     def __init__(self, database: Path) -> None:
         self._database, self._station = database, Station()
         self._wake, self._stopping = threading.Event(), False
-        self._process: subprocess.Popen[str] | None = None
+        self._process: children.Child | None = None
         # When the archive was last level, or was first named: by uptime, and by the wall clock.
         self._level_at = uptime(), time.time()
         self._failure, self._problems = "", list[str]()
@@ -71,7 +69,7 @@ class Rounds:
     def _make_round(self, station: Station, began: tuple[float, float]) -> None:
         try:
             told = {name: [decode(*each) for each in texts] for name, texts in self._run(station).items()}
-        except (OSError, ValueError, subprocess.TimeoutExpired) as error:
+        except (OSError, ValueError, children.TimeoutExpired) as error:
             told = {"failure": [Phrase("The exchange broke off: {why}.", why=type(error).__name__)]}
         if "failure" in told:
             if self._failure != told["failure"][0] and not self._stopping:
@@ -83,27 +81,17 @@ class Rounds:
                 self._news.put(text)
 
     def _run(self, station: Station) -> dict[str, list[list[str]]]:
-        url, pipe = station.archive.url, subprocess.PIPE
+        url, pipe = station.archive.url, children.PIPE
         job = {
             "db": str(self._database),
             "url": url,
             "name": station.pc_name,
             "every_s": station.archive.every_s,
         }
-        # -P keeps a folder called `daq` in the working directory from being imported.
-        command, unseen = (
-            [sys.executable, "-P", "-m", "daq.archive"],
-            getattr(subprocess, "CREATE_NO_WINDOW", 0),
-        )
-        with subprocess.Popen(
-            command, stdin=pipe, stdout=pipe, stderr=pipe, text=True, errors="replace", creationflags=unseen
-        ) as self._process:
-            try:
-                said, complaint = self._process.communicate(json.dumps(job), _LONGEST_S)
-            finally:
-                with suppress(OSError):
-                    self._process.kill()
+        self._process = children.start(children.python_module("daq.archive"), pipe, pipe, pipe)
+        _, said, complaint = children.finish(self._process, _LONGEST_S, json.dumps(job).encode())
         if complaint:
-            logger.error("The exchange with the archive said: %s", hide_secrets(complaint, url))
+            words = hide_secrets(complaint.decode(errors="replace"), url)
+            logger.error("The exchange with the archive said: %s", words)
         told: dict[str, list[list[str]]] = json.loads(said)
         return told

@@ -1,21 +1,19 @@
 """One exchange between a bench and the archive: its state, the register, and each test that differs."""
 
-from collections import defaultdict
-from typing import Any
-
-from sqlalchemy import Connection, Select, select
-
 from analysis.phrase import Phrase
 from daq.archive import benches
 from daq.archive.benches import ThisBench
-from daq.archive.exchange import ARCHIVED_AS, Exchange, Outcome, running_on, state_of
+from daq.archive.exchange import Exchange, Outcome, running_on, state_of
 from daq.core.errors import InputError, message_of
-from daq.store import schema
+from daq.store.catalogue import ExchangedTest, exchanged_tests
 from daq.store.database import Database
 from daq.store.files import RefusedDataError, StoreError
+from daq.store.holdings import head_seals, held_by_database
 from daq.store.opening import open_database
 from daq.store.register import merge_rows, read_register, register_seals
-from daq.store.schema import heads, holdings, tests
+
+# A log that is set apart in one round is sent in the next.
+_MOST_ROUNDS = 3
 
 
 def sync(
@@ -28,10 +26,13 @@ def sync(
             benches.report(there, me, bench, every_s)
             if take_over:
                 benches.take_over(there, me, take_over)
-        _level_tests(bench, archive, me, outcome)
-        if outcome.forked:
-            outcome.problems.clear()
+        for _ in range(_MOST_ROUNDS):
+            outcome.forked, outcome.problems, outcome.left_out = False, [], []
             _level_tests(bench, archive, me, outcome)
+            if not outcome.forked:
+                break
+        else:
+            outcome.problems.append(Phrase("Some tests were not exchanged. Run `soilbench sync` again."))
         _level_registers(bench, archive, outcome)
     return outcome
 
@@ -40,44 +41,35 @@ def _level_tests(bench: Database, archive: Database, me: ThisBench, outcome: Out
     exchange = Exchange(bench, archive, me, outcome)
     for uid, listed in _differing(bench, archive, me).items():
         try:
-            exchange.level(uid, listed and listed.id)
+            exchange.level(uid, listed.id if listed else None)
         except Exception as error:  # whatever is wrong with one log, the others must still be kept safe
             if isinstance(error, StoreError) and not isinstance(error, RefusedDataError):
                 raise
             # Withdrawing a test is how its troubles are laid to rest.
-            if not listed or listed.status != "withdrawn":
+            if listed and listed.status == "withdrawn":
+                outcome.left_out.append(listed.id)
+            else:
                 why = message_of(error) if isinstance(error, InputError) else f"{error!r}."
                 test = listed.id if listed else uid[:12]
                 outcome.problems.append(Phrase("Test {test} was not exchanged. {why}", test=test, why=why))
 
 
-def _differing(bench: Database, archive: Database, me: ThisBench) -> dict[str, Any]:
-    """By uid, each with its row in the bench's list, or None. Those on rigs come first."""
+def _differing(bench: Database, archive: Database, me: ThisBench) -> dict[str, ExchangedTest | None]:
+    """Return the tests to exchange, by uid, the open ones first. None is one that the bench lacks."""
     with bench.reading() as here:
-        columns = tests.c.id, ARCHIVED_AS.label("uid"), tests.c.status, tests.c.rig
-        ours = here.execute(select(*columns).order_by(tests.c.id)).all()
-        our_seals = _seals(here, select(heads.c.test_id, heads.c.seal))
-    held = holdings.join(schema.benches).join(tests)
+        ours, our_seals = exchanged_tests(here), head_seals(here)
     with archive.reading() as there:
-        query = select(tests.c.id, tests.c.uid, holdings.c.bench_uid, holdings.c.states).select_from(held)
-        theirs = there.execute(query.where(schema.benches.c.ledger_uid == me.ledger_uid).order_by("id")).all()
-        own = select(holdings.c.test_id).filter_by(bench_uid=me.uid)
-        their_seals = _seals(there, select(heads.c.test_id, heads.c.seal).where(heads.c.test_id.in_(own)))
-    agreed = {uid: (id, states) for id, uid, bench_uid, states in theirs if bench_uid == me.uid}
-    differing: dict[str, Any] = {}
+        theirs, their_seals = held_by_database(there, me.ledger_uid), head_seals(there, held_by=me.uid)
+    agreed = {held.uid: (held.test_id, held.states) for held in theirs if held.bench_uid == me.uid}
+    differing: dict[str, ExchangedTest | None] = {}
     for test in sorted(ours, key=lambda test: test.status != "open"):
         test_id, states = agreed.get(test.uid, (0, ""))
-        if states != state_of(our_seals[test.id], running_on(test._mapping)) + state_of(their_seals[test_id]):
+        if states != state_of(our_seals[test.id], running_on(test._asdict())) + state_of(
+            their_seals[test_id]
+        ):
             differing[test.uid] = test
     have = {test.uid for test in ours}
     return differing | {test.uid: None for test in theirs if test.uid not in have}
-
-
-def _seals(connection: Connection, query: Select[Any, Any]) -> dict[int, list[bytes]]:
-    found = defaultdict(list)
-    for test_id, seal in connection.execute(query.order_by(heads.c.id)).all():
-        found[test_id].append(seal if isinstance(seal, bytes) else b"")
-    return found
 
 
 def _level_registers(bench: Database, archive: Database, outcome: Outcome) -> None:

@@ -2,6 +2,9 @@
 
 import sys
 import time
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
 
 if sys.platform == "win32":
     uptime = time.perf_counter
@@ -11,6 +14,20 @@ else:
     def uptime() -> float:
         """Real seconds that nobody can set, shared by processes. Unlike time.monotonic, it counts sleep."""
         return time.clock_gettime(_UPTIME)
+
+
+@cache
+def boot_id() -> str:
+    """Return a text that is new at each boot, whatever is done to the clock. It is empty if there is none."""
+    with suppress(OSError):
+        if sys.platform == "win32":
+            import winreg
+
+            place = r"SYSTEM\CurrentControlSet\Control\Session Manager\Memory Management\PrefetchParameters"
+            with winreg.OpenKey(winreg.HKEY_LOCAL_MACHINE, place) as key:
+                return str(winreg.QueryValueEx(key, "BootId")[0])
+        return Path("/proc/sys/kernel/random/boot_id").read_text().strip()
+    return ""
 
 
 class Clock:

@@ -9,17 +9,21 @@ import os
 import struct
 import zlib
 from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, NotRequired, TypedDict, cast
 
 from analysis.phrase import Phrase
 from daq.core.clock import uptime
-from daq.core.errors import InputError
+from daq.core.errors import InputError, message_of
 from daq.core.paths import beside
 from daq.core.phrase_json import decode, encode
+from daq.core.version import software
 
 # A recorder that has said nothing for this long is shown as dead.
 SILENT_AFTER_S = 2.0
+# The key of the alarm that readings wait in memory.
+UNSAVED = "unsaved"
 _RESERVED_BYTES = 256_000
 _HEAD = struct.Struct("<II")
 
@@ -75,6 +79,8 @@ class Live(TypedDict):
     uptime_s: float
     # When all that had been read was last in the database. An older recorder does not say.
     saved_uptime_s: NotRequired[float]
+    # The computer's `boot_id`. An older recorder does not say.
+    boot: NotRequired[str]
     utc_s: float
     speed: float
     stopped: bool
@@ -155,3 +161,34 @@ def read_live(database: Path) -> Live | None:
 
 def is_alive(live: Live | None) -> bool:
     return live is not None and not live["stopped"] and 0 <= uptime() - live["uptime_s"] < SILENT_AFTER_S
+
+
+def is_of_another_release(live: Live) -> bool:
+    """A recorder that does not name its boot is older than format 3, whatever number it gives itself."""
+    return live.get("software") != software() or "boot" not in live
+
+
+def is_unsaved(live: Live) -> bool:
+    """Return whether the recorder had readings that it could not save."""
+    return any(alarm["key"] == UNSAVED and alarm["active"] for alarm in live["alarms"])
+
+
+@contextmanager
+def noting_refusal(database: Path) -> Iterator[None]:
+    """Leaves why a recorder failed for whoever started it in the background, and so made its `.start`."""
+    try:
+        yield
+    except Exception as error:
+        why = message_of(error) if isinstance(error, InputError) else repr(error)
+        with suppress(OSError):
+            if beside(database, "start").exists():
+                beside(database, "refusal").write_text(json.dumps([encode(why), why]))
+        raise
+
+
+def read_refusal(database: Path, since_utc_s: float) -> str:
+    """Return why a recorder has failed since that time, or an empty text."""
+    with suppress(OSError, ValueError):
+        if (note := beside(database, "refusal")).stat().st_mtime >= since_utc_s:
+            return decode(*json.loads(note.read_bytes()))
+    return ""

@@ -41,3 +41,8 @@ def station_path(given: Path | None) -> Path:
 def beside(database: Path, ending: str) -> Path:
     """A companion of the database, such as soilbench.db.log."""
     return database.with_name(f"{database.name}.{ending}")
+
+
+def db_option(database: Path) -> str:
+    """Return what a command needs in order to find this database: nothing, or ` --db "FILE"`."""
+    return "" if database == database_path(None) else f' --db "{database}"'

@@ -3,13 +3,12 @@
 import logging
 from collections.abc import Iterable, Mapping
 
-from sqlalchemy import Connection, select
+from sqlalchemy import Connection
 
 from daq.core.clock import Clock
 from daq.core.live import LiveAlarm
 from daq.recorder.outbox import Outbox
-from daq.store import schema
-from daq.store.rows import microseconds
+from daq.store.alarms import StoredAlarm, unacknowledged_alarms
 
 logger = logging.getLogger(__name__)
 
@@ -17,10 +16,8 @@ logger = logging.getLogger(__name__)
 class Alarms:
     def __init__(self, clock: Clock, outbox: Outbox, connection: Connection) -> None:
         self._clock, self._outbox = clock, outbox
-        rows = connection.execute(select(schema.alarms).where(schema.alarms.c.acknowledged_by.is_(None)))
-        self._alarms = {
-            row.key: _alarm(row.key, row.text, row.raised_utc_us / schema.MICROSECONDS) for row in rows
-        }
+        stored = unacknowledged_alarms(connection)
+        self._alarms = {each.key: _alarm(each.key, each.text, each.raised_utc_s) for each in stored}
 
     def update(self, troubles: Mapping[str, str]) -> None:
         """`troubles` is all that is wrong just now, by key."""
@@ -48,10 +45,7 @@ class Alarms:
         )
 
     def _store(self, alarm: LiveAlarm, by: str | None) -> None:
-        raised_us = microseconds(alarm["raised_utc_s"])
-        self._outbox.alarms.append(
-            {"key": alarm["key"], "raised_utc_us": raised_us, "text": alarm["text"], "acknowledged_by": by}
-        )
+        self._outbox.alarms.append(StoredAlarm(alarm["key"], alarm["text"], alarm["raised_utc_s"], by))
 
 
 def _alarm(key: str, text: str, raised_utc_s: float) -> LiveAlarm:

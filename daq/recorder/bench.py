@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import cast
 
-from sqlalchemy import Connection, func, select
+from sqlalchemy import Connection
 
 from analysis.phrase import Phrase
-from daq.core.clock import Clock, uptime
+from daq.core.clock import Clock, boot_id, uptime
 from daq.core.errors import InputError
 from daq.core.events import FROM_A_DESK, ChannelChosen, GapCause, Merged, Restored
 from daq.core.live import Live, LiveRig
@@ -26,10 +26,10 @@ from daq.recorder.station_file import with_own_settings
 from daq.station.model import Station
 from daq.station.rigs import RIG_KINDS
 from daq.store.append import add_test, append_events, begin_chains, create_test, event_row, update_header
+from daq.store.catalogue import number_of_test, numbers_of_tests, open_on_rigs
 from daq.store.database import Database
-from daq.store.logs import count_readings, last_entry, last_reading, read_events
+from daq.store.logs import count_events, count_readings, last_entry, last_reading, read_events
 from daq.store.rows import read_event_rows, read_stream_ids
-from daq.store.schema import events, tests
 from drivers.instrument import Memory
 from drivers.readings import Fault
 
@@ -56,16 +56,16 @@ class Bench:
     def resume_open_tests(self, connection: Connection, before: Live | None) -> None:
         """`before` is the last word of the previous recorder."""
         heartbeats = {
-            rig["test"]["key"]: ClockTimes(rig["test"]["elapsed_s"], before["utc_s"], before["uptime_s"])
+            rig["test"]["key"]: ClockTimes(
+                rig["test"]["elapsed_s"], before["utc_s"], before["uptime_s"], before.get("boot", "")
+            )
             for rig in (before["rigs"] if before else ())
             if before and rig["test"]
         }
         self._resume(connection, heartbeats)
 
     def _resume(self, connection: Connection, heartbeats: Mapping[str, ClockTimes]) -> list[RunningTest]:
-        on_rigs = connection.scalars(
-            select(tests.c.id).where(tests.c.status == "open", tests.c.rig.is_not(None))
-        )
+        on_rigs = open_on_rigs(connection)
         waiting = [test_id for test_id in on_rigs if test_id not in (*self.tests, *self.not_resumed)]
         for test_id in waiting:
             with self.guarding(test_id):
@@ -77,10 +77,7 @@ class Bench:
 
     def follow_archive(self, connection: Connection) -> None:
         """Takes up the events and open tests that an exchange has brought. The outbox must be empty."""
-        counts = (
-            select(events.c.test_id, func.count()).where(events.c.test_id.in_(self.tests)).group_by("test_id")
-        )
-        for test_id, count in connection.execute(counts).all():
+        for test_id, count in count_events(connection, self.tests).items():
             with self.guarding(test_id):
                 if test_id in self.tests and count > len((test := self.tests[test_id]).procedure.events):
                     test.catch_up(read_events(connection, test_id))
@@ -98,7 +95,7 @@ class Bench:
         # A desk's clock may be wrong, and must not move the test's.
         others = [event.type for event in (*FROM_A_DESK, Merged)] if cause == "stopped" else []
         logged = ClockTimes(*last_entry(connection, test_id, but=others))
-        now = resume(logged, heartbeats.get(procedure.events[0].key), self._clock.utc(), uptime())
+        now = resume(logged, heartbeats.get(procedure.events[0].key), self._clock.utc(), uptime(), boot_id())
         origin = self._clock.now() - now.elapsed_s
         stream_ids = read_stream_ids(connection, test_id)
         test = RunningTest(test_id, procedure, stream_ids, origin, self._clock, self._outbox)
@@ -191,7 +188,7 @@ class Bench:
         self, connection: Connection, rig_name: str, channels: Mapping[str, str], but: int | None = None
     ) -> None:
         # From the database, so that a test which failed to resume keeps its rig too.
-        users = [*connection.scalars(select(tests.c.id).filter_by(status="open", rig=rig_name))]
+        users = numbers_of_tests(connection, status="open", rig=rig_name)
         # A probe may serve many tests. A gauge or a balance is under one specimen.
         users += self._users({name for role, name in channels.items() if role != "temperature"})
         if users := [user for user in users if user != but]:
@@ -217,13 +214,15 @@ class Bench:
         short = []
         with database.reading() as connection:
             for test in self.tests.values():
+                # Counted first, since catching up logs readings that the database has yet to be given.
+                lacking = 0
+                for feed in test.feeds.values():
+                    stored = count_readings(connection, feed.stream_id)
+                    lacking, feed.logged = lacking + max(0, feed.logged - stored), stored
                 test.catch_up(read_events(connection, test.id))
-                counts = {feed: count_readings(connection, feed.stream_id) for feed in test.feeds.values()}
-                if any(count < feed.logged for feed, count in counts.items()):
+                if lacking:
                     test.append(Restored())
                     short.append(test.id)
-                for feed, count in counts.items():
-                    feed.logged = count
         return short
 
     def rewire(self) -> None:
@@ -308,8 +307,8 @@ class Bench:
 
 def _refuse_another_specimen(connection: Connection, test_id: int, procedure: LiveProcedure) -> None:
     """One that was abandoned or withdrawn may have been started by a slip, on this same specimen."""
-    later = (tests.c.id > test_id, tests.c.rig == procedure.rig_name, tests.c.status == "finished")
-    if other := connection.scalar(select(tests.c.id).where(*later)):
+    finished = numbers_of_tests(connection, rig=procedure.rig_name, status="finished")
+    if other := next((number for number in finished if number > test_id), None):
         raise InputError(
             Phrase(
                 "Test {test} has run on {rig} since, so this specimen is no longer there. Make your changes, "
@@ -325,7 +324,7 @@ def _store_again(connection: Connection, test: RunningTest) -> None:
     rows = [event_row(event) for event in test.procedure.events]
     streams = {role: feed.stream_id for role, feed in test.feeds.items()}
     header = test.procedure.header() | {"rig": test.rig}
-    if not connection.scalar(select(tests.c.id).filter_by(id=test.id)):
+    if not number_of_test(connection, id=test.id):
         _, stream_ids = add_test(connection, header, rows[0].identity, streams, test.id)
         begin_chains(connection, test.id, rows[0].identity, stream_ids, rows[0].utc_us)
     first = [row.key for row in read_event_rows(connection, test.id)[:1]]

@@ -6,16 +6,20 @@ import threading
 import time
 from pathlib import Path
 
-import psutil
-
 from analysis.phrase import Phrase
 from daq.archive.rounds import Rounds
 from daq.core.errors import InputError, message_of
 from daq.station.model import Backups, Station
-from daq.store.ledger import NO_LEDGER, ledger_in_file
 from daq.store.spare import Spare
-from daq.upkeep.backups import automatic_backups, backup_folder, refuse_if_vanished, rotate_backup
+from daq.upkeep.backups import (
+    automatic_backups,
+    backup_folder,
+    backup_ledger,
+    refuse_if_vanished,
+    rotate_backup,
+)
 from daq.upkeep.check import check_database
+from daq.upkeep.folders import shared_folder_warning
 
 logger = logging.getLogger(__name__)
 
@@ -23,22 +27,6 @@ LOW_SPACE_BYTES = 200_000_000
 _ROUND_S = 20.0
 _SPARE_EVERY_S = 5.0
 _RETRY_BACKUP_S = 900.0
-_NETWORK_SYSTEMS = ("nfs", "cifs", "smb", "afp", "9p", "fuse.sshfs", "davfs", "webdav")
-
-
-def network_share_warning(path: Path) -> str | None:
-    shared = path.drive.startswith("\\\\")
-    mounts = [mount for mount in psutil.disk_partitions(all=True) if path.is_relative_to(mount.mountpoint)]
-    if mounts:
-        mount = max(mounts, key=lambda mount: len(mount.mountpoint))
-        shared = (
-            shared or mount.fstype.lower().startswith(_NETWORK_SYSTEMS) or "remote" in mount.opts.split(",")
-        )
-    if not shared:
-        return None
-    return Phrase(
-        "{path} is on a network share, where SQLite can be corrupted: keep it on a local disk", path=path
-    )
 
 
 class Housekeeping:
@@ -99,7 +87,6 @@ class Housekeeping:
             self._spare_failed, self._troubles["spare"] = False, None
 
     def _keep_house(self) -> None:
-        self._troubles["share"] = network_share_warning(self._database)
         while True:
             self.make_round()
             if self._stopping.wait(_ROUND_S):
@@ -107,6 +94,7 @@ class Housekeeping:
 
     def make_round(self) -> None:
         try:
+            self._troubles["share"] = shared_folder_warning(self._database)
             free = shutil.disk_usage(self._database.parent).free
             low = Phrase(
                 "Only {free:.0f} MB are free on the database's disk: free some space", free=free / 1000000.0
@@ -143,4 +131,4 @@ class Housekeeping:
         """One of an older format does not count, so that a conversion is followed by a backup."""
         ages_s = {path: time.time() - path.stat().st_mtime for path in backups}
         fresh = [path for path, age_s in ages_s.items() if -60 < age_s < self.backups.every_h * 3600]
-        return any(ledger_in_file(path) not in (None, NO_LEDGER) for path in fresh)
+        return any((ledger := backup_ledger(path)) and ledger.home is not None for path in fresh)

@@ -3,13 +3,12 @@
 import json
 import logging
 import os
-import subprocess
-import sys
 import threading
 from contextlib import suppress
 from pathlib import Path
 
 from analysis.phrase import Phrase
+from daq.core import children
 from daq.core.clock import uptime
 from daq.core.errors import InputError
 from daq.core.phrase_json import decode
@@ -24,8 +23,6 @@ _ROUND_S = 1.0
 _FIRST_PAUSE_S, _LONGEST_PAUSE_S = 2.0, 60.0
 # It reports every round, though a slow computer takes a while to start it.
 _SILENT_ROUNDS = 300
-# It keeps the usual priority: at a lower one, a busy computer would keep alarms waiting for minutes.
-_WINDOWLESS = getattr(subprocess, "CREATE_NO_WINDOW", 0)
 _DOWN = Phrase("No notices are being sent, since their process has failed: see the log file")
 
 
@@ -37,7 +34,7 @@ class Notices:
         self._database, self._station_path = database, station_path
         self._station, self._wanted, self._given = Station(), Settings(), Settings()
         self._text = self._followed_text = ""
-        self._process: subprocess.Popen[bytes] | None = None
+        self._process: children.Child | None = None
         self._start_at, self._pause_s, self._silent_rounds = 0.0, _FIRST_PAUSE_S, 0
         self._stopping = threading.Event()
 
@@ -91,17 +88,13 @@ class Notices:
             self.troubles = {}
 
     def _spawn(self) -> None:
-        self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "daq.notices", str(self._database), str(os.getpid())],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
-            creationflags=_WINDOWLESS,
-        )
+        # It keeps the usual priority: at a lower one, a busy computer would keep alarms waiting for minutes.
+        command = children.python_module("daq.notices", self._database, os.getpid())
+        self._process = children.start(command, stdin=children.PIPE, stdout=children.PIPE)
         self._given, self._silent_rounds, self._start_at = Settings(), 0, uptime()
         threading.Thread(target=self._listen, args=(self._process,), name="notices' log", daemon=True).start()
 
-    def _listen(self, process: "subprocess.Popen[bytes]") -> None:
+    def _listen(self, process: children.Child) -> None:
         for line in process.stdout or ():
             with suppress(ValueError, LookupError, TypeError):  # a library may print, too
                 said = json.loads(line)

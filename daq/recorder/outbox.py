@@ -4,14 +4,13 @@ import json
 from collections import Counter
 from typing import Any
 
-from sqlalchemy import insert, select
-
 from analysis.phrase import Phrase
 from daq.core.errors import InputError
 from daq.core.events import Event, stored_event
 from daq.core.files import move, remove
 from daq.core.paths import beside
-from daq.store import commands, schema
+from daq.store import commands
+from daq.store.alarms import StoredAlarm, write_alarms
 from daq.store.append import Batch
 from daq.store.database import Database
 from daq.store.files import unused_name
@@ -30,7 +29,7 @@ class Outbox:
         self.events: list[tuple[int, Event]] = []
         self.headers: dict[int, dict[str, Any]] = {}
         self.replies: dict[int, dict[str, Any]] = {}
-        self.alarms: list[dict[str, Any]] = []
+        self.alarms: list[StoredAlarm] = []
         # What the spare has been given, and the database has not yet taken.
         self._held = Batch()
 
@@ -59,8 +58,7 @@ class Outbox:
                 self._held.write(connection)
                 for command_id, reply in self.replies.items():
                     commands.answer(connection, command_id, reply)
-                if self.alarms:
-                    connection.execute(insert(schema.alarms).prefix_with("OR REPLACE"), self.alarms)
+                write_alarms(connection, self.alarms)
             self._held, self.replies, self.alarms = Batch(), {}, []
         self._database.checkpoint_if_due()
 
@@ -92,8 +90,6 @@ class Outbox:
         path = beside(self._database.path, "unsaved")
         if not path.exists():
             return None
-        with self._database.reading() as connection:
-            tests, streams = (set(connection.scalars(select(t.c.id))) for t in (schema.tests, schema.streams))
         try:
             held = json.loads(path.read_bytes())
             batch = Batch(
@@ -104,7 +100,9 @@ class Outbox:
             )
         except (ValueError, InputError):
             batch = None
-        if batch is None or batch != batch.only(tests, streams):
+        with self._database.reading() as connection:
+            fitting = batch and batch.fitting(connection)
+        if batch is None or batch != fitting:
             move(path, kept := unused_name(self._database.path, "unsaved"))
             return Phrase(
                 "Readings that were left unsaved do not fit this database. They are kept in {kept}", kept=kept

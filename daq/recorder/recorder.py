@@ -8,11 +8,12 @@ from pathlib import Path
 from typing import Self
 
 from analysis.phrase import Phrase
-from daq.core.clock import Clock, SteppedClock, uptime
+from daq.core.clock import Clock, SteppedClock, boot_id, uptime
 from daq.core.errors import InputError, message_of
 from daq.core.events import ClockStepped, Thinned
-from daq.core.live import Live, LiveWriter, read_live
+from daq.core.live import UNSAVED, Live, LiveWriter, is_unsaved, read_live
 from daq.core.paths import database_path, station_path
+from daq.core.times import local_text
 from daq.core.version import software
 from daq.recorder.alarms import Alarms
 from daq.recorder.bench import Bench, RenumberedError
@@ -22,9 +23,11 @@ from daq.recorder.housekeeping import Housekeeping
 from daq.recorder.notices import Notices
 from daq.recorder.outbox import Outbox
 from daq.recorder.ports import Ports
+from daq.recorder.resume import DOUBTFUL_STEP_S
 from daq.recorder.station_file import StationFile
 from daq.recorder.storage import Storage, listed
 from daq.station.model import Backups, Station
+from daq.store.commands import SHELF_LIFE_S
 from daq.store.files import StoreError
 
 logger = logging.getLogger(__name__)
@@ -36,8 +39,6 @@ _RETRY_SAVE_S = 1.0
 _FOLLOW_EVERY_S = 0.5
 _PAUSE_S = 3.0
 _CLOCK_STEP_S = 2.0
-# A clock put forward by more than this may be making up for time that the computer did not count.
-_DOUBTFUL_STEP_S = 60.0
 
 
 class Recorder:
@@ -48,9 +49,11 @@ class Recorder:
 
     def __init__(self, db: Path | None, station: Path | None, clock: Clock) -> None:
         self._stopping = False
+        self._stop_until: float | None = None
         self._troubles: dict[str, str] = {}
         # Alarms about what is over as soon as it is known.
         self._news: dict[str, str] = {}
+        self._sleep_risk: dict[str, str] = {}
         self._clock = clock
         self._threaded = not isinstance(clock, SteppedClock)
         path = database_path(db)
@@ -74,6 +77,7 @@ class Recorder:
             self._housekeeping = Housekeeping(path, Backups(), self._storage.spare)
             self._notices = Notices(path, self._station_file.path)
             before = read_live(path)
+            self._announce("lost", before and _loss_at_the_end(before))
             self._live = LiveWriter(path)
             stack.callback(self._live.close)
             self.ports = Ports(clock, self._threaded, resumed=before is not None)
@@ -98,11 +102,15 @@ class Recorder:
         self._wall_offset_s = clock.utc() - clock.now()
 
     def _command_handler(self) -> CommandHandler:
-        own = {"reload": self._reload, "stop": self.stop, "report": self._report}
+        own = {"reload": self._reload, "stop": self._stop_once_saved, "report": self._report}
         return CommandHandler(self.database, self._outbox, self.ports, self.bench, self._alarms, own)
 
     def _announce(self, key: str, text: str | None) -> None:
         self._news |= {key: text} if text else {}
+
+    def note_sleep_risk(self, alarm: str | None) -> None:
+        """It may be called from any thread."""
+        self._sleep_risk = {"awake": alarm} if alarm else {}
 
     def __enter__(self) -> Self:
         return self
@@ -174,7 +182,7 @@ class Recorder:
         """The ports go on being polled meanwhile, and their readings wait."""
         self._in_place = self._storage.is_in_place()
         if self._in_place and not self._unreconciled:
-            if "unsaved" not in self._troubles:
+            if UNSAVED not in self._troubles:
                 self._storage.shake_off_reader()
             return
         if uptime() >= self._retry_at and self._storage.has_settled:
@@ -227,9 +235,14 @@ class Recorder:
         self._outbox.share(again=True)
         try:
             self._storage.spare.flush(catch_up=self._in_place)
-        except InputError:
+        except InputError as error:
             if unsaved:
-                raise
+                self._troubles[UNSAVED] = lost = Phrase(
+                    "The recorder has ended, and its last readings could not be saved: {error}",
+                    error=message_of(error),
+                )
+                self._report()
+                raise InputError(lost) from error
         if unsaved:
             logger.error("Unsaved readings are in the spare copy, and go in at the next start")
 
@@ -245,7 +258,7 @@ class Recorder:
                 if paused and self._threaded:
                     test.note_gap(last - test.origin, "paused")
                 if abs(stepped_s) > _CLOCK_STEP_S * speed:
-                    test.append(ClockStepped(by_s=stepped_s, uncertain=stepped_s > _DOUBTFUL_STEP_S))
+                    test.append(ClockStepped(by_s=stepped_s, uncertain=stepped_s > DOUBTFUL_STEP_S))
 
     def _save(self) -> None:
         self._outbox.share()
@@ -255,23 +268,28 @@ class Recorder:
             except StoreError as error:
                 # A terminal's own short write is waited out without a word.
                 if uptime() - self._saved_at > _RETRY_SAVE_S:
-                    self._troubles["unsaved"] = Phrase(
+                    self._troubles[UNSAVED] = Phrase(
                         "Readings are NOT being saved, and wait in memory: {error}", error=message_of(error)
                     )
                     self._save_at = uptime() + _RETRY_SAVE_S
             else:
-                self._troubles.pop("unsaved", None)
+                self._troubles.pop(UNSAVED, None)
                 self._saved_at = uptime()
+                if self._stop_until and uptime() < self._stop_until:
+                    self.stop()
         if dropped := self._outbox.keep_in_bounds():
             for test in self.bench.tests.values():
+                for feed in test.feeds.values():
+                    feed.logged -= dropped[feed.stream_id]
                 if count := sum(dropped[feed.stream_id] for feed in test.feeds.values()):
                     test.append(Thinned(count=count))
 
     def _report(self, stopped: bool = False) -> None:
         self._report_at = uptime() + _REPORT_EVERY_S
         if not stopped:
-            lag = self._storage.lag_trouble() if "unsaved" not in self._troubles else None
+            lag = self._storage.lag_trouble() if UNSAVED not in self._troubles else None
             own = self._troubles | self._news | ({"behind": lag} if lag else {}) | self._capacity.troubles()
+            own |= self._sleep_risk
             self._alarms.update(
                 self.bench.troubles() | self._housekeeping.troubles | self._notices.troubles | own
             )
@@ -283,6 +301,7 @@ class Recorder:
             rigs=self.bench.rigs(),
             uptime_s=uptime(),
             saved_uptime_s=self._saved_at,
+            boot=boot_id(),
             utc_s=self._clock.utc(),
             speed=self._clock.speed,
             stopped=stopped,
@@ -302,6 +321,10 @@ class Recorder:
     def stop(self) -> None:
         self._stopping = True
 
+    def _stop_once_saved(self) -> None:
+        """Unlike a signal, the command waits for a commit, and lapses if there is none."""
+        self._stop_until = uptime() + SHELF_LIFE_S
+
     def _reload(self) -> None:
         before = self._station_file.last_good()
         try:
@@ -320,3 +343,16 @@ class Recorder:
         self._housekeeping.take_up(station)
         self._notices.take_up(station)
         self.bench.take_up(station, before)
+
+
+def _loss_at_the_end(last: Live) -> str | None:
+    """Return the alarm, if the previous recorder ended with readings in its memory."""
+    if last["stopped"] or not is_unsaved(last):
+        return None
+    saved_utc_s = last["utc_s"] - (last["uptime_s"] - last.get("saved_uptime_s", last["uptime_s"]))
+    return Phrase(
+        "The last recorder ended while it could not save. Readings from {since} to {until} may be lost: "
+        "see the gap in each test, and compare each rig with its screen",
+        since=local_text(saved_utc_s),
+        until=local_text(last["utc_s"]),
+    )

@@ -65,7 +65,7 @@ def serve(recorder: Recorder) -> None:
     gc.freeze()
     logger.info("Recording to %s", recorder.database.path)
     try:
-        with awake_while(lambda: bool(recorder.bench.tests)):
+        with awake_while(lambda: bool(recorder.bench.tests), recorder.note_sleep_risk):
             recorder.run()
     except Exception:
         logger.exception("The recorder failed")

@@ -2,13 +2,10 @@
 
 import logging
 import shutil
-import sqlite3
 import sys
 from collections.abc import Set
 from contextlib import ExitStack, closing, suppress
 from pathlib import Path
-
-from sqlalchemy import select
 
 from analysis.phrase import Phrase, joined
 from daq.core.clock import uptime
@@ -16,12 +13,11 @@ from daq.core.errors import InputError
 from daq.core.events import Restored
 from daq.core.files import discard, remove
 from daq.core.paths import beside
-from daq.store import schema
 from daq.store.append import append_events, event_row, update_header
+from daq.store.catalogue import numbers_of_tests, open_on_rigs
 from daq.store.database import CHECKPOINT_EVERY_S, Database
 from daq.store.files import (
     StoreError,
-    connect,
     explained,
     file_id,
     file_state,
@@ -34,15 +30,18 @@ from daq.store.files import (
 from daq.store.ledger import (
     NO_LEDGER,
     begin_ledger,
+    home_of,
     leave_mark,
     ledger_in_file,
     note_setback,
     read_ledger,
     read_setback,
+    set_home,
+    set_setback,
 )
 from daq.store.logs import last_entry
-from daq.store.opening import open_database, refuse_if_damaged, upgrade, write_empty
-from daq.store.snapshot import write_over, write_snapshot, write_snapshot_of
+from daq.store.opening import open_database, refuse_if_damaged, upgrade, was_just_checked, write_empty
+from daq.store.snapshot import Anchor, write_over, write_snapshot
 from daq.store.spare import Spare
 from daq.upkeep.backups import all_backups
 
@@ -61,13 +60,10 @@ class Storage:
         with ExitStack() as stack:
             self.database = stack.enter_context(open_database(path, patience_s=patience_s, use="recorder"))
             stack.enter_context(self._lock).enter_context(recorder_lock(path))
-            refuse_if_damaged(self.database)
-            with self.database.reading() as connection:
-                has_ledger = read_ledger(connection) != NO_LEDGER
-            if not has_ledger:
-                with self.database.writing() as connection:
-                    begin_ledger(connection, Phrase("The ledger of {name} had been removed", name=path.name))
-            self.spare = Spare(self.database)
+            if not (checked := was_just_checked(path)):
+                refuse_if_damaged(self.database)
+            self._claim()
+            self.spare = Spare(self.database, checked)
             self._anchor()
             stack.callback(lambda: self._connection.close())
             # The lock is let go last, so that the next recorder finds the files closed.
@@ -77,11 +73,22 @@ class Storage:
     def close(self) -> None:
         self._held.close()
 
+    def _claim(self) -> None:
+        """Whoever starts a recorder on a database makes it a station."""
+        with self.database.reading() as connection:
+            ledger = read_ledger(connection)
+        if ledger.home != home_of(self.path):
+            # A full disk or another program's lock must not keep logging off.
+            passing = () if ledger == NO_LEDGER else (StoreError,)
+            with suppress(*passing), self.database.writing() as connection:
+                if ledger == NO_LEDGER:
+                    removed = Phrase("The ledger of {name} had been removed", name=self.path.name)
+                    begin_ledger(connection, removed)
+                set_home(connection, self.path)
+
     def _anchor(self) -> None:
-        """This connection goes on reading the database and its -wal, whatever becomes of their names."""
         with explained(self.path):
-            self._connection = connect(self.path, "mode=rw", patience_s=0.5)
-            self._connection.execute("SELECT * FROM ledger").fetchall()
+            self._connection = Anchor(self.path)
         self.database.checkpoint()
         self._ids, self._lock_id = self._file_ids(), file_id(beside(self.path, "lock"))
         self._state, self._reached = file_state(self.path), ledger_in_file(self.path) or NO_LEDGER
@@ -177,12 +184,8 @@ class Storage:
         try:
             with explained(self.path):
                 # No terminal may write to the old file once it has been copied.
-                self._connection.execute("BEGIN IMMEDIATE")
-                try:
+                with self._connection.shutting_out_writers():
                     write_snapshot(self.database, draft)
-                except InputError:
-                    self._connection.rollback()
-                    raise
                 old = self._swap_in(draft, whole=True)
                 self.database.reconnect()
                 self._anchor()
@@ -223,8 +226,8 @@ class Storage:
             if not found or not found.has_reached(self._reached):
                 return False
         try:
-            write_snapshot_of(self._connection, self.path, draft)
-        except (StoreError, sqlite3.DatabaseError):
+            self._connection.write_snapshot(draft)
+        except StoreError:
             logger.exception("The open database could not be copied")
             return False
         return True
@@ -236,12 +239,14 @@ class Storage:
         """
         newcomer, candidates = self._newcomer or self.path, []
         with suppress(OSError):
-            candidates = sorted(all_backups(self.path, backups), key=lambda path: -path.stat().st_mtime)
+            candidates = sorted(
+                all_backups(self.path, backups, self._reached), key=lambda path: -path.stat().st_mtime
+            )
         ledgers = {path: ledger for path in (*candidates, newcomer) if (ledger := ledger_in_file(path))}
         ours = [path for path, ledger in ledgers.items() if ledger.uid in (self._reached.uid, NO_LEDGER.uid)]
         for path in sorted(ours, key=lambda path: -ledgers[path].commits):
-            with suppress(InputError, sqlite3.Error), closing(connect(path, "immutable=1")) as copy:
-                write_snapshot_of(copy, path, draft)
+            with suppress(InputError), explained(path), closing(Anchor(path, "immutable=1")) as copy:
+                copy.write_snapshot(draft)
                 upgrade(draft)
                 basis = "what overwrote it" if path == newcomer else path.name
                 break
@@ -250,6 +255,7 @@ class Storage:
             write_empty(draft)
         with Database(draft) as database, database.writing() as connection:
             note_setback(connection, self._reached, Phrase("{name} was overwritten", name=self.path.name))
+            set_home(connection, self.path)
         return basis
 
     def take_up_spare(self, running: Set[int] = frozenset()) -> str | None:
@@ -258,7 +264,7 @@ class Storage:
         Gives the alarm, if the database was behind. Raises InputError.
         """
         with self.database.reading() as connection:
-            before, setback = set(connection.scalars(select(schema.tests.c.id))), read_setback(connection)
+            before, setback = set(numbers_of_tests(connection)), read_setback(connection)
         held = self.spare.give_back()
         if not setback:
             found = sorted((held or set()) - before)
@@ -267,12 +273,9 @@ class Storage:
                 if found
                 else None
             )
-        on_rigs = select(schema.tests.c.id).where(
-            schema.tests.c.status == "open", schema.tests.c.rig.is_not(None)
-        )
         with self.database.writing() as connection:
             # The recorder itself knows what those that it is running should have.
-            stale = sorted(set(connection.scalars(on_rigs)) - (held or set()) - running)
+            stale = sorted(set(open_on_rigs(connection)) - (held or set()) - running)
             for test_id in stale:
                 # Dated to the end of what is left, so that the gap which follows has its true length.
                 restored = Restored().stamped(*last_entry(connection, test_id))
@@ -280,7 +283,7 @@ class Storage:
                 if held is not None or running:
                     # It would be known of, if it were still on its rig.
                     update_header(connection, test_id, {"rig": None})
-            connection.execute(schema.ledger.update().values(setback=None))
+            set_setback(connection, None)
         told = [
             setback,
             *([Phrase("The spare copy has made good {held}", held=listed(sorted(held)))] if held else []),
@@ -306,5 +309,5 @@ class Storage:
 
 def listed(numbers: list[int]) -> str:
     if len(numbers) == 1:
-        return Phrase("test {number}", number=numbers[0])
+        return Phrase("test {test}", test=numbers[0])
     return Phrase("tests {numbers}", numbers=", ".join(map(str, numbers)))

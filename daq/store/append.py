@@ -54,7 +54,9 @@ class Batch:
         self.events += later.events
         self.headers |= later.headers
 
-    def only(self, tests: set[int], streams: set[int]) -> "Batch":
+    def fitting(self, connection: Connection) -> "Batch":
+        """Return the part whose tests and streams this database has."""
+        tests, streams = (set(connection.scalars(select(t.c.id))) for t in (schema.tests, schema.streams))
         return Batch(
             [row for row in self.readings if row[0] in streams],
             [row for row in self.faults if row[0] in streams],

@@ -1,5 +1,6 @@
 """One test as one file. It is a database of its own, so migrations keep old ones readable."""
 
+import re
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -14,6 +15,13 @@ from daq.store.files import RESTORE
 from daq.store.logs import last_entry, read_seal
 from daq.store.opening import refuse_if_damaged, stored_format, upgrade, write_empty
 from daq.store.transfer import copy_test
+
+# All that a release writes: tables, indexes, and triggers that only refuse. Anything else may run for ever.
+_PLAIN_PART = re.compile(
+    r"CREATE (TABLE|(UNIQUE )?INDEX) .*|CREATE TRIGGER \w+ BEFORE \w+ ON \w+ (FOR EACH ROW )?"
+    r"(WHEN \(?NEW\.\w+ IS NULL\)? )?BEGIN SELECT RAISE\(ABORT, '[^']*'\); END",
+    re.DOTALL,
+)
 
 
 def carried_bytes(database: Database, test_id: int) -> bytes:
@@ -41,6 +49,7 @@ def open_carried(path: Path) -> Iterator[Database]:
             shutil.copyfile(path, copy)
             old = stored_format(copy)
             with Database(copy) as carried:
+                _refuse_code(carried)
                 refuse_if_damaged(carried, "integrity_check")
                 _refuse_unless_one_whole_test(carried, old)
                 if old < schema.FORMAT:
@@ -51,6 +60,20 @@ def open_carried(path: Path) -> Iterator[Database]:
         except InputError as error:
             changes = {copy: path, RESTORE: Phrase("Export it again where it came from.")}
             raise InputError(retold(message_of(error), changes)) from None
+
+
+def _refuse_code(carried: Database) -> None:
+    with carried.reading() as connection:
+        parts = connection.exec_driver_sql("SELECT name, sql FROM sqlite_master WHERE sql IS NOT NULL").all()
+    if added := [name for name, statement in parts if not _PLAIN_PART.fullmatch(str(statement))]:
+        raise InputError(
+            Phrase(
+                "{path} holds a view or a trigger that soilbench did not write: {name!r:.40}. {restore}",
+                path=carried.path,
+                name=added[0],
+                restore=RESTORE,
+            )
+        )
 
 
 def _refuse_unless_one_whole_test(carried: Database, format: int) -> None:

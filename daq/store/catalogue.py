@@ -1,8 +1,8 @@
 """Finds stored tests."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from sqlalchemy import Connection, select
+from sqlalchemy import Connection, func, select
 
 from daq.core.sample import SampleKey, Samples
 from daq.core.text import fold
@@ -65,6 +65,42 @@ def read_tests(connection: Connection, **equal: str | float | None) -> list[Test
     query = select(*(tests.c[name] for name in TestInfo._fields)).order_by(tests.c.id)
     query = query.filter_by(**{name: value for name, value in equal.items() if value is not None})
     return [TestInfo(*row) for row in connection.execute(query)]
+
+
+def numbers_of_tests(connection: Connection, **equal: object) -> list[int]:
+    """Return the numbers of the tests whose columns equal the given values, lowest first."""
+    return list(connection.scalars(select(tests.c.id).filter_by(**equal).order_by(tests.c.id)))
+
+
+def number_of_test(connection: Connection, **equal: object) -> int | None:
+    return next(iter(numbers_of_tests(connection, **equal)), None)
+
+
+def open_on_rigs(connection: Connection) -> list[int]:
+    """Return the numbers of the open tests that a recorder should be logging."""
+    on_rigs = select(tests.c.id).where(tests.c.status == "open", tests.c.rig.is_not(None))
+    return list(connection.scalars(on_rigs))
+
+
+def read_header(connection: Connection, test_id: int) -> dict[str, Any]:
+    """Return the test's whole row in the index."""
+    return dict(connection.execute(select(tests).filter_by(id=test_id)).mappings().one())
+
+
+class ExchangedTest(NamedTuple):
+    id: int
+    # What the archive calls it.
+    uid: str
+    status: str
+    rig: str | None
+
+
+def exchanged_tests(connection: Connection, uid: str | None = None) -> list[ExchangedTest]:
+    """Return all of a bench's tests, or the one that the archive calls `uid`."""
+    archived_as = func.coalesce(tests.c.archived_as, tests.c.uid)
+    query = select(tests.c.id, archived_as, tests.c.status, tests.c.rig).order_by(tests.c.id)
+    rows = connection.execute(query.where(archived_as.in_([uid])) if uid else query)
+    return [ExchangedTest(*row) for row in rows]
 
 
 def known_samples(database: Database, *others: SampleKey) -> Samples:

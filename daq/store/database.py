@@ -12,16 +12,19 @@ from sqlalchemy import Connection, QueuePool, create_engine
 from analysis.phrase import Phrase
 from daq.core.clock import uptime
 from daq.core.live import is_alive, read_live
-from daq.store.files import StoreError, connect, explained, file_id, file_state
+from daq.store.files import StoreError, connect, explained, file_id, file_state, wal_of
 from daq.store.ledger import Ledger, find_setback, leave_mark, read_ledger
 
 # A copy of the file alone is never much further behind than this. Sooner would spoil more such copies, since
 # one that is made during a checkpoint is torn.
 CHECKPOINT_EVERY_S = 10.0
+# A `-wal` that outgrows this is moved into the file sooner, and is then cut back to this size.
+_LARGEST_WAL_BYTES = 16_000_000
 
 # "recorder" keeps to the file that it opened, and the others follow the name when a recorder has put the
-# database back. "plain" has no ledger to keep: it is a reader, a draft or a file of an older format.
-Use = Literal["recorder", "terminal", "plain"]
+# database back. "plain" has no ledger to keep: it is a draft or a file of an older format.
+# "reader" never writes.
+Use = Literal["recorder", "terminal", "plain", "reader"]
 
 
 class Database:
@@ -37,7 +40,7 @@ class Database:
         self.cleanup = ExitStack()
         self._use, self._patience_s, self._how = use, patience_s, how
         self._engine = create_engine("sqlite://", creator=self._connect, poolclass=QueuePool)
-        self._whole_at = self._checkpoint_at = uptime()
+        self._whole_at = self._checkpoint_at = self._retry_at = uptime()
         self.reconnect()
 
     def _connect(self) -> sqlite3.Connection:
@@ -51,7 +54,7 @@ class Database:
             damage.sqlite_errorcode = sqlite3.SQLITE_CORRUPT
             raise damage from None
         connection.execute("PRAGMA foreign_keys = ON")
-        connection.execute("PRAGMA journal_size_limit = 16000000")
+        connection.execute(f"PRAGMA journal_size_limit = {_LARGEST_WAL_BYTES}")
         return connection
 
     def reconnect(self) -> None:
@@ -74,6 +77,8 @@ class Database:
     @contextmanager
     def writing(self) -> Iterator[Connection]:
         """All or nothing, and on the disk when the block ends."""
+        if self._use == "reader":
+            raise StoreError(Phrase("Not done: {path} is open only for looking.", path=self.path))
         unwatched = self._use == "terminal" and not is_alive(read_live(self.path))
         if unwatched and (setback := find_setback(self._file)):
             raise StoreError(Phrase("{setback}. Close this terminal, and open it again.", setback=setback))
@@ -86,7 +91,7 @@ class Database:
             if self._use != "plain":
                 count = "UPDATE ledger SET commits = commits + 1, written_utc_us = ?"
                 connection.exec_driver_sql(count, (int(time.time() * 1e6),))
-        if unwatched:
+        if unwatched or (self._use != "recorder" and self._wal_is_large()):
             self.checkpoint()
 
     @contextmanager
@@ -106,20 +111,30 @@ class Database:
             self.reconnect()
 
     def checkpoint(self) -> None:
-        """Moves all commits from the `-wal` into the file itself, unless a reader is in the way."""
-        with suppress(StoreError), explained(self.path):
-            self._follow_name()
-            with self._engine.connect() as connection:
-                committed = read_ledger(connection) if self._use == "recorder" else None
+        """Moves all commits from the `-wal` into the file itself, unless a reader or a writer is in the way.
+
+        Before 3.51.3, SQLite can lose a commit if a checkpoint overlaps another checkpoint and a write. So no
+        connection makes a checkpoint by itself, and this one is made while the lock for writing is held.
+        """
+        with suppress(StoreError):
+            with self._transaction("BEGIN IMMEDIATE") as locked, self._engine.connect() as connection:
+                committed = read_ledger(locked) if self._use == "recorder" else None
                 busy, written, moved = connection.exec_driver_sql("PRAGMA wal_checkpoint(PASSIVE)").one()
             if not busy and moved == written:
                 self._whole_at, self.checkpointed = uptime(), committed
                 self._checkpoint_at = self._whole_at + CHECKPOINT_EVERY_S
-                leave_mark(self.path)
+                if self._use != "plain":
+                    leave_mark(self.path)
 
     def checkpoint_if_due(self) -> None:
-        if uptime() >= self._checkpoint_at:
+        if uptime() >= self._retry_at and (uptime() >= self._checkpoint_at or self._wal_is_large()):
             self.checkpoint()
+            self._retry_at = uptime() + CHECKPOINT_EVERY_S / 40
+
+    def _wal_is_large(self) -> bool:
+        with suppress(OSError):
+            return wal_of(self._file).stat().st_size > _LARGEST_WAL_BYTES
+        return False
 
     @property
     def behind_s(self) -> float:

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from datetime import UTC, datetime
 from itertools import count
 from pathlib import Path
+from typing import Any
 
 from filelock import FileLock, Timeout
 from sqlalchemy.exc import DBAPIError
@@ -15,7 +16,8 @@ from sqlalchemy.exc import DBAPIError
 from analysis.phrase import Phrase
 from daq.core.errors import InputError
 from daq.core.files import discard, move_all, patiently
-from daq.core.paths import beside
+from daq.core.paths import beside, db_option
+from daq.store.schema import metadata
 
 RESTORE = Phrase("Keep it as it is, and give the newest backup to `soilbench restore`.")
 _REASONS = {
@@ -89,9 +91,19 @@ def connect(path: Path, how: str, patience_s: float = 5.0) -> sqlite3.Connection
         patiently(lambda: path.open("r+b").close())
     # An empty authority keeps a Windows \\server\share path legal.
     uri = path.as_uri().replace("file://", "file:////", 1) if path.drive.startswith("\\\\") else path.as_uri()
-    return sqlite3.connect(
-        f"{uri}?{how}", patience_s, isolation_level=None, check_same_thread=False, uri=True
+    connection = sqlite3.connect(
+        f"{uri}?{how}", timeout=patience_s, isolation_level=None, check_same_thread=False, uri=True
     )
+    # `Database.checkpoint` says why.
+    connection.execute("PRAGMA wal_autocheckpoint = 0")
+    return connection
+
+
+def false_tables(connection: Any) -> list[str]:
+    """Return the names of our tables that are views or virtual tables here. A query of one may never end."""
+    query = "SELECT lower(name) FROM sqlite_master WHERE type != 'trigger' AND NOT coalesce(rootpage, 0) > 0"
+    ours = {*metadata.tables, "alembic_version", "packs"}
+    return sorted(name for (name,) in connection.execute(query).fetchall() if name in ours)
 
 
 def wal_of(path: Path) -> Path:
@@ -165,8 +177,10 @@ def recorder_lock(path: Path) -> Iterator[None]:
             except Timeout:
                 raise RecorderPresentError(
                     Phrase(
-                        "A recorder already logs to {path}. See `soilbench status` and `soilbench stop`.",
+                        "A recorder already logs to {path}. See `soilbench status{db}` and "
+                        "`soilbench stop{db}`.",
                         path=path,
+                        db=db_option(path),
                     )
                 ) from None
         yield

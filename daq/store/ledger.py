@@ -1,16 +1,19 @@
-"""Notices a database that has gone back in time.
+"""Notices a database that has gone back in time, or that is a copy.
 
 The ledger, a row inside the database, counts its commits. The mark, a small file beside it, remembers how far
-the database file itself had got. A file that is behind its mark is an older copy.
+the database file itself had got. A file that is behind its mark is an older copy. The ledger also names the
+database's home, and a file that is anywhere else is a copy.
 """
 
 import json
+import os
+import platform
 import sqlite3
 import time
 import uuid
 from contextlib import closing, suppress
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from sqlalchemy import Connection, select, update
 
@@ -20,7 +23,7 @@ from daq.core.files import move, remove, write_whole
 from daq.core.paths import beside
 from daq.core.times import local_text
 from daq.store import schema
-from daq.store.files import connect, holds_data, shm_of, unused_name, wal_of
+from daq.store.files import connect, false_tables, holds_data, shm_of, unused_name, wal_of
 from daq.store.sql import run
 
 
@@ -30,6 +33,8 @@ class Ledger(NamedTuple):
     written_utc_us: int
     # The highest test number ever given out.
     last_number: int
+    # None before format 3.
+    home: str | None = None
 
     @property
     def written(self) -> str:
@@ -41,11 +46,18 @@ class Ledger(NamedTuple):
 
 # That of a file of format 1, which has none.
 NO_LEDGER = Ledger("", 0, 0, 0)
+_QUERY = "SELECT * FROM ledger LIMIT 1"
 
 
 def read_ledger(connection: Connection) -> Ledger:
-    row = connection.execute(select(*(schema.ledger.c[name] for name in Ledger._fields))).first()
-    return Ledger(*row) if row else NO_LEDGER
+    return _ledger(run(connection, _QUERY)) or NO_LEDGER
+
+
+def _ledger(cursor: Any) -> Ledger | None:
+    """The columns are taken by name, since an older format has fewer."""
+    names = [column[0] for column in cursor.description]
+    rows = [dict(zip(names, row, strict=True)) for row in cursor.fetchall()]
+    return Ledger(*map(rows[0].get, Ledger._fields)) if rows else None  # type: ignore[arg-type]
 
 
 def ledger_in_file(path: Path) -> Ledger | None:
@@ -56,9 +68,28 @@ def ledger_in_file(path: Path) -> Ledger | None:
             connection.execute("PRAGMA writable_schema = ON")
             if connection.execute("PRAGMA user_version").fetchone() == (1,):
                 return NO_LEDGER
-            return Ledger(*connection.execute(f"SELECT {', '.join(Ledger._fields)} FROM ledger").fetchone())
-    except (sqlite3.Error, TypeError):
+            return None if false_tables(connection) else _ledger(connection.execute(_QUERY))
+    except (OSError, UnicodeDecodeError, sqlite3.Error):
         return None
+
+
+def home_of(path: Path) -> str:
+    return f"{platform.node()}:{os.path.normcase(os.fsencode(path)).decode(errors='replace')}"
+
+
+def set_home(connection: Connection, path: Path | None) -> None:
+    """Make the database a station at that path. With no path, it is a copy wherever it is."""
+    connection.execute(update(schema.ledger).values(home=home_of(path) if path else ""))
+
+
+def is_copy(path: Path) -> bool:
+    """Return whether the file is a backup, or a database that has been copied or moved to this place."""
+    if not (found := ledger_in_file(path)):
+        return False
+    if found.home is None:
+        # An older format does not name its home. A station has these files beside it, and a backup has none.
+        return not any(beside(path, ending).exists() for ending in ("mark", "live"))
+    return found.home != home_of(path)
 
 
 def read_mark(path: Path) -> Ledger | None:
@@ -129,9 +160,14 @@ def read_setback(connection: Connection) -> str | None:
     return setback
 
 
+def set_setback(connection: Connection, setback: str | None) -> None:
+    connection.execute(update(schema.ledger).values(setback=setback))
+
+
 def begin_ledger(connection: Connection, setback: str | None = None) -> None:
     run(
         connection,
-        "INSERT INTO ledger SELECT ?, 0, ?, coalesce(max(id), 0), count(*), ? FROM tests",
+        "INSERT INTO ledger (uid, commits, written_utc_us, last_number, tests, setback) "
+        "SELECT ?, 0, ?, coalesce(max(id), 0), count(*), ? FROM tests",
         (uuid.uuid4().hex, int(time.time() * schema.MICROSECONDS), setback),
     )

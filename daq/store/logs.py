@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from sqlalchemy import Connection, Table, select
+from sqlalchemy import Connection, Table, func, select
 
 from analysis.arrays import Floats
 from analysis.phrase import Phrase
@@ -161,3 +161,9 @@ def count_readings(connection: Connection, stream_id: int) -> int:
     return sum(
         head.rows for head in read_heads(connection, "stream_id = ? AND series = ?", (stream_id, READINGS))
     )
+
+
+def count_events(connection: Connection, test_ids: Collection[int]) -> dict[int, int]:
+    owner = schema.events.c.test_id
+    query = select(owner, func.count()).where(owner.in_(test_ids)).group_by(owner)
+    return {row[0]: row[1] for row in connection.execute(query)}

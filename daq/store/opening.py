@@ -2,15 +2,16 @@
 
 import shutil
 import sqlite3
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 
 from filelock import FileLock
+from sqlalchemy import Connection
 
 from analysis.phrase import Phrase
 from daq.core.errors import InputError
 from daq.core.files import move, remove, scratch_folder
-from daq.core.paths import DatabaseAddress, archive_url, beside, database_path
+from daq.core.paths import DatabaseAddress, archive_url, beside, database_path, db_option
 from daq.store import schema
 from daq.store.database import Database, Use
 from daq.store.files import (
@@ -19,6 +20,8 @@ from daq.store.files import (
     StoreError,
     connect,
     explained,
+    false_tables,
+    file_state,
     holds_data,
     is_ours_to_write,
     recorder_lock,
@@ -28,11 +31,13 @@ from daq.store.files import (
 from daq.store.ledger import (
     find_setback,
     has_stray_wal,
+    is_copy,
     leave_mark,
     ledger_in_file,
     note_setback,
     put_wal_aside,
     read_mark,
+    set_home,
 )
 from daq.store.snapshot import write_snapshot
 
@@ -73,16 +78,16 @@ def look_at(path: Path) -> Database:
     """Whatever its format, and leaving no file beside it."""
     with ExitStack() as stack, explained(path):
         if has_stray_wal(path):
-            return Database(path, how="immutable=1")
+            return Database(path, "reader", how="immutable=1")
         if wal_of(path).exists() and shm_of(path).exists():
-            return Database(path, how="mode=ro")
+            return Database(path, "reader", how="mode=ro")
         if holds_data(wal_of(path)):
             # SQLite would have to make the missing -shm.
             copy = _scratch_file(stack)
             shutil.copyfile(path, copy)
             shutil.copyfile(wal_of(path), wal_of(copy))
             return _standing_for(path, copy, stack)
-        return Database(path, how="mode=rw" if is_ours_to_write(path) else "immutable=1")
+        return Database(path, "reader", how="mode=rw" if is_ours_to_write(path) else "immutable=1")
 
 
 def _scratch_file(stack: ExitStack) -> Path:
@@ -90,7 +95,7 @@ def _scratch_file(stack: ExitStack) -> Path:
 
 
 def _standing_for(path: Path, copy: Path, stack: ExitStack) -> Database:
-    database = Database(copy)
+    database = Database(copy, "reader")
     database.path, database.name, database.cleanup = path, str(path), stack.pop_all()
     return database
 
@@ -117,13 +122,17 @@ def stored_format(path: Path) -> int:
             )
         )
     with look_at(path) as database, database.reading() as connection:
-        connection.exec_driver_sql("SELECT count(*) FROM sqlite_master")
+        views = false_tables(connection.connection.cursor())
         version = connection.exec_driver_sql("PRAGMA user_version").scalar_one()
     if version < 1:
         raise StoreError(
             Phrase("{path} is damaged (it has no format). {restore}", path=path, restore=RESTORE)
         )
-    return schema.refuse_newer(path, int(version))
+    schema.refuse_newer(path, int(version))
+    if views:
+        how = Phrase("its table {name} is a view", name=views[0])
+        raise StoreError(Phrase("{path} is damaged ({how}). {restore}", path=path, how=how, restore=RESTORE))
+    return int(version)
 
 
 def missing_database(given: DatabaseAddress) -> str | None:
@@ -177,8 +186,9 @@ def _create(path: Path) -> None:
             _refuse_orphaned_wal(path)
             # Built aside and moved into place, so that no other process sees half a database.
             write_empty(draft := beside(path, "new"))
-            if (mark := read_mark(path)) and mark.last_number:
-                with Database(draft) as database, database.writing() as connection:
+            with Database(draft) as database, database.writing() as connection:
+                set_home(connection, path)
+                if (mark := read_mark(path)) and mark.last_number:
                     gone = Phrase(
                         "{path} is new: the database that was here on {written} has gone",
                         path=path,
@@ -198,12 +208,49 @@ def write_empty(draft: Path) -> None:
     upgrade(draft)
 
 
-def _bring_up_to_date(path: Path) -> None:
+def prepare_conversion(path: Path) -> None:
+    """Do the slow part while an older recorder still logs: back up, check, and try the conversion."""
+    with explained(path), FileLock(beside(path, "new.lock")):
+        backup = _back_up_old_format(path)
+        with suppress(_TrialOverError), Database(backup) as trial, trial.writing() as connection:
+            _migrate(connection, scratch=True)
+            raise _TrialOverError
+
+
+class _TrialOverError(Exception):
+    """It rolls the trial back."""
+
+
+def convert_prepared(path: Path) -> None:
+    """Do the quick part, straight after `prepare_conversion` and that recorder's stop."""
+    with explained(path):
+        _bring_up_to_date(path, prepared=True)
+        beside(path, "checked").write_text(repr(file_state(path)))
+
+
+def was_just_checked(path: Path) -> bool:
+    """Return whether the file is as `convert_prepared` left it. Only the first call can find that it is."""
+    with suppress(OSError):
+        state = (note := beside(path, "checked")).read_text()
+        remove(note)
+        return state == repr(file_state(path))
+    return False
+
+
+def _back_up_old_format(path: Path) -> Path:
+    """Return the backup. Its pages are checked, which proves the original's too."""
+    backup = beside(path, f"format-{stored_format(path)}.backup")
+    with look_at(path) as database:
+        write_snapshot(database, backup)
+    return backup
+
+
+def _bring_up_to_date(path: Path, prepared: bool = False) -> None:
     try:
         with FileLock(beside(path, "new.lock")):
             if stored_format(path) < schema.FORMAT or find_setback(path):
                 with recorder_lock(path):
-                    _migrate_and_catch_up(path)
+                    _migrate_and_catch_up(path, prepared)
     except RecorderPresentError:
         if find_setback(path):
             raise StoreError(
@@ -211,22 +258,25 @@ def _bring_up_to_date(path: Path) -> None:
             ) from None
         raise InputError(
             Phrase(
-                "An older soilbench is recording to {path}. Run `soilbench upgrade`: it stops that "
+                "An older soilbench is recording to {path}. Run `soilbench upgrade{db}`: it stops that "
                 "recorder, converts the database and resumes the open tests, with a gap of seconds.",
                 path=path,
+                db=db_option(path),
             )
         ) from None
 
 
-def _migrate_and_catch_up(path: Path) -> None:
+def _migrate_and_catch_up(path: Path, prepared: bool) -> None:
     setback, mark, found = find_setback(path), read_mark(path), ledger_in_file(path)
     if has_stray_wal(path):
         put_wal_aside(path)
-    if (old := stored_format(path)) < schema.FORMAT:
-        with look_at(path) as database:
-            refuse_if_damaged(database)
-            write_snapshot(database, beside(path, f"format-{old}.backup"))
-        upgrade(path)
+    if stored_format(path) < schema.FORMAT:
+        if not prepared:
+            _back_up_old_format(path)
+        home = None if is_copy(path) else path
+        with Database(path) as database, database.writing() as connection:
+            _migrate(connection, scratch=False)
+            set_home(connection, home)
     with Database(path) as database:
         if setback and mark and found:
             with database.writing() as connection:
@@ -236,7 +286,11 @@ def _migrate_and_catch_up(path: Path) -> None:
 
 
 def upgrade(path: Path, scratch: bool = False) -> None:
+    with Database(path) as database, database.writing() as connection:
+        _migrate(connection, scratch)
+
+
+def _migrate(connection: Connection, scratch: bool) -> None:
     from daq.store import migrations  # Alembic is slow to load, and seldom needed
 
-    with Database(path) as database, database.writing() as connection:
-        migrations.upgrade(connection, schema.FORMAT, scratch)
+    migrations.upgrade(connection, schema.FORMAT, scratch)

@@ -36,6 +36,19 @@ _CONNECTS_WITHIN_S = 10
 _PASSWORD_KEY = re.compile(r"(?<=[?&])(password|sslpassword)=([^&]*)&?")
 _KEYWORDS = "|".join(option.keyword.decode() for option in psycopg.pq.Conninfo.get_defaults())
 _OPTIONS = re.compile(rf"\?(?=(?:{_KEYWORDS})=)")
+# They are set for each transaction, since behind a pooler each may have another session. An old server's
+# defaults would round readings or change backslashes, and a lax one's would confirm what is not on its disk.
+_SETTINGS = "; ".join(
+    f"SET LOCAL {setting}"
+    for setting in (
+        "extra_float_digits = 3",
+        "standard_conforming_strings = on",
+        "synchronous_commit = on",
+        f"lock_timeout = '{_PATIENCE_S}s'",
+        f"tcp_keepalives_idle = {_LONGEST_PAUSE_S}",
+        "tcp_keepalives_interval = 5",
+    )
+)
 # The server's own time limits miss a writer that stops in the middle of an upload.
 _END_STALLED = """
 SELECT pg_terminate_backend(pid) FROM pg_locks JOIN pg_stat_activity USING (pid)
@@ -97,22 +110,16 @@ class Archive(Database):
     def _join(self) -> _Connection:
         usual = {"connect_timeout": _CONNECTS_WITHIN_S, "application_name": "soilbench"}
         given = psycopg.conninfo.conninfo_to_dict(self._url) | self._secrets | {"client_encoding": "UTF8"}
-        connection = _Connection.connect(autocommit=True, **(usual | given))  # type: ignore[arg-type]
-        # An old server's default would round readings, and a lax one's would confirm what is not on its disk.
-        connection.execute(
-            "SET extra_float_digits = 3; SET synchronous_commit = on; "
-            f"SET lock_timeout = '{_PATIENCE_S}s'; SET tcp_keepalives_idle = {_LONGEST_PAUSE_S}; "
-            "SET tcp_keepalives_interval = 5"
-        )
-        return connection
+        # A pooler in transaction mode cannot carry a prepared statement to the next transaction.
+        return _Connection.connect(autocommit=True, prepare_threshold=None, **(usual | given))  # type: ignore[arg-type]
 
     def reading(self) -> AbstractContextManager[Connection]:  # type: ignore[override]
-        return self._transaction("BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY")
+        return self._transaction(f"BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY; {_SETTINGS}")
 
     def writing(self) -> AbstractContextManager[Connection]:  # type: ignore[override]
         """One writer at a time, as in SQLite, so that each sees all that was stored before it."""
         return self._transaction(
-            "BEGIN ISOLATION LEVEL READ COMMITTED; "
+            f"BEGIN ISOLATION LEVEL READ COMMITTED; {_SETTINGS}; "
             f"SET LOCAL idle_in_transaction_session_timeout = '{_LONGEST_PAUSE_S}s'; "
             f"{_END_STALLED.format(lock=schema.APPLICATION_ID, seconds=STALLED_S)}; "
             f"SELECT pg_advisory_xact_lock({schema.APPLICATION_ID})"

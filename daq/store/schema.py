@@ -159,6 +159,8 @@ ledger = Table(
     Column("tests", WHOLE, nullable=False),
     # What a recorder has yet to be told of the file having been put back to an earlier state.
     Column("setback", Text),
+    # The computer and the path at which it is a station. Anywhere else it is a copy.
+    Column("home", Text),
 )
 
 commands = Table(
@@ -178,6 +180,8 @@ alarms = Table(
     Column("raised_utc_us", WHOLE, primary_key=True),
     Column("text", Text, nullable=False),
     Column("acknowledged_by", Text),
+    # The text as JSON, with its template and its values. Null before format 3.
+    Column("phrase", Text),
 )
 
 # Where each tin has been weighed. The tare itself is read from that test's log, so an undo holds here too.

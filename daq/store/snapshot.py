@@ -3,7 +3,8 @@
 import os
 import shutil
 import sqlite3
-from contextlib import closing
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +13,7 @@ from daq.core.errors import InputError
 from daq.core.files import discard, move, patiently, remove
 from daq.core.paths import beside
 from daq.store.database import Database
-from daq.store.files import RESTORE, StoreError, connect
+from daq.store.files import RESTORE, StoreError, connect, explained
 
 # A copy must not take the room that readings need.
 _ROOM_TO_LEAVE = 50_000_000
@@ -27,9 +28,34 @@ def write_snapshot(source: Database, target: Path) -> None:
     _finish(draft, source.path, target)
 
 
-def write_snapshot_of(original: sqlite3.Connection, name: Path, target: Path) -> None:
-    """Through a connection, which still reads a file that has been moved or deleted."""
-    _finish(_copied(original, name, target), name, target)
+class Anchor:
+    """A connection that goes on reading a database and its -wal, whatever becomes of their names."""
+
+    def __init__(self, path: Path, how: str = "mode=rw") -> None:
+        self._path, self._connection = path, connect(path, how, patience_s=0.5)
+        try:
+            self._connection.execute("SELECT count(*) FROM sqlite_master").fetchall()
+        except sqlite3.Error:
+            self.close()
+            raise
+
+    def write_snapshot(self, target: Path) -> None:
+        """Raises StoreError if what it reads is damaged, and InputError if the copy cannot be written."""
+        with explained(self._path):
+            _finish(_copied(self._connection, self._path, target), self._path, target)
+
+    @contextmanager
+    def shutting_out_writers(self) -> Iterator[None]:
+        """Unless the block fails, they stay shut out until this is closed."""
+        self._connection.execute("BEGIN IMMEDIATE")
+        try:
+            yield
+        except InputError:
+            self._connection.rollback()
+            raise
+
+    def close(self) -> None:
+        self._connection.close()
 
 
 def write_over(draft: Path, path: Path) -> None:

@@ -33,7 +33,9 @@ def spare_path(database: Path) -> Path:
 class Spare:
     """`follow` and `take` never wait. The rest may be called from any thread."""
 
-    def __init__(self, database: Database) -> None:
+    def __init__(self, database: Database, checked: bool = False) -> None:
+        """If it is `checked`, a recorder was writing it a moment ago, and its pages are not read through."""
+        self._checked = checked
         self._database, self._path = database, spare_path(database.path)
         self._batches: SimpleQueue[Batch] = SimpleQueue()
         self._followed: set[int] = set()
@@ -67,9 +69,7 @@ class Spare:
                 with self._open() as spare, spare.writing() as target:
                     for test_id in sorted(behind):
                         self._catch_up(test_id, target)
-                    tests = set(target.scalars(select(schema.tests.c.id)))
-                    streams = set(target.scalars(select(schema.streams.c.id)))
-                    batch.only(tests, streams).write(target)
+                    batch.fitting(target).write(target)
             self._level = level | behind
 
     def _catch_up(self, test_id: int, target: Connection) -> None:
@@ -134,13 +134,15 @@ class Spare:
             return set(connection.scalars(query))
 
     def _is_readable(self) -> bool:
+        checked, self._checked = self._checked, False
         with explained(self._path):
             if not holds_data(self._path):
                 return False
             try:
                 # Opened for writing first, which rolls back a write that a kill cut short.
                 with Database(self._path) as spare:
-                    refuse_if_damaged(spare)
+                    if not checked:
+                        refuse_if_damaged(spare)
                 if stored_format(self._path) < schema.FORMAT:
                     upgrade(self._path)
             except InputError as error:
@@ -169,7 +171,7 @@ class Spare:
             copy.execute(f"PRAGMA application_id = {schema.APPLICATION_ID}")
             copy.execute(f"PRAGMA user_version = {schema.FORMAT}")
             copy.execute("INSERT INTO alembic_version VALUES (?)", (str(schema.FORMAT),))
-            copy.execute("INSERT INTO ledger VALUES (?, 0, 0, 0, 0, NULL)", (read_ledger(source).uid,))
+            copy.execute("INSERT INTO ledger VALUES (?, 0, 0, 0, 0, NULL, NULL)", (read_ledger(source).uid,))
             copy.commit()
         move(draft, self._path)
 

@@ -1,5 +1,6 @@
 """Takes a test from one database to another: the whole of it, or what the other lacks."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -7,6 +8,7 @@ from sqlalchemy import Connection, select
 
 from daq.store import schema
 from daq.store.append import add_test, append_events, append_rows, insert_events, update_header
+from daq.store.catalogue import read_header
 from daq.store.chain import EVENTS, FAULTS, READINGS, insert_head, read_heads
 from daq.store.logs import read_seal, refuse_unknown
 from daq.store.rows import EventRow, read_event_rows, read_stream_ids
@@ -74,8 +76,13 @@ def find_missing(source: Connection, test_id: int, target: Connection, copy_id: 
     events = [row for row in read_event_rows(source, test_id) if row.key not in known]
     roles = {stream_id: role for role, stream_id in read_stream_ids(target, copy_id).items()}
     stream_ids, rows = read_stream_ids(source, test_id), []
+    sealed = {
+        (h.stream_id, h.series): h for h in read_heads(source, "test_id = ?", (test_id,)) if h.is_sealed
+    }
     for head in read_heads(target, "test_id = ? AND series != ?", (copy_id, EVENTS)):
         if head.series in (READINGS, FAULTS) and (own := stream_ids.get(roles.get(head.stream_id or 0, ""))):
+            if (ours := sealed.get((own, head.series))) and ours.seal == head.seal:
+                continue  # counting millions of rows would keep a recorder from starting
             count = f"SELECT count(*), count(CASE WHEN elapsed_us <= ? THEN 1 END) FROM {head.series}"
             total, earlier = run(source, f"{count} WHERE stream_id = ?", (head.last_us, own)).fetchone()
             if (has_holes := earlier > head.rows) or total > earlier:
@@ -96,6 +103,15 @@ def add_missing(source: Connection, target: Connection, missing: Missing) -> Non
             append_rows(target, series, part)
     if is_altered(source, test_id) and not is_altered(target, copy_id):
         run(target, "UPDATE heads SET seal = ? WHERE test_id = ? AND series = ?", (b"", copy_id, EVENTS))
+
+
+def copy_tins(source: Connection, target: Connection, numbers: Mapping[int, int | None]) -> None:
+    """Copy where each tin was weighed, in order, since the latest weighing gives its tare."""
+    for tin in source.execute(select(schema.tins).order_by("id")):
+        if test_id := numbers.get(tin.test_id):
+            place = {"number": tin.number, "test_id": test_id, "row": tin.row}
+            target.execute(schema.tins.delete().filter_by(**place))
+            target.execute(schema.tins.insert().values(place))
 
 
 def is_altered(connection: Connection, test_id: int) -> bool:
@@ -123,7 +139,7 @@ def remove_test(connection: Connection, test_id: int) -> None:
 
 
 def _header(connection: Connection, test_id: int) -> dict[str, Any]:
-    row = connection.execute(select(schema.tests).filter_by(id=test_id)).mappings().one()
+    row = read_header(connection, test_id)
     return {name: value for name, value in row.items() if name not in ("id", "uid")}
 
 

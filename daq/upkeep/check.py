@@ -6,8 +6,6 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from typing import Any
 
-from sqlalchemy import Connection, func, select
-
 from analysis.phrase import Phrase, joined
 from daq.core.errors import InputError, message_of, retold
 from daq.core.events import Reinstated, Withdrawn
@@ -16,7 +14,7 @@ from daq.core.paths import DatabaseAddress
 from daq.procedures.catalogue import procedure_of
 from daq.procedures.procedure import Procedure
 from daq.procedures.reports import reported
-from daq.store import schema
+from daq.store.catalogue import numbers_of_tests, read_header
 from daq.store.chain import EVENTS, read_blocks, read_heads
 from daq.store.database import Database
 from daq.store.ledger import find_setback, read_setback
@@ -24,15 +22,8 @@ from daq.store.logs import RUN_CHECK, read_log, read_seal
 from daq.store.opening import read_database, refuse_if_damaged, stored_format
 from daq.store.register import register_problems
 from daq.store.rows import read_event_rows
-from daq.store.sql import is_postgres
-
-_GUARDS = {
-    f"{table}_no_{change}"
-    for table in ("events", "streams", "readings", "faults")
-    for change in ("update", "delete")
-}
-# Each table of the log, and what its rows must belong to.
-_OWNERS = {"events": "test", "streams": "test", "heads": "test", "readings": "stream", "faults": "stream"}
+from daq.store.schema import FORMAT
+from daq.store.soundness import table_problems
 
 
 @dataclass
@@ -52,9 +43,7 @@ class Verdict:
 def check_database(given: DatabaseAddress) -> Verdict:
     """Raises InputError for one that is damaged, not ours or too new."""
     with read_database(given) as database:
-        verdict = Verdict(
-            schema.FORMAT if database.is_archive else stored_format(database.path), database.name
-        )
+        verdict = Verdict(FORMAT if database.is_archive else stored_format(database.path), database.name)
         check_logs(database, verdict)
         with database.reading() as connection:
             verdict.notes += filter(None, [read_setback(connection)])
@@ -68,7 +57,7 @@ def check_logs(database: Database, verdict: Verdict) -> None:
         pages = other_core.submit(_check_file, database)
         try:
             with database.reading() as connection:
-                listed = connection.exec_driver_sql("SELECT id FROM tests ORDER BY id").scalars().all()
+                listed = numbers_of_tests(connection)
             for test_id in listed:
                 # One test at a time, so that a recorder's checkpoints are not held up for long.
                 _check_test(database, test_id, verdict)
@@ -79,36 +68,7 @@ def check_logs(database: Database, verdict: Verdict) -> None:
 def _check_file(database: Database) -> list[str]:
     refuse_if_damaged(database, "integrity_check")
     with database.reading() as connection:
-        return [*_table_problems(connection), *register_problems(connection)]
-
-
-def _table_problems(connection: Connection) -> Iterator[str]:
-    triggers = connection.exec_driver_sql(
-        "SELECT tgname FROM pg_trigger WHERE tgenabled != 'D' AND pg_table_is_visible(tgrelid)"
-        if is_postgres(connection)
-        else "SELECT name FROM sqlite_master WHERE type = 'trigger'"
-    ).scalars()
-    if missing := _GUARDS - set(triggers):
-        yield Phrase("Its guards against editing are gone: {names}.", names=", ".join(sorted(missing)))
-    for table, owner in _OWNERS.items():
-        owned = f"SELECT count(*) FROM {table} WHERE {owner}_id IN (SELECT id FROM {owner}s)"
-        if count := connection.exec_driver_sql(f"SELECT (SELECT count(*) FROM {table}) - ({owned})").scalar():
-            yield Phrase(
-                "The table {table} has {count} rows that belong to no test.", table=table, count=count
-            )
-    count = connection.scalar(select(func.count()).select_from(schema.tests))
-    ledger = connection.execute(select(schema.ledger)).first()
-    if ledger is None:
-        yield Phrase("Its ledger has been removed.")
-    elif count != ledger.tests:
-        numbers = set(connection.scalars(select(schema.tests.c.id)))
-        absent = [
-            str(number) for number in range(1, min(ledger.last_number, 10**6) + 1) if number not in numbers
-        ]
-        told = [Phrase("It holds {count} tests, but {stored} were stored.", count=count, stored=ledger.tests)]
-        if absent:
-            told.append(Phrase("These numbers are missing: {numbers}.", numbers=", ".join(absent[:20])))
-        yield joined(" ", told)
+        return [*table_problems(connection), *register_problems(connection)]
 
 
 def _check_test(database: Database, test_id: int, verdict: Verdict) -> None:
@@ -116,7 +76,7 @@ def _check_test(database: Database, test_id: int, verdict: Verdict) -> None:
     problems: list[str] = []
     try:
         with database.reading() as connection:
-            listed = connection.execute(select(schema.tests).filter_by(id=test_id)).mappings().one()
+            listed = read_header(connection, test_id)
             try:
                 log = read_log(connection, test_id, thorough=True)
             except InputError:

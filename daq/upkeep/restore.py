@@ -1,17 +1,17 @@
 """Puts a backup in a database's place, keeping whatever later work can still be verified."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from sqlalchemy import Connection, select
+from sqlalchemy import Connection
 
 from analysis.phrase import Phrase, joined
 from daq.core.errors import InputError, message_of
 from daq.core.files import discard
-from daq.core.paths import beside
-from daq.store import schema
+from daq.core.paths import beside, db_option
+from daq.store.catalogue import number_of_test, numbers_of_tests
 from daq.store.database import Database
 from daq.store.excerpt import AlteredError
 from daq.store.files import RecorderPresentError, explained, holds_data, put_in_place, recorder_lock
@@ -23,13 +23,24 @@ from daq.store.ledger import (
     note_setback,
     read_ledger,
     read_mark,
+    set_home,
 )
 from daq.store.logs import read_seal
 from daq.store.opening import look_at, read_database, stored_format, upgrade
 from daq.store.register import merge_rows, read_register
+from daq.store.schema import FORMAT
 from daq.store.snapshot import write_snapshot
 from daq.store.spare import spare_path
-from daq.store.transfer import add_missing, copy_test, find_missing, find_twin, is_altered, remove_test
+from daq.store.transfer import (
+    add_missing,
+    copy_test,
+    copy_tins,
+    find_missing,
+    find_twin,
+    is_altered,
+    remove_test,
+    uid_of,
+)
 from daq.upkeep.check import check_database
 
 
@@ -81,7 +92,11 @@ def restoring(path: Path, backup: Path) -> Iterator[Restoration]:
             yield restoration
     except RecorderPresentError:
         raise InputError(
-            Phrase("A recorder is logging to {path}. Run `soilbench stop` first.", path=path)
+            Phrase(
+                "A recorder is logging to {path}. Run `soilbench stop{db}` first.",
+                path=path,
+                db=db_option(path),
+            )
         ) from None
     finally:
         discard(restoration.draft)
@@ -91,7 +106,7 @@ def copy_up_to_date(backup: Path, draft: Path) -> None:
     old = stored_format(backup)
     with look_at(backup) as original:
         write_snapshot(original, draft)
-    if old < schema.FORMAT:
+    if old < FORMAT:
         upgrade(draft)
 
 
@@ -130,6 +145,7 @@ def _add_later_work(draft: Database, restoration: Restoration) -> None:
         )
         # Over a database that never had a test, it keeps the ledger by which an archive knows it.
         note_setback(connection, before if before and before.uid and before.last_number else None, setback)
+        set_home(connection, path)
 
 
 class _Salvage:
@@ -144,10 +160,10 @@ class _Salvage:
         """Whether at least its list of tests could be read."""
         with suppress(InputError), read_database(path) as database:
             with database.reading() as source:
-                tests = source.execute(select(schema.tests.c.id, schema.tests.c.uid).order_by("id")).all()
+                tests = [(number, uid_of(source, number)) for number in numbers_of_tests(source)]
             numbers = {number: self._take_one(database, number, uid) for number, uid in tests}
             with suppress(InputError), database.reading() as source, self._draft.writing() as target:
-                _copy_tins(source, target, numbers)
+                copy_tins(source, target, numbers)
             self._take_register(database)
             return True
         return False
@@ -191,7 +207,7 @@ class _Salvage:
 
     def _fate(self, uid: str) -> str:
         with self._draft.reading() as connection:
-            backed_up = connection.scalar(select(schema.tests.c.id).filter_by(uid=uid))
+            backed_up = number_of_test(connection, uid=uid)
         return (
             Phrase("It goes back to how the backup has it.")
             if backed_up
@@ -214,15 +230,6 @@ def _take(source: Connection, number: int, target: Connection) -> tuple[int, str
     return twin, Phrase("keeps what was logged after the backup") if missing else None
 
 
-def _copy_tins(source: Connection, target: Connection, numbers: Mapping[int, int | None]) -> None:
-    """In their order, since the latest weighing of a tin gives its tare."""
-    for tin in source.execute(select(schema.tins).order_by("id")):
-        if test_id := numbers.get(tin.test_id):
-            place = {"number": tin.number, "test_id": test_id, "row": tin.row}
-            target.execute(schema.tins.delete().filter_by(**place))
-            target.execute(schema.tins.insert().values(place))
-
-
 def _unknown_loss(connection: Connection, path: Path, backed_up: Ledger, before: Ledger | None) -> str:
     why = Phrase("cannot be read") if holds_data(path) else Phrase("is not there")
     text = Phrase(
@@ -232,7 +239,7 @@ def _unknown_loss(connection: Connection, path: Path, backed_up: Ledger, before:
         written=backed_up.written,
     )
     if before and before.uid:
-        have = set(connection.scalars(select(schema.tests.c.id)))
+        have = set(numbers_of_tests(connection))
         numbers = [str(n) for n in range(backed_up.last_number + 1, before.last_number + 1) if n not in have]
         text = joined(" ", (text, Phrase("It was written until {written}.", written=before.written)))
         if numbers:

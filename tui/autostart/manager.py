@@ -1,11 +1,12 @@
 """What is asked of a service manager."""
 
+import locale
 import shutil
-import subprocess
 import sys
 from abc import ABC, abstractmethod
 
 from analysis.phrase import Phrase, joined
+from daq.core import children
 from daq.core.errors import InputError
 
 _ANSWERS_WITHIN_S = 60.0
@@ -55,22 +56,18 @@ def ask(program: str, *arguments: str, remedy: str = "") -> str:
         )
     asked = " ".join([program, *arguments])
     try:
-        done = subprocess.run(
-            [found, *arguments],
-            stdin=subprocess.DEVNULL,
-            capture_output=True,
-            encoding="oem" if sys.platform == "win32" else None,
-            errors="replace",
-            timeout=_ANSWERS_WITHIN_S,
-        )
-    except (OSError, subprocess.TimeoutExpired) as error:
+        child = children.start([found, *arguments], stdout=children.PIPE, stderr=children.PIPE)
+        done = children.finish(child, _ANSWERS_WITHIN_S)
+    except (OSError, children.TimeoutExpired) as error:
         raise InputError(Phrase("`{asked}` gave no answer: {error}.", asked=asked, error=error)) from None
-    if done.returncode:
-        said = " ".join((done.stderr or done.stdout).split()).rstrip(".")
+    encoding = "oem" if sys.platform == "win32" else locale.getpreferredencoding(False)
+    output, errors = done.output.decode(encoding, "replace"), done.errors.decode(encoding, "replace")
+    if done.code:
+        said = " ".join((errors or output).split()).rstrip(".")
         raise InputError(
             joined(" ", filter(None, (Phrase("`{asked}` failed: {said}.", asked=asked, said=said), remedy)))
         )
-    return done.stdout.strip()
+    return output.strip()
 
 
 def answer(program: str, *arguments: str) -> str | None:

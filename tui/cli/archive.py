@@ -34,7 +34,8 @@ def sync(
         warn(Phrase("{problem}.", problem=news))
     sent, received = _counts(outcome.sent), _counts(outcome.received)
     if as_json:
-        print_json({"sent": sent, "received": received, "news": outcome.news, "problems": outcome.problems})
+        told = {"news": outcome.news, "problems": outcome.problems, "left_out": outcome.left_out}
+        print_json({"sent": sent, "received": received, **told})
     else:
         for how, counts in ((Phrase("Sent"), sent), (Phrase("Received"), received)):
             if any(counts.values()):
@@ -46,7 +47,10 @@ def sync(
                         **counts,
                     )
                 )
-        if not outcome.problems:
+        if outcome.left_out:
+            numbers = ", ".join(map(str, outcome.left_out))
+            tell(Phrase("These withdrawn tests could not be exchanged: {numbers}.", numbers=numbers))
+        elif not outcome.problems:
             tell(Phrase("This bench and the archive are level."))
     if outcome.problems:
         raise InputError(joined("\n", outcome.problems))

@@ -33,7 +33,7 @@ def install(db: DbOption = None, station: StationOption = None) -> None:
     from daq.access.recorder import recorder_is_present
     from daq.access.station import load_station
     from daq.core.live import is_alive, read_live
-    from daq.core.paths import database_path, station_path
+    from daq.core.paths import database_path, db_option, station_path
     from tui.autostart.entry import SYSTEM, Autostart
 
     path = database_path(db)
@@ -60,8 +60,9 @@ def install(db: DbOption = None, station: StationOption = None) -> None:
     elif changed:
         tell(
             Phrase(
-                "The running recorder is left alone. For the change, run `soilbench stop` and then "
-                "`soilbench`."
+                "The running recorder is left alone. For the change, run `soilbench stop{db}` and then "
+                "`soilbench{db}`.",
+                db=db_option(path),
             )
         )
     else:
@@ -86,7 +87,7 @@ def show(db: DbOption = None, station: StationOption = None) -> None:
 def remove(db: DbOption = None, station: StationOption = None) -> None:
     """Remove it. A running recorder goes on."""
     from daq.access.recorder import recorder_is_present
-    from daq.core.paths import database_path
+    from daq.core.paths import database_path, db_option
     from tui.autostart.entry import Autostart
 
     entry = Autostart(path := database_path(db))
@@ -94,8 +95,8 @@ def remove(db: DbOption = None, station: StationOption = None) -> None:
         if not (recording := recorder_is_present(path)):
             entry.stop_trying()
         entry.manager.remove()
-        goes_on = Phrase("The recorder goes on until `soilbench stop`.") if recording else ""
-        tell(Phrase("Removed {title}.", title=entry.manager.title), goes_on)
+        goes_on = Phrase("The recorder goes on until `soilbench stop{db}`.", db=db_option(path))
+        tell(Phrase("Removed {title}.", title=entry.manager.title), goes_on if recording else "")
     else:
         tell(Phrase("Nothing is installed for {path}.", path=path))
     entry.forget()
@@ -121,12 +122,11 @@ def _describe(entry: "Autostart", db: Path) -> bool:
 
 
 def _wait_for_recorder(db: Path) -> None:
-    from daq.core.live import is_alive, read_live
-    from tui.launcher import refusal_since
+    from daq.core.live import is_alive, read_live, read_refusal
 
     began, deadline = time.time(), time.monotonic() + _STARTS_WITHIN_S
     while not is_alive(read_live(db)):
-        if (why := refusal_since(db, began)) or time.monotonic() > deadline:
+        if (why := read_refusal(db, began)) or time.monotonic() > deadline:
             raise InputError(
                 Phrase("Its recorder has not started, so NOTHING IS LOGGED. It keeps trying. {why}", why=why)
             )

@@ -53,12 +53,15 @@ def record(db: DbOption = None, station: StationOption = None) -> None:
     """Run the recorder in the foreground, as a service manager wants it."""
     from daq.access.recorder import Recorder, keep_log_file, serve
     from daq.core.clock import Clock
-    from daq.core.paths import database_path
+    from daq.core.live import noting_refusal
+    from daq.core.paths import database_path, db_option
     from daq.core.wording import say
 
-    keep_log_file(database_path(db))
-    with Recorder(database_path(db), station, Clock()) as recorder:
-        told = Phrase("Recording to {path}. Stop with Ctrl+C or `soilbench stop`.", path=database_path(db))
+    keep_log_file(path := database_path(db))
+    with noting_refusal(path), Recorder(path, station, Clock()) as recorder:
+        told = Phrase(
+            "Recording to {path}. Stop with Ctrl+C or `soilbench stop{db}`.", path=path, db=db_option(path)
+        )
         typer.echo(say(told), err=True)
         serve(recorder)
 
@@ -71,9 +74,8 @@ def status(
     station: StationOption = None,
 ) -> None:
     """Show the recorder's state. Exits 0 if all is well, 1 with an alarm, 2 with no recorder."""
-    from daq.core.live import read_live
-    from daq.core.paths import archive_url, database_path
-    from daq.core.version import software
+    from daq.core.live import is_of_another_release, read_live
+    from daq.core.paths import archive_url, database_path, db_option
     from tui.text.status import status_lines, status_of
 
     if archive_url(db) and not acknowledge:
@@ -84,8 +86,13 @@ def status(
         print_json(state)
     else:
         print("\n".join(status_lines(state)))
-    if live and state["recorder"] == "running" and live.get("software") != software():
-        warn(Phrase("that recorder is of another release. Run `soilbench upgrade`."))
+    if live and state["recorder"] == "running" and is_of_another_release(live):
+        warn(
+            Phrase(
+                "that recorder is of another release. Run `soilbench upgrade{db}`.",
+                db=db_option(database_path(db)),
+            )
+        )
     if acknowledge and live and live["alarms"]:
         from daq.access.recorder import tell_recorder
 

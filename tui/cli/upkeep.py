@@ -1,5 +1,6 @@
 """Commands that look after the database."""
 
+import math
 import sys
 import time
 from pathlib import Path
@@ -30,13 +31,13 @@ def check(
     as_json: JsonOption = False,
 ) -> None:
     """Verify every page of the database, and every test's log against its hash chains."""
-    from daq.access.upkeep import check_database, network_share_warning
+    from daq.access.upkeep import check_database, shared_folder_warning
     from daq.core.paths import archive_url, database_path
     from daq.core.wording import current
     from tui.text.plain import printable
 
     verdict = check_database(db)
-    path, shared = verdict.name, None if archive_url(db) else network_share_warning(database_path(db))
+    path, shared = verdict.name, None if archive_url(db) else shared_folder_warning(database_path(db))
     damaged = (
         [Phrase("{path} has problems. Keep it, and compare a backup.", path=path)] if verdict.problems else []
     )
@@ -173,36 +174,58 @@ def restore(
 @commands.command()
 def upgrade(db: DbOption = None, station: StationOption = None) -> None:
     """After installing a new release: stop the old recorder, convert the database, and resume."""
-    from daq.access.recorder import upgrade_database
-    from daq.core.live import is_alive, read_live
+    from daq.access.recorder import is_outdated, old_format_backup, upgrade_database
+    from daq.core.live import read_live
     from daq.core.paths import database_path, station_path
-    from tui.launcher import Launcher
 
     path = database_path(db)
     _follow_this_soilbench(path)
-    converted, stopped = upgrade_database(path)
-    if converted:
-        tell(Phrase("Converted {path}. A copy as it was is {name}.", path=path, name=converted.name))
-    if stopped is None:
-        tell(Phrase("No recorder was running.") if converted else Phrase("Nothing needs upgrading."))
-        return
-    launcher = Launcher(path, station_path(station or Path(stopped["station"])))
-    launcher.start()
-    deadline = time.monotonic() + _STARTS_WITHIN_S
-    while launcher.starting and time.monotonic() < deadline:
-        time.sleep(0.05)
-    if not is_alive(read_live(path)):
-        raise InputError(
-            Phrase(
-                "The new recorder has not started, so NOTHING IS LOGGED. {failure}",
-                failure=launcher.failure(),
-            )
-        )
-    open_tests = sum(1 for rig in stopped["rigs"] if rig["test"])
-    tell(
-        Phrase(
+    backup, before = old_format_backup(path), read_live(path)
+    if before and is_outdated(path):
+        tell(Phrase("Upgrading. This goes on even if the terminal is closed."))
+        open_tests = _take_over(path, station_path(station or Path(before["station"])), before["pid"])
+        outcome = Phrase(
             "The new recorder is running. Open tests: {count}. Close and reopen any soilbench terminal.",
             count=open_tests,
+        )
+    else:
+        upgrade_database(path)
+        outcome = Phrase("No recorder was running.") if backup else Phrase("Nothing needs upgrading.")
+    if backup:
+        tell(Phrase("Converted {path}. A copy as it was is {name}.", path=path, name=backup.name))
+    tell(outcome)
+
+
+def _take_over(db: Path, station: Path, old_pid: int) -> int:
+    """Return the number of open tests, once a new recorder has taken the place of the old one."""
+    from daq.access.recorder import recorder_is_present
+    from daq.core.children import python_module
+    from daq.core.live import is_alive, read_live, read_refusal
+    from daq.core.paths import db_option
+    from tui.launcher import Launcher
+
+    launcher, began_s = Launcher(db, station), time.time()
+    # The second try is for a process that was killed, perhaps just after it had stopped the old recorder.
+    for _ in range(2):
+        upgrader = launcher.spawn(python_module("tui.supervisor", "upgrade", db, station), apart=True)
+        deadline = math.inf
+        while time.monotonic() < deadline:
+            if (live := read_live(db)) and is_alive(live) and live["pid"] != old_pid:
+                return sum(1 for rig in live["rigs"] if rig["test"])
+            if (code := upgrader.poll()) is not None:
+                # It ends well when it has left the work to a service, or to another upgrade.
+                deadline = min(deadline, time.monotonic() + (0 if code else _STARTS_WITHIN_S))
+            time.sleep(0.05)
+        if (failure := read_refusal(db, began_s)) or not code:
+            break
+    if recorder_is_present(db):
+        raise InputError(Phrase("The old recorder goes on. {failure}", failure=failure))
+    raise InputError(
+        Phrase(
+            "The new recorder has not started, so NOTHING IS LOGGED. {failure} "
+            "Run `soilbench upgrade{db}` again.",
+            failure=failure,
+            db=db_option(db),
         )
     )
 

@@ -32,7 +32,8 @@ from tests.daq.archive.work import (
 )
 from tests.daq.jobs.files import B, ags4, lines_of, register
 from tests.files import format_1, tamper
-from tests.postgres import Relay
+from tests.postgres import PGBOUNCER, Relay
+from tests.processes import in_this_process
 
 
 def test_two_benches_first_tests_stay_apart_and_read_the_same_at_the_desk(tmp_path, bench, url, desk):
@@ -274,7 +275,7 @@ def test_only_an_empty_database_or_ours_is_used(server, bench, url):
     with pytest.raises(InputError, match="encoding LATIN1"):
         sync(bench, server.new_database("ENCODING 'LATIN1' TEMPLATE template0"))
     sync(bench, newer := server.new_database())
-    server.sql(newer, "UPDATE alembic_version SET version_num = '3'")
+    server.sql(newer, "UPDATE alembic_version SET version_num = '99'")
     with pytest.raises(InputError, match="from a newer soilbench"):
         sync(bench, newer)
 
@@ -323,3 +324,43 @@ def test_a_backup_restored_over_a_new_installation_gets_the_later_tests(tmp_path
     with open_database(new) as restored:
         sync(restored, url)
         assert digests(restored) == digests(bench)
+
+
+def test_an_exchange_that_gives_up_does_not_say_that_all_is_level(shared, bench, url, desk, monkeypatch):
+    describe(desk, "brown")
+    receive = Exchange._receive
+
+    def changed_here_each_time(*arguments):
+        act(bench, "note", text="and another")
+        return receive(*arguments)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(Exchange, "_receive", changed_here_each_time)
+        done = in_this_process("sync", "--archive", url, "--db", bench.path)
+    assert (done.returncode, "level" in done.stdout, "kept changing" in done.stderr) == (1, False, True)
+    assert (sync(bench, url).problems, are_level(bench, url)) == ([], True)
+
+
+def test_a_withdrawn_test_that_cannot_be_sent_is_named(bench, url):
+    Client(bench).withdraw(test := plain_log(bench, 10), "altered")
+    tamper(bench.path, "UPDATE readings SET raw = raw + 1")
+    done = in_this_process("sync", "--archive", url, "--db", bench.path)
+    assert (done.returncode, done.stdout) == (0, f"These withdrawn tests could not be exchanged: {test}.\n")
+
+
+def test_a_server_that_takes_backslashes_for_escapes(server, bench, url):
+    server.sql(url, f"ALTER DATABASE {url.rpartition('/')[2]} SET standard_conforming_strings = off")
+    plain_log(bench, 100)
+    assert (sync(bench, url).problems, are_level(bench, url)) == ([], True)
+
+
+@pytest.mark.skipif(not PGBOUNCER, reason="PgBouncer is not installed")
+def test_through_pgbouncer_in_transaction_mode(server, bench, url):
+    server.sql(url, f"ALTER DATABASE {url.rpartition('/')[2]} SET extra_float_digits = 0")
+    with server.pooled(url) as pooled:
+        for _ in range(2):
+            for _ in range(7):
+                plain_log(bench, 100)
+            assert sync(bench, pooled).problems == []
+        with open_database(pooled) as desk:
+            assert digests(desk) == digests(bench)

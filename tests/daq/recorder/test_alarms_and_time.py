@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from daq.access.client import Client
+from daq.access.upkeep import back_up, shared_folder_warning
 from daq.core.clock import SteppedClock
 from daq.core.errors import InputError
 from daq.core.events import ClockStepped, Thinned
@@ -14,6 +15,7 @@ from daq.recorder import housekeeping
 from daq.recorder.recorder import Recorder
 from daq.recorder.resume import ClockTimes, resume
 from daq.station.model import Backups
+from daq.store.opening import open_database
 from daq.store.spare import Spare
 from tests.lab import CYLINDER, OEDOMETER, open_lab
 
@@ -186,23 +188,23 @@ def test_stepping_the_wall_clock_leaves_elapsed_time_alone(watched, step_s, unce
 @pytest.mark.parametrize(
     ("heartbeat", "utc_s", "uptime_s", "expected"),
     [
-        (ClockTimes(100, 5000, 900), 8600, 4500, (3700, False)),  # the same boot, an hour on
-        (ClockTimes(100, 5000, 900), 91_400, 40, (86_500, False)),  # rebooted, a day on
-        (
-            ClockTimes(100, 5000, 900),
-            91_400,
-            2000,
-            (86_500, False),
-        ),  # the same, and up for longer than before
-        (ClockTimes(100, 5000, 900), 1460, 960, (160, True)),  # the clock was put back while stopped
-        (ClockTimes(100, 5000, 90_000), 8660, 90_060, (160, True)),  # and forward
-        (ClockTimes(100, 5000, 900), 4990, 45, (145, True)),  # rebooted with no clock battery
+        (ClockTimes(100, 5000, 900, "now"), 8600, 4500, (3700, False)),  # the same boot, an hour on
+        (ClockTimes(100, 5000, 900, "old"), 91_400, 40, (86_500, False)),  # rebooted, a day on
+        (ClockTimes(100, 5000, 900, "old"), 91_400, 2000, (86_500, False)),  # and up for longer than before
+        (ClockTimes(100, 5000, 900, "now"), 91_400, 2000, (1200, True)),  # the clock was put a day forward
+        (ClockTimes(100, 5000, 900, "now"), 1460, 960, (160, False)),  # and back
+        (ClockTimes(100, 5000, 900, "old"), 4990, 45, (145, True)),  # rebooted with no clock battery
+        (ClockTimes(100, 5000, 900, "old"), 4990, 2000, (2100, True)),  # and up for longer than before
+        (ClockTimes(100, 5000, 900), 91_400, 40, (86_500, False)),  # an older recorder does not name its boot
+        (ClockTimes(100, 5000, 900), 91_400, 2000, (86_500, True)),
+        (ClockTimes(100, 5000, 900), 1460, 960, (160, True)),
+        (ClockTimes(100, 5000, 90_000), 8660, 90_060, (160, True)),
         (None, 8600, 10, (3700, False)),  # only the log is left
         (None, 10, 10, (90.001, True)),
     ],
 )
 def test_elapsed_time_after_a_restart(heartbeat, utc_s, uptime_s, expected):
-    assert resume(ClockTimes(90, 4990), heartbeat, utc_s, uptime_s) == pytest.approx(expected)
+    assert resume(ClockTimes(90, 4990), heartbeat, utc_s, uptime_s, "now") == pytest.approx(expected)
 
 
 def test_backups_rotate_and_low_space_is_announced(lab, monkeypatch):
@@ -213,7 +215,7 @@ def test_backups_rotate_and_low_space_is_announced(lab, monkeypatch):
         "lab-auto-20250102T000000Z.db",
         "lab-copy-20240101T000000Z.db",
     ):
-        (folder / name).touch()
+        back_up(lab.db, folder / name, None)
     keeper = housekeeping.Housekeeping(
         lab.db, Backups(folder=folder, every_h=1e-9, keep=2), Spare(lab.database)
     )
@@ -225,9 +227,28 @@ def test_backups_rotate_and_low_space_is_announced(lab, monkeypatch):
     assert "free some space" in keeper.troubles["space"]
 
 
-def test_a_network_share_is_warned_of(tmp_path, monkeypatch):
-    assert housekeeping.network_share_warning(tmp_path / "lab.db") is None
-    mounts = [(tmp_path.anchor, "ext4"), (str(tmp_path), "cifs")]
+@pytest.mark.parametrize("system", ["cifs", "fuse.gvfsd-fuse", "fuse.rclone"])
+def test_a_network_share_is_warned_of(tmp_path, monkeypatch, system):
+    assert shared_folder_warning(tmp_path / "lab.db") is None
+    mounts = [(tmp_path.anchor, "ext4"), (str(tmp_path), system)]
     listed = [SimpleNamespace(mountpoint=place, fstype=system, opts="rw") for place, system in mounts]
     monkeypatch.setattr("psutil.disk_partitions", lambda all: listed)
-    assert "network share" in housekeeping.network_share_warning(tmp_path / "lab.db")
+    assert "network share" in shared_folder_warning(tmp_path / "lab.db")
+
+
+@pytest.mark.parametrize(
+    ("folder", "told"),
+    [
+        ("OneDrive - Üniversite/Lab", "folder of OneDrive"),
+        ("Dropbox (Lab)", "folder of Dropbox"),
+        ("renamed cloud/Lab", "folder of OneDrive"),
+        ("gvfs/smb-share", "network share"),
+        ("Dropboxes and trays", None),
+    ],
+)
+def test_a_folder_that_a_service_shares_is_an_alarm(tmp_path, monkeypatch, folder, told):
+    monkeypatch.setenv("OneDriveCommercial", str(tmp_path / "renamed cloud"))
+    with open_database(db := tmp_path / folder / "lab.db") as database:
+        keeper = housekeeping.Housekeeping(db, Backups(keep=0), Spare(database))
+        keeper.make_round()
+    assert told in keeper.troubles["share"] if told else keeper.troubles == {}

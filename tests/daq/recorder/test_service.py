@@ -56,6 +56,20 @@ def test_the_computer_is_kept_awake_while_a_test_runs_and_only_then(station, tmp
         until(lambda: not awake.exists())
 
 
+@pytest.mark.long
+@pytest.mark.skipif(sys.platform == "win32", reason="needs a POSIX shell")
+def test_a_refusal_to_stay_awake_is_an_alarm_until_sleep_is_switched_off(station, tmp_path, monkeypatch):
+    (state := tmp_path / "sleep.target").write_text("static")
+    put_on_path(tmp_path / "bin", "systemctl", "sh", "-c", 'cat "$0"', state)
+    refuse = "echo 'Failed to inhibit: Access denied' >&2; exit 1"
+    monkeypatch.setenv("PATH", put_on_path(tmp_path / "bin", "systemd-inhibit", "sh", "-c", refuse))
+    hasty = "import daq.recorder.awake as a; a._ASK_AGAIN_S = 0.1; import tui.cli; tui.cli.main()"
+    station.run([sys.executable, "-c", hasty]).start_logging()
+    assert "Access denied" in until(lambda: station.alarm("mask sleep.target"))["text"]
+    state.write_text("masked")
+    until(lambda: (alarm := station.alarm("awake")) and not alarm["active"])
+
+
 def window_of(pid):
     user32, window, owner = ctypes.windll.user32, None, ctypes.c_ulong()
     while window := user32.FindWindowExW(None, window, None, "soilbench recorder"):

@@ -72,6 +72,20 @@ def test_a_day_later_it_resumes_a_day_on_and_the_gap_is_drawn(station):
 
 
 @pytest.mark.long
+@linux
+def test_a_clock_put_forward_while_the_recorder_is_stopped_is_not_elapsed_time(station):
+    test = station.run().start_logging()
+    station.client.act(test, station.procedure(test), "loaded")
+    asked = until(station.live)["rigs"][0]["test"]["next_action"]
+    station.stop()
+    # Further than the computer has been up, so that it looks like a reboot.
+    station.run(shifted_clock(uptime() + 2 * 86_400)).wait_for_readings(test, 1)
+    view = until(station.live)["rigs"][0]["test"]
+    assert view["elapsed_s"] < 600
+    assert (view["next_action"], station.alarm("overdue")) == (asked, None)
+
+
+@pytest.mark.long
 def test_the_wall_clock_stepped_both_ways_under_a_running_recorder(station, tmp_path):
     shift = tmp_path / "shift"
     shift.write_text("0")
@@ -192,6 +206,35 @@ def test_a_disk_that_takes_no_more_is_an_alarm_and_loses_nothing(station):
     unsaved = while_unsaved(station, test)
     recorder.rlimit(psutil.RLIMIT_FSIZE, (unlimited, unlimited))
     assert_caught_up(station, test, *unsaved)
+
+
+@linux
+@pytest.mark.long
+def test_on_a_full_disk_stop_leaves_the_recorder_running_and_a_forced_end_owns_up(station):
+    test = station.run().start_logging()
+    recorder, unlimited = psutil.Process(station.process.pid), psutil.RLIM_INFINITY
+
+    def fill_the_disk():
+        # The live file is shorter than this, and no page of a database can be written within it.
+        recorder.rlimit(psutil.RLIMIT_FSIZE, (4000, unlimited))
+
+    # A stop that gets through in the moment before the alarm.
+    fill_the_disk()
+    with pytest.raises(InputError, match="not confirmed"):
+        station.client.ask("stop")
+    refused = in_this_process("stop", "--db", station.db)
+    assert (refused.returncode, "The recorder goes on" in refused.stderr) == (1, True)
+    unsaved = while_unsaved(station, test)
+    recorder.rlimit(psutil.RLIMIT_FSIZE, (unlimited, unlimited))
+    assert_caught_up(station, test, *unsaved)
+    station.wait_for_readings(test)
+
+    fill_the_disk()
+    until(lambda: (alarm := station.alarm("NOT being saved")) and alarm["active"])
+    station.process.terminate()
+    assert station.process.wait(30) == 1
+    station.run()
+    until(lambda: station.alarm("may be lost"))
 
 
 def test_the_same_command_from_two_terminals_is_carried_out_once(station):

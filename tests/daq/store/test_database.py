@@ -202,3 +202,36 @@ def test_tins_are_remembered_and_found_and_names_stay_text(lab):
     (found,) = find_tests(lab.database, sample=sample)
     assert found.matches("izmir water")
     assert not found.matches("izmir sieve")
+
+
+def test_no_checkpoint_is_made_while_another_connection_writes(tmp_path):
+    with open_database(path := tmp_path / "lab.db", patience_s=0.05, use="recorder") as database:
+        before = path.read_bytes()
+        with database.writing() as connection:
+            # SQLite's own checkpoint would follow 1,000 pages.
+            connection.exec_driver_sql("INSERT INTO commands VALUES (1, 0, zeroblob(6000000), '{}')")
+        with closing(sqlite3.connect(path)) as other:
+            other.execute("BEGIN IMMEDIATE")
+            database.checkpoint()
+            assert path.stat().st_size == len(before)
+        database.checkpoint()
+        assert path.stat().st_size > 6_000_000
+
+
+ENDLESS = "WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n) SELECT max(i) AS id FROM n"
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        f"ALTER TABLE tests RENAME TO was; CREATE VIEW tests AS SELECT was.* FROM was, ({ENDLESS})",
+        f"DROP TABLE ledger; CREATE VIEW Ledger AS {ENDLESS}",
+        f"CREATE TRIGGER slow AFTER UPDATE ON alembic_version BEGIN SELECT * FROM ({ENDLESS}); END",
+    ],
+)
+def test_a_carried_file_that_would_never_end_is_refused_at_once(tmp_path, change):
+    carried = Path(shutil.copy(EXAMPLES.parents[1] / "tests/fixtures/format-2/oedometer.soilbench", tmp_path))
+    run_sql(change)(carried)
+    with open_database(tmp_path / "lab.db") as database, pytest.raises(InputError, match="a view") as refusal:
+        import_records(database, [(carried, None)])
+    assert "Export it again" in str(refusal.value)

@@ -5,6 +5,7 @@ from types import SimpleNamespace
 
 import pytest
 
+from daq.access.copies import make_station
 from daq.access.stored import find_tests
 from daq.access.upkeep import back_up, check_database, restoring
 from daq.core.clock import SteppedClock
@@ -80,6 +81,27 @@ def test_a_backup_folder_that_has_vanished_is_an_alarm_and_is_not_made_again(db,
         shutil.copytree(tmp_path / "in a pocket", folder, dirs_exist_ok=True)
         keeper.make_round()
         assert keeper.troubles == {}
+
+
+@pytest.mark.parametrize("second_is", ["new", "a copy of the first"])
+def test_two_benches_back_up_to_one_folder_under_one_name(tmp_path, second_is):
+    first, second, folder = tmp_path / "a/soilbench.db", tmp_path / "b/soilbench.db", tmp_path / "shared"
+    open_database(first).close()
+    if second_is != "new":
+        second.parent.mkdir()
+        make_station(shutil.copy(first, second))
+
+    def keep_house(db, every_h):
+        with open_database(db) as database:
+            keeper = Housekeeping(db, Backups(folder=folder, keep=1, every_h=every_h), Spare(database))
+            keeper.make_round()
+        assert keeper.troubles == {}
+        return set(folder.iterdir())
+
+    (firsts,) = keep_house(first, 12)
+    (seconds,) = keep_house(second, 12) - {firsts}
+    (later,) = (after := keep_house(second, 1e-9)) - {firsts, seconds}
+    assert after == {firsts, later} == keep_house(first, 12)
 
 
 @pytest.fixture

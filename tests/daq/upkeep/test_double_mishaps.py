@@ -164,6 +164,17 @@ def test_the_whole_folder_copied_back_loses_no_event_and_owns_up_to_the_readings
 
 
 @posix
+def test_moved_while_an_oedometer_logs_slowly_nothing_is_said_to_be_lost(watched):
+    watched.load(test := watched.start_oedometer(hold=24.0))
+    watched.wait(1500)
+    watched.db.rename(watched.db.with_name("moved.db"))
+    watched.wait(0)
+    assert ["put back whole" in alarm for alarm in until(watched.alarms)] == [True]
+    watched.wait(1)
+    assert (len(watched.alarms()), watched.procedure(test).of(Restored)) == (1, [])
+
+
+@posix
 def test_overwritten_by_a_copy_of_format_1_it_is_rebuilt_from_that(lab, tmp_path):
     assert "rebuilt from what overwrote it" in overwrite(lab, db=format_1(tmp_path))[0]
     assert len(find_tests(lab.database)) == 7

@@ -15,6 +15,8 @@ down_revision = "2"
 
 def upgrade() -> None:
     _shut_out_older_writers()
+    op.add_column("ledger", sa.Column("home", sa.Text))
+    op.add_column("alarms", sa.Column("phrase", sa.Text))
 
 
 def _shut_out_older_writers() -> None:
