@@ -11,6 +11,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 from pydantic import BaseModel, ConfigDict, Field, JsonValue, PlainSerializer, ValidationError
 
 from analysis.phrase import Phrase, joined
+from daq.core.apparatus import Piece
 from daq.core.calibration import Calibration
 from daq.core.errors import InputError
 from daq.core.finding import Answer, Finding
@@ -108,13 +109,15 @@ class Explained(Event):
 
 
 class InstrumentCopy(_Stored):
-    """A channel that gave some of an event's values, with its calibration as it then stood."""
+    """A channel or a piece that gave some of an event's values, with its calibration as it then stood."""
 
     channel: str
     driver: str
     calibration: _Calibration | None
     # The fields or cells that were taken from it; or "instruments", if that field names it for typed values.
     gave: tuple[str, ...]
+    # It is given for a registered piece that "instruments" names. `channel` is then the piece's name.
+    piece: Annotated[Piece, PlainSerializer(Piece.as_data)] | None = None
 
 
 # The start. Each sort of test opens its log with one of these.
@@ -708,7 +711,7 @@ class Planned(Event):
     unit: str = "kPa"
 
     def describe(self) -> str:
-        return Phrase("Load schedule changed: {loads}", loads=loads_text(self.loads_kPa, self.unit))
+        return Phrase("Load plan changed: {loads}", loads=loads_text(self.loads_kPa, self.unit))
 
 
 def loads_text(loads_kPa: Sequence[float], unit: str) -> str:
@@ -728,7 +731,7 @@ class Flooded(Timed):
 
 
 class WeightAdded(Timed):
-    """To hold a flooded specimen at its height. It is none of the scheduled loads."""
+    """To hold a flooded specimen at its height. It is none of the planned loads."""
 
     type = "weight added"
     # The whole stress that is then on.

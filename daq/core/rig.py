@@ -1,22 +1,32 @@
 """A rig, as the station file gives it and as each of its tests keeps a copy."""
 
 from itertools import pairwise
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import (
+    AfterValidator,
     BaseModel,
     ConfigDict,
     Field,
     PositiveFloat,
     ValidationError,
-    field_validator,
     model_validator,
 )
 
 from daq.profiles import profiles
 from daq.profiles.rig import Role
 
-__all__ = ["Rig", "Role"]
+__all__ = ["Deflections", "Rig", "Role"]
+
+
+def _rising(table: tuple[tuple[float, float], ...]) -> tuple[tuple[float, float], ...]:
+    if any(a[0] >= b[0] for a, b in pairwise(table)) or any(min(pair) < 0 for pair in table):
+        raise ValueError("list [kPa, mm] pairs in rising order of stress, none negative")
+    return table
+
+
+# Pairs of kPa and mm.
+Deflections = Annotated[tuple[tuple[float, float], ...], AfterValidator(_rising)]
 
 
 class Rig(BaseModel):
@@ -28,12 +38,13 @@ class Rig(BaseModel):
     kind: str
     # The channel that plays each role, such as dial or load.
     channels: dict[str, str] = {}
+    # The registered pieces with which the form of a new test begins.
+    apparatus: tuple[str, ...] = ()
     dial_direction: Literal["increasing", "decreasing"] = "increasing"
     lever_ratio: PositiveFloat | None = None
     ring_diameter_mm: PositiveFloat | None = None
     ring_height_mm: PositiveFloat | None = None
-    # Pairs of kPa and mm.
-    deflection: tuple[tuple[float, float], ...] = ()
+    deflection: Deflections = ()
     weights_kg: tuple[PositiveFloat, ...] = ()
     trigger_mm: PositiveFloat = 0.005
     ring_deflection_mm_per_kN: PositiveFloat | None = None
@@ -53,10 +64,3 @@ class Rig(BaseModel):
                         cls.__name__, [{"type": "extra_forbidden", "loc": (key,), "input": given[key]}]
                     )
         return given
-
-    @field_validator("deflection")
-    @classmethod
-    def _rising(cls, table: tuple[tuple[float, float], ...]) -> tuple[tuple[float, float], ...]:
-        if any(a[0] >= b[0] for a, b in pairwise(table)) or any(min(pair) < 0 for pair in table):
-            raise ValueError("list [kPa, mm] pairs in rising order of stress, none negative")
-        return table

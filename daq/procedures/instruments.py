@@ -44,6 +44,11 @@ def _uses(standing: Sequence[Event]) -> Iterator[_Use]:
             yield _Use(name, None, event.utc_s)
 
 
+def instruments_standing(standing: Sequence[Event]) -> list[InstrumentCopy]:
+    """Return the copies of the channels and pieces that gave a value which still stands."""
+    return [use.copy for use in _uses(standing) if use.copy]
+
+
 def overdue_doubts(standing: Sequence[Event]) -> list[Phrase]:
     doubts = [
         Phrase(

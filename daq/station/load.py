@@ -11,6 +11,7 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from analysis.phrase import Phrase
+from daq.core.apparatus import Piece
 from daq.core.calibration import Calibration
 from daq.core.errors import InputError, message_of
 from daq.core.paths import station_path
@@ -19,7 +20,7 @@ from daq.core.secrets import hide_secrets
 from daq.core.units import convert
 from daq.profiles.rig import Given
 from daq.profiles.standards import covered_kinds, misfit
-from daq.station.model import Archive, Backups, Channel, Lab, Notify, Station
+from daq.station.model import Archive, Backups, Channel, Lab, Notify, Person, Station
 from daq.station.rigs import RIG_KINDS
 from daq.station.text import read_station_text
 from drivers.settings import Connection, check_point
@@ -32,6 +33,8 @@ _SECTIONS: dict[str, type[BaseModel]] = {
     "instruments": Connection,
     "channels": Channel,
     "rigs": Rig,
+    "apparatus": Piece,
+    "people": Person,
 }
 
 
@@ -73,7 +76,8 @@ def explain(problem: ErrorDetails) -> str:
     if place == ("format",):
         return Phrase("format: this file is from a newer soilbench. Upgrade soilbench.")
     if problem["type"] == "extra_forbidden":
-        section = Calibration if "calibrations" in place[2:-1] else _SECTIONS.get(str(place[0]), Station)
+        is_in_calibration = {"calibration", "calibrations"} & set(place[2:-1])
+        section = Calibration if is_in_calibration else _SECTIONS.get(str(place[0]), Station)
         own_keys = [name for kind in RIG_KINDS.values() for name in kind.own_keys] if section is Rig else []
         known = [name for name in (*section.model_fields, *own_keys) if name != place[-1]]
         return Phrase(
@@ -204,7 +208,9 @@ def _rig_misfits(station: Station, key: str, rig: Rig) -> Iterator[tuple[str, st
                 f"{key}.channels",
                 Phrase('name the {role} channel, as in channels = {{ {role} = "{role}-1" }}', role=role),
             )
-    for unused in sorted(rig.model_fields_set - {"kind", "channels", *kind.keys, *kind.own_keys}):
+    for unused in sorted(
+        rig.model_fields_set - {"kind", "channels", "apparatus", *kind.keys, *kind.own_keys}
+    ):
         yield f"{key}.{unused}", Phrase("a rig of kind {kind!r} has no use for it; remove it", kind=rig.kind)
     for name, own in kind.own_keys.items():
         if own.required and rig.own(name) is None:

@@ -9,6 +9,7 @@ from typing import Literal
 from pydantic import BaseModel, ConfigDict, Field, PositiveFloat, field_validator
 
 from analysis.phrase import Phrase
+from daq.core.apparatus import Piece
 from daq.core.calibration import Calibration
 from daq.core.catalogue import Language
 from daq.core.rig import Rig
@@ -79,6 +80,12 @@ def _times_of(hours: str) -> tuple[datetime.time, datetime.time]:
     raise ValueError(Phrase('write two different times of day, as in "22:00-07:00"'))
 
 
+class Person(Section):
+    role: str = Field(default="", description="As reports give it, such as laboratory manager")
+    checks: bool = Field(default=False, description="May check reports")
+    approves: bool = Field(default=False, description="May approve reports")
+
+
 class Channel(Point):
     instrument: str
     # Travel or capacity, in the calibrated unit.
@@ -111,6 +118,8 @@ class Station(Section):
     instruments: dict[str, Connection] = {}
     channels: dict[str, Channel] = {}
     rigs: dict[str, Rig] = {}
+    apparatus: dict[str, Piece] = {}
+    people: dict[str, Person] = {}
 
     @property
     def pc_name(self) -> str:
