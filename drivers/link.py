@@ -1,6 +1,7 @@
 """Bytes to and from a serial port or a socket. Whatever goes wrong with the port becomes a LinkError."""
 
 import errno
+import selectors
 import socket
 import sys
 import time
@@ -36,6 +37,8 @@ _SERIAL_TICK_S = 0.02
 _KEEPALIVE_S = 5
 _DTR_PULSE_S = 0.15
 _RFC2217 = "rfc2217://"
+# Neither holds a descriptor of its own, so neither needs closing.
+_Selector = getattr(selectors, "PollSelector", selectors.SelectSelector)
 
 
 def is_socket(port: str) -> bool:
@@ -160,6 +163,10 @@ class SocketLink(Link):
             self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         except (OSError, ValueError) as error:
             raise LinkError(_why_not_connected(self.port, error)) from error
+        # Setting a timeout for each read would double the system calls of a poll.
+        self._socket.setblocking(False)
+        self._selector = _Selector()
+        self._selector.register(self._socket, selectors.EVENT_READ)
         # Nothing is sent to a streaming scale, so only this shows that its gateway has restarted.
         with suppress(OSError, AttributeError):
             self._socket.setsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE, 1)
@@ -171,16 +178,14 @@ class SocketLink(Link):
             self._socket.close()
 
     def _write(self, data: bytes) -> None:
-        self._socket.settimeout(_WRITE_S)
         self._socket.sendall(data)
 
     def _read(self, timeout_s: float) -> bytes:
-        self._socket.settimeout(timeout_s)
+        if timeout_s > 0 and self._socket.fileno() >= 0 and not self._selector.select(timeout_s):
+            return b""
         try:
             data = self._socket.recv(_CHUNK_BYTES)
-        except (BlockingIOError, TimeoutError) as error:
-            if error.errno == errno.ETIMEDOUT:  # The connection timed out, not this read.
-                raise
+        except BlockingIOError:
             return b""
         if not data:
             raise ConnectionError("the other end closed the connection")

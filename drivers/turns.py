@@ -13,6 +13,8 @@ Answer = TypeVar("Answer")
 
 _LONGEST_REST_TIMEOUTS = 16
 _EXCHANGES_KEPT, _USUAL_TIMES = 5, 3
+# After so many sources in a row have fallen silent, it is more likely that the whole line has stalled.
+_MOST_FALLEN = 3
 
 
 class Unanswered(Exception):
@@ -43,6 +45,8 @@ class Turns:
         self._resting: dict[int, _Rest] = {}
         self._answering: set[int] = set()
         self._took_s: dict[int, deque[float]] = {}
+        #: Sources that have fallen silent, one after another, since any last answered.
+        self._fallen = 0
         #: As `Instrument.hurry_s`.
         self.hurry_s: float | None = None
         #: How long the `ask` that is under way should wait for the first sign of life.
@@ -63,6 +67,8 @@ class Turns:
         # A first try gets the whole timeout, and so does a line on which nothing else is answering.
         if self.hurry_s is None or source not in self._took_s or self._answering <= {source}:
             return self._timeout_s
+        if self._fallen >= _MOST_FALLEN and source in self._answering:
+            return self._timeout_s
         return min(self._timeout_s, max(self.hurry_s, _USUAL_TIMES * self.usual_s(source)))
 
     def take(self, source: int, ask: Callable[[], Answer]) -> Answer | Fault:
@@ -80,6 +86,7 @@ class Turns:
                 time.sleep(max(0.0, started + self._timeout_s - time.monotonic()))
             answer = ask()
         except Unanswered as unanswered:
+            self._fallen += source in self._answering
             self._answering.discard(source)
             hurried = self.patience_s < self._timeout_s
             if rest and self._answering:
@@ -95,4 +102,5 @@ class Turns:
         self._took_s[source].append(time.monotonic() - started)
         self._resting.pop(source, None)
         self._answering.add(source)
+        self._fallen = 0
         return answer

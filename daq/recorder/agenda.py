@@ -4,7 +4,6 @@ import math
 from collections import deque
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from statistics import median_low
 from typing import NamedTuple
 
 from daq.procedures.timetables import Timetable
@@ -16,7 +15,7 @@ GLANCE_WAITS_S = 10.0
 _WAITS_TIMES_ITS_COST = 30
 # A port is short when, in so long, it has missed so many of a channel's readings, and such a share.
 _TALLY_S, _MANY_MISSED, _SHARE_MISSED = 10.0, 15, 0.15
-# It is to blame only if its usual exchanges would fill so much of the time. Otherwise the computer paused.
+# It is to blame only if its quickest exchanges would fill so much of the time. Otherwise the computer is.
 _FULL_SHARE = 0.9
 # A channel that is read at least so often, in real seconds, must not wait for a dead device's timeout.
 _URGENT_S = 1.0
@@ -51,6 +50,7 @@ class Turn:
     cost_s: float = 0.0
     # The same for its last few answers.
     costs_s: deque[float] = field(default_factory=lambda: deque(maxlen=5))
+    answered: bool = False
     served: int = 0
     missed: int = 0
 
@@ -64,6 +64,7 @@ class Agenda:
         self.floor_s = 0.0
         # Each channel that the port is too slow for, with the readings a second that it got and wanted.
         self.shortfalls: dict[str, tuple[float, float]] = {}
+        self._urgent: set[str] = set()
         self._speed, self._tallied_from = speed, now
         for turn in turns:
             turn.due, turn.latest = now, now + GLANCE_WAITS_S * speed
@@ -80,11 +81,14 @@ class Agenda:
         chosen, soonest, soonest_latest = None, math.inf, math.inf
         for turn in self.turns.values():
             if turn.due > now:
-                soonest = min(soonest, turn.due)
-            elif chosen is None or self._latest(turn, now) < soonest_latest:
-                chosen, soonest_latest = turn, self._latest(turn, now)
+                if turn.due < soonest:
+                    soonest = turn.due
+            elif (latest := self._latest(turn, now)) < soonest_latest or chosen is None:
+                chosen, soonest_latest = turn, latest
         if chosen is None:
             return soonest
+        if now + chosen.cost_s <= soonest:
+            return chosen
         ahead = (turn.due for turn in self.turns.values() if turn.due > now and turn.latest < soonest_latest)
         if now + chosen.cost_s <= (free_until := min(ahead, default=math.inf)):
             return chosen
@@ -104,8 +108,7 @@ class Agenda:
 
     def has_urgent(self, but: Turn) -> bool:
         """Return whether another channel is being read so often that a timeout would leave a hole."""
-        urgent_s = _URGENT_S * self._speed
-        return any(turn.period_s <= urgent_s and turn is not but for turn in self.turns.values())
+        return len(self._urgent) > (but.name in self._urgent)
 
     def due(self, now: float) -> Iterator[Turn]:
         return (turn for turn in self.turns.values() if turn.due <= now)
@@ -113,6 +116,7 @@ class Agenda:
     def served(self, turn: Turn, at: float, cost_s: float, answered: bool) -> None:
         # A dead device that is being rested fails at once, but will take a time-out when it is next tried.
         turn.cost_s = cost_s if answered else max(cost_s, turn.cost_s)
+        turn.answered = answered
         if answered:
             turn.costs_s.append(cost_s)
         least_s = max(turn.fastest_s, self.floor_s)
@@ -134,6 +138,10 @@ class Agenda:
         for demand in turn.demands:
             if (deadline := demand.after(at)) < turn.deadline:
                 turn.deadline, turn.period_s = deadline, demand.after(deadline) - deadline
+        if turn.period_s <= _URGENT_S * self._speed:
+            self._urgent.add(turn.name)
+        else:
+            self._urgent.discard(turn.name)
         # A look just ahead of a reading would keep the port busy when that comes.
         if turn.deadline < at + 1.5 * turn.glance_s:
             turn.due = max(turn.deadline, earliest)
@@ -144,9 +152,7 @@ class Agenda:
 
     def _tally(self, seconds: float) -> None:
         needed_s = sum(
-            (turn.served + turn.missed) * median_low(turn.costs_s)
-            for turn in self.turns.values()
-            if turn.served
+            (turn.served + turn.missed) * min(turn.costs_s) for turn in self.turns.values() if turn.served
         )
         self.shortfalls = {
             turn.name: (turn.served / seconds, (turn.served + turn.missed) / seconds)

@@ -4,7 +4,8 @@ import logging
 import threading
 from collections import deque
 from collections.abc import Callable, Mapping, Sequence
-from queue import SimpleQueue
+from contextlib import suppress
+from queue import Empty, SimpleQueue
 from typing import NamedTuple
 
 from analysis.phrase import Phrase
@@ -61,10 +62,16 @@ class UnitKeeper:
             return outcome
         # Some balances leave the unit out while they settle; it is then the one they last gave.
         self._on_wire = outcome.unit or self._on_wire
+        if outcome.unit == self._unit:
+            return outcome
         try:
             return Reading(convert(outcome.value, self._on_wire, self._unit), self._unit, outcome.stable)
         except InputError:
             return Fault("wrong_unit", f"it sends {self._on_wire}; set it to {self._unit}")
+
+
+def _is_silence(outcome: Outcome) -> bool:
+    return isinstance(outcome, Fault) and outcome.code == "silent"
 
 
 def _glance_s(station: Station, channel: str) -> float:
@@ -95,6 +102,7 @@ class Poller:
         self._connection = station.instruments[instrument]
         self._points = {name: c for name, c in station.channels.items() if c.instrument == instrument}
         self._clock, self._deliver, self._resumed = clock, deliver, resumed
+        self._stamped = DRIVERS[self._connection.driver].stamped
         self._units = {name: UnitKeeper(station.raw_unit(name)) for name in self._points}
         self._memories = {name: memories.get(name, {}) for name in self._points}
         turns = [
@@ -117,7 +125,6 @@ class Poller:
         self._retry_at, self._retry_s = 0.0, _FIRST_RETRY_S
         self._heard_at = uptime()
         self._errands: SimpleQueue[Callable[[], None]] = SimpleQueue()
-        self._wake = threading.Event()
         self._stopping = False
         self._thread = threading.Thread(target=self._run, name=f"poll {instrument}", daemon=True)
 
@@ -158,7 +165,7 @@ class Poller:
 
     def stop(self) -> None:
         self._stopping = True
-        self._wake.set()
+        self._ask(lambda: None)  # to wake the thread
 
     def join(self, timeout_s: float) -> None:
         if self._thread.ident is None:
@@ -170,7 +177,6 @@ class Poller:
 
     def _ask(self, errand: Callable[[], None]) -> None:
         self._errands.put(errand)
-        self._wake.set()
 
     # Called from the poller's own thread, or in turn when the clock is stepped
 
@@ -179,8 +185,9 @@ class Poller:
             wait_s = (self.poll_due() - self._clock.now()) / self._clock.speed
             if self._instrument and self._unconfirmed and wait_s > self._instrument.quiet_s:
                 self._confirm()
-            elif wait_s > 0 and self._wake.wait(wait_s):
-                self._wake.clear()
+            elif wait_s > 0 and not self._stopping:
+                with suppress(Empty):
+                    self._errands.get(timeout=wait_s)()
         self._close()
         self._claim.release()
 
@@ -207,12 +214,12 @@ class Poller:
 
     def _poll(self, first: Turn, now: float) -> None:
         turns, asked = [first], now
+        is_urgent = self._in_real_time and self.agenda.has_urgent(but=first)
         try:
             if self._instrument is None and uptime() < self._retry_at:
                 outcomes: Sequence[Outcome] = [self._why_closed]
             else:
                 instrument = self._open()
-                is_urgent = self._in_real_time and self.agenda.has_urgent(but=first)
                 instrument.hurry_s = _HURRY_S if is_urgent else None
                 turns, asked = self._served_with(instrument, first, now), self._clock.now()
                 outcomes = self._read(instrument, [turn.name for turn in turns])
@@ -223,8 +230,10 @@ class Poller:
         at = max((asked + answered) / 2, answered - 0.1 * self._clock.speed)
         utc_s = self._clock.utc() - (answered - at)
         for turn, outcome in zip(turns, outcomes, strict=True):
+            # A device that was hurried may only have been late, so its first silence is no fault yet.
+            may_be_late = is_urgent and turn.answered and _is_silence(outcome)
             self.agenda.served(turn, at, answered - asked, isinstance(outcome, Reading))
-            if isinstance(outcome, Fault) or not DRIVERS[self._connection.driver].stamped:
+            if (isinstance(outcome, Fault) or not self._stamped) and not may_be_late:
                 self._unconfirmed.append(Poll(turn.name, at, utc_s, outcome, self._memories[turn.name]))
         quiet_s = self._instrument.quiet_s if self._instrument and self._in_real_time else 0.0
         patience_s = quiet_s and max(_CONFIRM_AFTER_S, _CONFIRM_AFTER_PAUSES * quiet_s)
@@ -248,9 +257,9 @@ class Poller:
             self._deliver(Poll(channel, at, utc_s, self._units[channel](outcome), memory))
 
     def _served_with(self, instrument: Instrument, first: Turn, now: float) -> list[Turn]:
-        turns = [
-            turn for name in self._neighbours[first.name] if (turn := self.agenda.turns[name]).due <= now
-        ]
+        if len(neighbours := self._neighbours[first.name]) == 1:
+            return [first]
+        turns = [turn for name in neighbours if (turn := self.agenda.turns[name]).due <= now]
         if len(turns) == 1:
             return turns
         groups = instrument.requests([self._points[turn.name] for turn in turns])
@@ -259,13 +268,14 @@ class Poller:
     def _read(self, instrument: Instrument, names: list[str]) -> list[Outcome]:
         points = [self._points[name] for name in names]
         outcomes = instrument.read(points)
-        if DRIVERS[self._connection.driver].stamped:
+        if self._stamped:
             for index, rows in enumerate(instrument.rows(points)):
                 early = self._pass_on_rows(names[index], rows, instrument.memory(points[index]))
                 outcomes[index] = early or outcomes[index]
-        self._memories |= {name: instrument.memory(point) for name, point in zip(names, points, strict=True)}
-        if any(isinstance(outcome, Reading) or outcome.code != "silent" for outcome in outcomes):
-            self._heard_at, self._retry_s = uptime(), _FIRST_RETRY_S
+        for name, point, outcome in zip(names, points, outcomes, strict=True):
+            self._memories[name] = instrument.memory(point)
+            if not _is_silence(outcome):
+                self._heard_at, self._retry_s = uptime(), _FIRST_RETRY_S
         return outcomes
 
     def _pass_on_rows(self, name: str, rows: list[Row], memory: Memory) -> Fault | None:

@@ -64,7 +64,8 @@ class Ports:
 
     def shortfalls(self) -> Iterator[tuple[str, str]]:
         """Alarms for the ports that cannot give what their tests need. A fast clock asks too much of any."""
-        for name, poller in self._pollers.items() if self._clock.speed == 1 else ():
+        # A computer that is past its capacity makes every exchange slow, and has an alarm of its own.
+        for name, poller in self._pollers.items() if self._clock.speed == 1 and not self._floor_s else ():
             if short := poller.agenda.shortfalls:
                 channel, (got, wanted) = min(short.items(), key=lambda item: item[1][0] / item[1][1])
                 yield (
@@ -138,7 +139,7 @@ class Ports:
         elif (
             poll
             and isinstance(poll.outcome, Reading)
-            and age_s < fresh_s + self._put_off_s(channel.instrument)
+            and (age_s < fresh_s or age_s < fresh_s + self._put_off_s(channel.instrument))
         ):
             raw, calibration = poll.outcome.value, channel.calibration
             view["raw"], view["value"] = raw, float(calibration.apply(raw)) if calibration else raw

@@ -8,13 +8,16 @@ import math
 import sys
 import threading
 import time
-from contextlib import closing
+from contextlib import closing, suppress
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
 import psutil
 
+from daq.core.errors import InputError
+from daq.core.events import Missed
 from daq.station.load import load_station
 from drivers.catalog import open_instrument
 from simulators.gauges import Mitutoyo
@@ -46,7 +49,7 @@ def describe_presses(station, channels):
     return load_station(station.station)
 
 
-def bare_polling(settings, seconds=20):
+def bare_polling(settings, seconds=10):
     late_s, costs_s = [], []
 
     def poll(name):
@@ -66,17 +69,31 @@ def bare_polling(settings, seconds=20):
     return np.percentile(late_s, 99), sum(costs_s) / seconds
 
 
+def start_presses(station, rigs):
+    """Return each test's elapsed time once all are pressing. A busy recorder may need asking again."""
+    tests = [station.client.start(rig, "unconfined", {"fields": CYLINDER}) for rig in rigs]
+
+    def is_zeroed(test):
+        procedure = station.procedure(test)
+        with suppress(InputError):
+            return procedure.zeroed or station.client.act(test, procedure, "zeroed")
+
+    def is_compressing():
+        live = station.live()
+        return live and all(rig["test"]["stage"] == "compressing" for rig in live["rigs"]) and live
+
+    for test in tests:
+        until(partial(is_zeroed, test))
+    return {rig["test"]["id"]: rig["test"]["elapsed_s"] + 1 for rig in until(is_compressing, 120)["rigs"]}
+
+
 def main(minutes, channels):
     with TemporaryDirectory() as folder, RealStation(Path(folder), rigs=0) as station:
         settings = describe_presses(station, channels)
         bare_late_s, bare_cpu = bare_polling(settings)
         station.run()
-        tests = [station.client.start(rig, "unconfined", {"fields": CYLINDER}) for rig in settings.rigs]
-        for test in tests:
-            station.client.act(test, station.procedure(test), "zeroed")
-        until(lambda: all(rig["test"]["stage"] == "compressing" for rig in station.live()["rigs"]))
+        from_s = start_presses(station, settings.rigs)
         recorder = psutil.Process(station.process.pid)
-        from_s = {rig["test"]["id"]: rig["test"]["elapsed_s"] + 1 for rig in station.live()["rigs"]}
         recorder.cpu_percent()
         memory_mb, answers_s, unheard, alarms = [], [], 0, set()
         for _ in range(math.ceil(minutes * 6)):
@@ -91,8 +108,12 @@ def main(minutes, channels):
             memory_mb.append(recorder.memory_info().rss / 1e6)
         cpu_pct = recorder.cpu_percent()
         time.sleep(2)
+        station.kill()
+        # The machine's speed drifts, so the baseline is taken on both sides of the run.
+        bare_cpu = (bare_cpu + bare_polling(settings)[1]) / 2
+        counted = sum(event.count for test in from_s for event in station.procedure(test).of(Missed))
         missed, late_s = 0, []
-        for test in tests:
+        for test in from_s:
             for stream in station.log(test).streams.values():
                 slots = np.arange(round(minutes * 600)) + int(from_s[test] * 10)
                 first = np.searchsorted(stream.elapsed_s, slots / 10 - 1e-4)
@@ -100,6 +121,7 @@ def main(minutes, channels):
                 missed += np.count_nonzero(late_s[-1] >= 0.1 - 1e-4)
     late_s = np.concatenate(late_s)
     row(f"Readings missed, of {len(late_s):,}", f"{missed}", "0")
+    row("Missed, as the tests' logs had counted so far", f"{counted}")
     row(
         "Lateness, 99th percentile",
         f"{1000 * np.percentile(late_s, 99):.1f} ms",
@@ -115,6 +137,7 @@ def main(minutes, channels):
     row("Times that the recorder seemed dead", f"{unheard}", "0")
     row("It said", "; ".join(alarms) or "nothing")
     row("Recorder's share of a core", f"{cpu_pct:.0f} %", "", f"{100 * bare_cpu:.0f} %")
+    row("Its processor time over that of bare polling", f"{cpu_pct / 100 / bare_cpu:.2f}", "1.3")
     row(
         "Recorder's memory: first, middle, last",
         " ".join(f"{memory_mb[i]:.0f}" for i in (0, len(memory_mb) // 2, -1)),
