@@ -47,7 +47,7 @@ def test_an_armed_dial_among_thirty_gets_its_rate_and_no_other_misses_a_reading(
     others = {f"d{n}": Demand(0.0, schedule) for n, schedule in enumerate(schedules)}
     agenda, times = poll({"armed": ARMED, **others, **dict.fromkeys("wxyz")}, cost_s)
     assert rate_hz(times["armed"]) >= 9.8
-    assert [missed(times[name], demand.schedule, 5, 55)[1] for name, demand in others.items()] == [0] * 25
+    assert [missed(times[name], demand.timetable, 5, 55)[1] for name, demand in others.items()] == [0] * 25
     assert max(np.diff(each).max() for each in times.values()) < 12
     assert agenda.shortfalls == {}
 
