@@ -141,12 +141,11 @@ def _unmoved(stages: Sequence[Stage], least: float) -> Iterator[Finding]:
         beside = min(
             (gradual(each) for each in stages if abs(each.readings.number - number) == 1), default=0.0
         )
-        # A heavier load moves the soil at least as far as a lighter one did.
-        lighter = [
-            gradual(each) for each in stages if stage.branch == "loading" and each.readings.number < number
-        ]
+        # A heavier load moves the soil as far as a lighter one did, and any other load a twentieth as far.
+        share = 1.0 if stage.branch == "loading" else 0.05
+        earlier = [share * gradual(each) for each in stages if each.readings.number < number]
         is_still = np.ptp(points.movement) <= max(1.01 * points.gauge_step, least / 6)
-        return bool(is_still and max([beside, *lighter]) > 2 * least)
+        return bool(is_still and max([beside, *earlier]) > 2 * least)
 
     if unmoved := list(filter(is_unmoved, stages)):
         text = Phrase(
