@@ -5,7 +5,7 @@ import pytest
 from daq.core.errors import InputError
 from simulators.soil import Suspension, SuspensionTruth
 from tests.quick_rig import QuickRig
-from tests.slips.runs import station
+from tests.slips.runs import agrees_with_its_csv, station
 
 SOIL = SuspensionTruth(dry_mass_g=25.0, specific_gravity=2.65, mean_temperature_C=25.0, daily_swing_C=0.0)
 FIELDS = {"dry mass": 25.0, "specific gravity": 2.65, "temperature": 25.0, "blank residue": 0.02}
@@ -65,5 +65,6 @@ def test_space_forgotten_and_d_pressed_twice():
     rig.do("drawn")
     assert [question.topic for question in rig.questions()] == ["time zero", "drawn twice"]
     while questions := rig.questions():
+        assert agrees_with_its_csv(rig)
         rig.submit(questions[0].answer(questions[0].mends[0]))
     assert [point["diameter_mm"] for point in rig.result()["points"]] == pytest.approx([0.02], rel=0.005)

@@ -14,7 +14,7 @@ from daq.station.load import parse_station
 from simulators.bench import Bench
 from simulators.soil import TriaxialCell, TriaxialTruth
 from tests.quick_rig import QuickRig
-from tests.slips.runs import BY_EYE
+from tests.slips.runs import BY_EYE, agrees_with_its_csv
 
 FIELDS = {"height": 76.0, "diameter": 38.0, "cell pressure": 200.0, "membrane thickness": 0.25}
 QUICK = TriaxialTruth(strain_at_failure_pct=2.5, rate_pct_min=1.9, seating_gap_mm=0.9)
@@ -225,8 +225,9 @@ SLIPS = [SET_UP, (3, "z", 3, "fill", 30, "run"), (3, "fill", 30, "z", 3, "run"),
 def test_varied_soils_with_each_slip_of_the_zero(seed):
     test, soil, _ = varied_run(seed, slip := SLIPS[seed % 4])
     assert slip is not SET_UP or (test.alarms, test.asked) == (set(), set())
+    assert agrees_with_its_csv(test.rig)
     result = test.mended()
-    assert result["warnings"] == []
+    assert result["warnings"] == [] and agrees_with_its_csv(test.rig)
     assert result["deviator_kPa"] == pytest.approx(soil.qu_kPa, rel=0.02, abs=2)
 
 
