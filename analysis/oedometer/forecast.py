@@ -12,11 +12,12 @@ from analysis.oedometer.readings import Points, condense
 from analysis.oedometer.screening import Screened, screen
 from analysis.oedometer.terzaghi import FEWEST_POINTS, T99, fit_terzaghi
 from analysis.oedometer.timing import true_times
+from analysis.smoothing import noise
 
 # Until about here the curve is straight on root time, and says nothing of its end.
 _LEAST_DEGREE = 0.6
 _GREATEST_ERROR = 0.2
-_DEVIATIONS = 3
+_DEVIATIONS, _BACK_DEVIATIONS = 3, 5
 # Creep per log cycle, over primary movement. Holding it this low makes heavy creep delay the next load.
 _MOST_CREEP = 0.12
 # Bedding-in can pass for a whole curve in the first moments.
@@ -98,8 +99,8 @@ def _flattened(screened: Screened, start: float) -> bool:
 def _against(points: Points, direction: float) -> bool:
     """Whether it still goes the wrong way: much of its way back came in the last doubling of time."""
     moved = points.movement * np.sign(direction)
-    scatter = float(np.median(np.abs(np.diff(moved[-_CROWDED:], 2)))) if len(moved) > _CROWDED else 0.0
-    least = max(1.5 * points.gauge_step, _DEVIATIONS * scatter, 1e-9)
+    scatter = noise(moved[-_CROWDED:], rounded=False) if len(moved) > _CROWDED else 0.0
+    least = max(1.5 * points.gauge_step, _BACK_DEVIATIONS * scatter, 1e-9)
     since = max(int(np.searchsorted(points.time_min, points.time_min[-1] / 1.9, side="right")) - 1, 0)
     lately = moved[since:].max() - moved[-1]
     return bool(lately > max(least, _SWELL_OVER * (moved.max() - moved[-1])))

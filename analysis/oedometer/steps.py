@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from analysis import smoothing
 from analysis.arrays import Floats, Mask
 
 # Shares of the stress: the least change that is looked at, the least that can be meant, the most that a held
@@ -126,10 +127,8 @@ def _as_before(level_kPa: float, earlier: list[Step]) -> float:
 
 
 def _scatter(values: Floats) -> float:
-    """The standard deviation of the noise, by second differences, which steps and ramps hardly touch."""
-    if len(values) < 8:
-        return 0.0
-    return float(np.quantile(np.abs(np.diff(values, 2)), 0.6)) / (0.84 * math.sqrt(6))
+    """Return the standard deviation of the noise. A few values cannot show it."""
+    return smoothing.noise(values, rounded=False) if len(values) >= 8 else 0.0
 
 
 def _noise_at_least_load(stress_kPa: Floats) -> float:

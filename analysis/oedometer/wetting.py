@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from analysis.arrays import Floats, Indices
+from analysis.smoothing import running_median
 
 # Within this a height has not changed: 0.01 mm in 20, which a mechanical dial can just show.
 SAME_HEIGHT = 0.00055
@@ -115,8 +116,12 @@ def _sampled(time_min: Floats, strain: Floats) -> tuple[Floats, Floats, Indices]
     if len(rows) > 2 * _SAMPLES:
         spread = np.append(np.geomspace(1, len(rows), _SAMPLES), np.linspace(1, len(rows), _SAMPLES))
         rows = rows[np.unique(spread.round().astype(int)) - 1]
-    beside = np.clip(rows[:, None] + np.arange(-1, 2), 0, len(strain) - 1)
-    return time_min[rows], np.median(strain[beside], axis=1), rows
+    steady = (
+        np.concatenate([strain[:1], running_median(strain, 1)[1:-1], strain[-1:]])
+        if len(strain) > 2
+        else strain
+    )
+    return time_min[rows], steady[rows], rows
 
 
 def _excess(time_min: Floats, strain: Floats) -> tuple[Floats, Floats]:
