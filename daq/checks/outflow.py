@@ -6,7 +6,7 @@ import numpy as np
 
 from analysis.arrays import Floats
 from analysis.phrase import Phrase
-from daq.checks.slip import Fix, Slip, slip
+from daq.checks.slip import Proposal, Slip, slip
 from daq.core.finding import Results
 from daq.core.times import duration_text
 
@@ -42,7 +42,7 @@ def flow_starts_s(time_s: Floats, mass_g: Floats) -> list[float]:
 def uncounted_outflow(
     time_s: Floats, mass_g: Floats, marked_s: float | None, ended: bool
 ) -> Iterator[Slip[float]]:
-    """Yield a slip if the collection's mark leaves the flow out. Its fix is the time to count from."""
+    """Yield a slip if the collection's mark leaves the flow out. Its proposal is the time to count from."""
     if not len(running_s := _flowing_s(time_s, mass_g)):
         return
     from_s, to_s = float(running_s[0]), float(running_s[-1])
@@ -63,8 +63,8 @@ def uncounted_outflow(
         )
     else:
         return
-    fix = Fix(Phrase("Count it from {time}", time=duration_text(from_s)), from_s)
-    yield slip("outflow not counted", from_s, call, text, (Results("permeability"),), fix)
+    proposal = Proposal(Phrase("Count it from {time}", time=duration_text(from_s)), from_s)
+    yield slip("outflow not counted", from_s, call, text, (Results("permeability"),), proposal)
 
 
 def _is_too_late(at_s: float, running_s: Floats, time_s: Floats, mass_g: Floats) -> bool:

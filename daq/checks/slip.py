@@ -1,6 +1,6 @@
-"""A slip is a question, with the fixes that would put the record right.
+"""A slip is a question, with the proposals that would put the record right.
 
-A fix is plain data. A live test turns it into edits of its log, and a sheet's reduction carries it out.
+A proposal is plain data. A live test turns it into edits of its log, and a sheet's reduction carries it out.
 """
 
 from collections.abc import Callable, Iterable
@@ -16,7 +16,7 @@ When = Callable[[float], str]
 
 
 @dataclass(frozen=True)
-class Fix(Generic[Change]):
+class Proposal(Generic[Change]):
     label: str
     change: Change
 
@@ -25,7 +25,7 @@ class Fix(Generic[Change]):
 class Slip(Generic[Change]):
     finding: Finding
     # The likeliest comes first.
-    fixes: tuple[Fix[Change], ...]
+    proposals: tuple[Proposal[Change], ...]
 
     @property
     def at_s(self) -> float:
@@ -33,10 +33,10 @@ class Slip(Generic[Change]):
 
 
 def slip(
-    topic: str, at_s: float, call: str, text: str, spoils: Iterable[Results], *fixes: Fix[Change]
+    topic: str, at_s: float, call: str, text: str, spoils: Iterable[Results], *proposals: Proposal[Change]
 ) -> Slip[Change]:
     """Return a slip at a moment of the record."""
-    return Slip(asked(topic, Place(at_s=float(at_s)), call, text, spoils), fixes)
+    return Slip(asked(topic, Place(at_s=float(at_s)), call, text, spoils), proposals)
 
 
 def in_sheet(finding: Finding, row: int, column: str, remedies: Iterable[Remedy]) -> Finding:

@@ -15,7 +15,7 @@ from daq.checks.compression.marks import (
     TakeOutJump,
 )
 from daq.checks.series import Jump, TimeSeries, jump_size
-from daq.checks.slip import Fix, Slip, slip
+from daq.checks.slip import Proposal, Slip, slip
 
 _STILL_MM = 0.03
 _JUDGED_AFTER_S = 15.0
@@ -60,8 +60,8 @@ def _knocked(setup: Setup, jump: Jump, by_mm: float) -> Slip[Change]:
         time=setup.when(jump.at_s),
         jump=by_mm,
     )
-    fix = Fix(Phrase("Take the jump out"), TakeOutJump(jump))
-    return slip("dial jumped", jump.at_s, Phrase("Dial knocked?"), text, groups.BY_DIAL, fix)
+    proposal = Proposal(Phrase("Take the jump out"), TakeOutJump(jump))
+    return slip("dial jumped", jump.at_s, Phrase("Dial knocked?"), text, groups.BY_DIAL, proposal)
 
 
 def _still(setup: Setup, at_s: float) -> Slip[Change]:
@@ -71,8 +71,8 @@ def _still(setup: Setup, at_s: float) -> Slip[Change]:
         time=setup.when(at_s),
         channel=setup.dial_name,
     )
-    fixes = () if setup.ended else (Fix(Phrase("Choose another dial"), Rewire("dial")),)
-    return slip("still dial", at_s, Phrase("Wrong dial?"), text, groups.BY_DIAL, *fixes)
+    proposals = () if setup.ended else (Proposal(Phrase("Choose another dial"), Rewire("dial")),)
+    return slip("still dial", at_s, Phrase("Wrong dial?"), text, groups.BY_DIAL, *proposals)
 
 
 def _reversed(setup: Setup, at_s: float) -> Slip[Change]:
@@ -80,5 +80,5 @@ def _reversed(setup: Setup, at_s: float) -> Slip[Change]:
         "By {channel}, the specimen grew longer as the load rose. Does that dial count the other way?",
         channel=setup.dial_name,
     )
-    fix = Fix(Phrase("Count it the other way"), ReverseDial())
-    return slip("reversed dial", at_s, Phrase("Dial reversed?"), text, groups.BY_DIAL, fix)
+    proposal = Proposal(Phrase("Count it the other way"), ReverseDial())
+    return slip("reversed dial", at_s, Phrase("Dial reversed?"), text, groups.BY_DIAL, proposal)

@@ -23,7 +23,7 @@ from daq.checks.compression.marks import (
 )
 from daq.checks.compression.stroke import Stroke, find_stroke
 from daq.checks.series import TimeSeries, without_jumps
-from daq.checks.slip import Fix, Slip, slip
+from daq.checks.slip import Proposal, Slip, slip
 from daq.core.finding import Finding, found
 
 # As a share of the greatest load.
@@ -94,8 +94,10 @@ class Loading:
                 travel=far_mm,
                 channel=self.setup.load_name,
             )
-            fixes = () if self.setup.ended else (Fix(Phrase("Choose another load gauge"), Rewire("load")),)
-            yield slip("still load", at_s, Phrase("Wrong load gauge?"), text, groups.BY_LOAD, *fixes)
+            proposals = (
+                () if self.setup.ended else (Proposal(Phrase("Choose another load gauge"), Rewire("load")),)
+            )
+            yield slip("still load", at_s, Phrase("Wrong load gauge?"), text, groups.BY_LOAD, *proposals)
 
     def _begun_under_load(self, stroke: Stroke) -> Slip[Change] | None:
         """Return a slip if the platen was never seen clear. The gauge's own zero is no zero in a cell."""
@@ -121,9 +123,9 @@ class Loading:
             time=self.setup.when(stroke.contact_s),
         )
         start = StartAt(self._unseen_contact_s(stroke), stroke.rest_s, 0.0)
-        fix = Fix(Phrase("Count the load from the gauge's own zero"), start)
+        proposal = Proposal(Phrase("Count the load from the gauge's own zero"), start)
         call = Phrase("Zeroed under load?")
-        return slip("begun under load", stroke.contact_s, call, text, groups.BY_DIAL, fix)
+        return slip("begun under load", stroke.contact_s, call, text, groups.BY_DIAL, proposal)
 
     def _unseen_contact_s(self, stroke: Stroke) -> float:
         """Return the contact that the curve's first slope leads back to, as far as the dial was read."""
@@ -183,8 +185,8 @@ class Loading:
             clear=clear,
             contact=self.setup.when(stroke.contact_s),
         )
-        fix = Fix(label, StartAt(stroke.contact_s, stroke.rest_s))
-        return slip(topic, at_s, call, text, groups.BY_DIAL, fix)
+        proposal = Proposal(label, StartAt(stroke.contact_s, stroke.rest_s))
+        return slip(topic, at_s, call, text, groups.BY_DIAL, proposal)
 
     def _wrong_contact(self, stroke: Stroke) -> Slip[Change] | None:
         marked_s, rose = self.marks.contact_s, self.setup.when(stroke.contact_s)
@@ -222,8 +224,8 @@ class Loading:
                 travel=idle_mm,
                 rose=rose,
             )
-        fix = Fix(Phrase("Put the contact at {rose}", rose=rose), StartAt(stroke.contact_s))
-        return slip("wrong contact", stroke.contact_s, call, text, groups.BY_DIAL, fix)
+        proposal = Proposal(Phrase("Put the contact at {rose}", rose=rose), StartAt(stroke.contact_s))
+        return slip("wrong contact", stroke.contact_s, call, text, groups.BY_DIAL, proposal)
 
     def _hidden_by_noise_mm(self, stroke: Stroke) -> float:
         return self.noise_N / stroke.stiffness_N_mm if stroke.stiffness_N_mm else 0.0
@@ -243,8 +245,8 @@ class Loading:
                 "Was the test over by then?",
                 time=self.setup.when(at_s),
             )
-            fix = Fix(Phrase("End the test at {time}", time=self.setup.when(at_s)), EndAt(at_s))
-            yield slip("specimen out", at_s, Phrase("Specimen out?"), text, groups.BY_DIAL, fix)
+            proposal = Proposal(Phrase("End the test at {time}", time=self.setup.when(at_s)), EndAt(at_s))
+            yield slip("specimen out", at_s, Phrase("Specimen out?"), text, groups.BY_DIAL, proposal)
 
 
 def tared(setup: Setup, load: TimeSeries, at_s: float) -> Slip[Change]:
@@ -254,8 +256,8 @@ def tared(setup: Setup, load: TimeSeries, at_s: float) -> Slip[Change]:
         time=setup.when(at_s),
         load=load.at(at_s),
     )
-    fix = Fix(Phrase("Put that load back"), PutLoadBack(at_s))
-    return slip("load tared", at_s, Phrase("Load gauge re-zeroed?"), text, groups.BY_LOAD, fix)
+    proposal = Proposal(Phrase("Put that load back"), PutLoadBack(at_s))
+    return slip("load tared", at_s, Phrase("Load gauge re-zeroed?"), text, groups.BY_LOAD, proposal)
 
 
 def late_start(rows: Rows, least_N: float) -> Iterator[Finding]:

@@ -26,7 +26,7 @@ from daq.checks.compression.marks import (
     StepsMissed,
 )
 from daq.checks.series import TimeSeries
-from daq.checks.slip import Fix, Slip, slip
+from daq.checks.slip import Proposal, Slip, slip
 from daq.core.times import duration_text
 
 WILD_READING = "wild reading"
@@ -107,8 +107,8 @@ def zero_off_curve(readings: Readings, travel_mm: Floats) -> Slip[Change] | None
         second=second,
         third=third,
     )
-    fix, at_s = Fix(Phrase("Correct the reading"), Retype(0)), readings.load.time_s[0]
-    return slip("wrong zero", at_s, Phrase("First reading wrong?"), text, groups.BY_LOAD, fix)
+    proposal, at_s = Proposal(Phrase("Correct the reading"), Retype(0)), readings.load.time_s[0]
+    return slip("wrong zero", at_s, Phrase("First reading wrong?"), text, groups.BY_LOAD, proposal)
 
 
 def is_under_load(setup: Setup, load_N: Floats) -> bool:
@@ -124,15 +124,19 @@ def _begun_under_load(readings: Readings, first_N: float) -> Slip[Change]:
         "then?",
         value=f"{readings.typed[0]:g}",
     )
-    fixes: list[Fix[Change]] = [Fix(Phrase("Count the load from the ring's own zero"), LoadFromOwnZero())]
+    proposals: list[Proposal[Change]] = [
+        Proposal(Phrase("Count the load from the ring's own zero"), LoadFromOwnZero())
+    ]
     stiffness_N_mm = np.diff(readings.load.values[:3]).mean() / max(
         np.diff(readings.listed_mm[:3]).mean(), step_mm
     )
     if stiffness_N_mm > 0 and (steps := round(first_N / stiffness_N_mm / step_mm)) > 0:
         at_s = float(max(time_s[0] - steps * (time_s[2] - time_s[0]) / 2, 0.0))
         label = Phrase("It was made at {at:g} mm, and the ring began at 0", at=round(steps * step_mm, 9))
-        fixes.insert(0, Fix(label, BeganEarlier(steps * step_mm, at_s)))
-    return slip("begun under load", time_s[0], Phrase("First reading missed?"), text, groups.BY_DIAL, *fixes)
+        proposals.insert(0, Proposal(label, BeganEarlier(steps * step_mm, at_s)))
+    return slip(
+        "begun under load", time_s[0], Phrase("First reading missed?"), text, groups.BY_DIAL, *proposals
+    )
 
 
 def early_contact(setup: Setup, readings: Readings, travel_mm: Floats) -> Iterator[Slip[Change]]:
@@ -144,9 +148,9 @@ def early_contact(setup: Setup, readings: Readings, travel_mm: Floats) -> Iterat
             "The load did not rise until {at:g} mm. Did the platen meet the specimen only then?",
             at=round(float(readings.listed_mm[idle]), 3),
         )
-        fix = Fix(Phrase("Count the deformation from there"), CountFrom(idle))
+        proposal = Proposal(Phrase("Count the deformation from there"), CountFrom(idle))
         call = Phrase("Contact marked early?")
-        yield slip("wrong contact", readings.load.time_s[idle], call, text, groups.BY_DIAL, fix)
+        yield slip("wrong contact", readings.load.time_s[idle], call, text, groups.BY_DIAL, proposal)
 
 
 def reading_slips(
@@ -177,12 +181,12 @@ def _wild(readings: Readings, index: int) -> Slip[Change]:
             "At {at:g} mm the reading is {value}, far above the curve up to {before}. Was it mistyped?",
             **values,
         )
-    fixes: tuple[Fix[Change], ...] = (
-        Fix(Phrase("Correct the reading"), Retype(index)),
-        Fix(Phrase("Leave it out"), LeaveOut(index)),
+    proposals: tuple[Proposal[Change], ...] = (
+        Proposal(Phrase("Correct the reading"), Retype(index)),
+        Proposal(Phrase("Leave it out"), LeaveOut(index)),
     )
     return slip(
-        WILD_READING, readings.load.time_s[index], Phrase("Ring mistyped?"), text, groups.BY_LOAD, *fixes
+        WILD_READING, readings.load.time_s[index], Phrase("Ring mistyped?"), text, groups.BY_LOAD, *proposals
     )
 
 
@@ -227,10 +231,10 @@ def _missed(readings: Readings, index: int, timed_count: int | None) -> Slip[Cha
             "At {at:g} mm the load has risen by as much as in two steps. Was a step missed?", at=at_mm
         )
     by_mm = round(count * step_mm, 9)
-    fix = Fix(
+    proposal = Proposal(
         Phrase("Move it and the later ones by {step:+g} mm", step=by_mm), StepsMissed(index, count, by_mm)
     )
-    return slip("step missed", time_s[index], Phrase("Step missed?"), text, groups.BY_DIAL, fix)
+    return slip("step missed", time_s[index], Phrase("Step missed?"), text, groups.BY_DIAL, proposal)
 
 
 def _counted_twice(readings: Readings, index: int, skip_s: float | None) -> Slip[Change]:
@@ -248,5 +252,5 @@ def _counted_twice(readings: Readings, index: int, skip_s: float | None) -> Slip
             time=duration_text(at_s),
         )
     label = Phrase("Remove it, and move the later ones by {step:+g} mm", step=-step_mm)
-    fix = Fix(label, CountedTwice(index, step_mm, skip_s))
-    return slip("step twice", at_s, Phrase("Step counted twice?"), text, groups.BY_DIAL, fix)
+    proposal = Proposal(label, CountedTwice(index, step_mm, skip_s))
+    return slip("step twice", at_s, Phrase("Step counted twice?"), text, groups.BY_DIAL, proposal)

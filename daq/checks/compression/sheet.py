@@ -49,18 +49,18 @@ def screened(sheet: Sheet, table: Table) -> tuple[Table, list[int], list[Finding
     while True:
         asked = [(slip, _question(sheet, table, slip)) for slip in _slips(sheet, table)]
         chosen = [
-            (answer, fix, question)
+            (answer, proposal, question)
             for slip, question in asked
             if (answer := answer_to(question, sheet.answers)) and answer not in notes
-            for fix in slip.fixes
-            if REMEDIES.get(type(fix.change)) == answer.remedy
+            for proposal in slip.proposals
+            if REMEDIES.get(type(proposal.change)) == answer.remedy
         ]
         if not chosen or len(notes) == _MOST_REMEDIES:
             break
-        answer, fix, question = chosen[0]
+        answer, proposal, question = chosen[0]
         table, notes[answer] = (
-            table.changed(fix.change),
-            remedy_note(question, Remedy(answer.remedy, fix.label)),
+            table.changed(proposal.change),
+            remedy_note(question, Remedy(answer.remedy, proposal.label)),
         )
     questions = [
         question
@@ -73,8 +73,11 @@ def screened(sheet: Sheet, table: Table) -> tuple[Table, list[int], list[Finding
 
 
 def _question(sheet: Sheet, table: Table, slip: Slip[Change]) -> Finding:
-    topic, fixes = slip.finding.topic, [fix for fix in slip.fixes if type(fix.change) in REMEDIES]
-    remedies = [Remedy(REMEDIES[type(fix.change)], fix.label) for fix in fixes]
+    topic, proposals = (
+        slip.finding.topic,
+        [proposal for proposal in slip.proposals if type(proposal.change) in REMEDIES],
+    )
+    remedies = [Remedy(REMEDIES[type(proposal.change)], proposal.label) for proposal in proposals]
     column = "dial" if topic in _ON_THE_DIAL else sheet.load_column
     question = in_sheet(slip.finding, table.row_at(slip.at_s), column, remedies)
     if topic == WILD_READING:
@@ -85,7 +88,7 @@ def _question(sheet: Sheet, table: Table, slip: Slip[Change]) -> Finding:
     # A few readings by eye prove little, and a load at the start may be a true one.
     if topic not in ("dial jumped", "load tared"):
         return question
-    as_read, mended = (sheet.failure(each).stress_kPa for each in (table, table.changed(fixes[0].change)))
+    as_read, mended = (sheet.failure(each).stress_kPa for each in (table, table.changed(proposals[0].change)))
     return (
         question
         if abs(mended - as_read) <= _MATTERS * mended

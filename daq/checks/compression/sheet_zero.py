@@ -10,7 +10,7 @@ from daq.checks.compression import groups
 from daq.checks.compression.marks import Change, CountFrom, LoadFromFirst, Setup
 from daq.checks.compression.ring import Readings, is_under_load, zero_off_curve
 from daq.checks.compression.table import Table
-from daq.checks.slip import Fix, Slip, slip
+from daq.checks.slip import Proposal, Slip, slip
 
 # The travel over which a log's first slope is taken.
 _CHORD_MM = 0.1
@@ -20,7 +20,7 @@ def zero_slip(setup: Setup, table: Table, readings: Readings, has_ram_load: bool
     """Return the likeliest slip in the table's first row, if it has one."""
     travel_mm, load_N, at_rest = table.travel_mm, readings.load.values, table.at_rest
     hidden_N = 4 * noise(load_N) if table.logged else 0.0
-    from_first: Fix[Change] = Fix(Phrase("Count the load from that reading"), LoadFromFirst())
+    from_first: Proposal[Change] = Proposal(Phrase("Count the load from that reading"), LoadFromFirst())
 
     # Readings are taken at even steps, so a long leap to the first of them is likelier the dial's offset.
     if travel_mm[0] > max(0.01 * setup.height_mm, 2.5 * np.abs(np.diff(travel_mm)).max()):
@@ -35,7 +35,10 @@ def zero_slip(setup: Setup, table: Table, readings: Readings, has_ram_load: bool
                 [text, Phrase("If this row is that of contact, give its load as the 'ram load' instead.")],
             )
         return _ask(
-            table, text, Fix(Phrase("Count the deformation from there"), CountFrom(0)), topic="wrong contact"
+            table,
+            text,
+            Proposal(Phrase("Count the deformation from there"), CountFrom(0)),
+            topic="wrong contact",
         )
     if load_N.max() <= 0:
         return None
@@ -94,8 +97,8 @@ def _begun_after_contact(setup: Setup, table: Table, most_N: float) -> Slip[Chan
     return None
 
 
-def _ask(table: Table, text: str, *fixes: Fix[Change], topic: str = "wrong zero") -> Slip[Change]:
-    return slip(topic, table.time_s[0], Phrase("First reading wrong?"), text, groups.BY_DIAL, *fixes)
+def _ask(table: Table, text: str, *proposals: Proposal[Change], topic: str = "wrong zero") -> Slip[Change]:
+    return slip(topic, table.time_s[0], Phrase("First reading wrong?"), text, groups.BY_DIAL, *proposals)
 
 
 def _least_at_no_travel_N(table: Table, load_N: Floats) -> float:

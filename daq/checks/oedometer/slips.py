@@ -41,7 +41,7 @@ class Cause(Enum):
 
 
 @dataclass(frozen=True)
-class Slip:
+class DialSlip:
     """A question, with the marks and the movement that it is about. The likeliest mark comes first."""
 
     finding: Finding
@@ -77,7 +77,7 @@ class Slips:
     trigger_mm: float
     is_answered: Callable[[Finding], bool]
 
-    def found(self) -> list[Slip]:
+    def found(self) -> list[DialSlip]:
         """Return the unanswered slips. Each search means nothing until those before it find none."""
         searches = (self._reversed, self._of_movements, self._same_stress, self._kink, self._unmarked_weights)
         for search in searches:
@@ -97,7 +97,7 @@ class Slips:
         before = sum(load.start_s < (at_s if from_s is None else from_s) for load in self._loads)
         return asked(topic, Place(float(at_s)), call, text, groups.from_increment(max(0, before - 1)))
 
-    def _of_movements(self) -> Iterator[Slip]:
+    def _of_movements(self) -> Iterator[DialSlip]:
         unmarked, unanswered = [each for each in self.survey.unmarked if not self._is_catching_up(each)], []
         for load in self._loads:
             if movement := self._true_start(load, unmarked):
@@ -128,11 +128,13 @@ class Slips:
         shape = shape_of(*since(self.dial, load, self.marks))
         return shape is not None and shape.ends_a_stall((movement.at_s - load.start_s) / 60)
 
-    def _reversed(self) -> Iterator[Slip]:
+    def _reversed(self) -> Iterator[DialSlip]:
         responses = [(load, self.survey.responses.get(load)) for load in self._loads]
         if sum(load.direction * np.sign(each.sudden_mm) for load, each in responses if each) < 0:
             text = Phrase("The dial has moved against the loads. Does it count the other way?")
-            yield Slip(self._asked("reversed dial", 0.0, Phrase("Dial reversed?"), text), Cause.REVERSED_DIAL)
+            yield DialSlip(
+                self._asked("reversed dial", 0.0, Phrase("Dial reversed?"), text), Cause.REVERSED_DIAL
+            )
 
     def _true_start(self, load: Mark, unmarked: list[Movement]) -> Movement | None:
         """Return an unmarked movement that looks more like this load than its own time zero does."""
@@ -155,7 +157,7 @@ class Slips:
         ]
         return min(near, key=lambda movement: abs(movement.at_s - load.start_s), default=None)
 
-    def _time_zero(self, load: Mark, movement: Movement) -> Slip:
+    def _time_zero(self, load: Mark, movement: Movement) -> DialSlip:
         values = {"stress": load.stress_kPa, "length": duration_text(abs(movement.at_s - load.start_s))}
         if movement.at_s < load.start_s:
             text = Phrase(
@@ -169,9 +171,9 @@ class Slips:
             )
         from_s = min(movement.at_s, load.start_s)
         finding = self._asked("time zero", load.start_s, Phrase("Time zero wrong?"), text, from_s)
-        return Slip(finding, Cause.TIME_ZERO, (load,), movement)
+        return DialSlip(finding, Cause.TIME_ZERO, (load,), movement)
 
-    def _without_response(self, loads: list[Mark]) -> Iterator[Slip]:
+    def _without_response(self, loads: list[Mark]) -> Iterator[DialSlip]:
         """A dial that has stopped dead explains every later load that it did not answer."""
         for load in loads:
             number = self._number(load)
@@ -187,7 +189,9 @@ class Slips:
                 )
             else:
                 call, text = Phrase("Load never went on?"), self._never_on(load)
-            yield Slip(self._asked("load never on", load.start_s, call, text), Cause.LOAD_NEVER_ON, (load,))
+            yield DialSlip(
+                self._asked("load never on", load.start_s, call, text), Cause.LOAD_NEVER_ON, (load,)
+            )
             if stopped:
                 return
 
@@ -207,14 +211,14 @@ class Slips:
             return Phrase("{question} Was Space pressed twice?", question=text)
         return text
 
-    def _wrong_channel(self, load: Mark) -> Slip:
+    def _wrong_channel(self, load: Mark) -> DialSlip:
         text = Phrase(
             "{channel} has not moved under any load. Is it the wrong channel, on another specimen? Or did "
             "the load never go on?",
             channel=self.channel,
         )
         finding = self._asked("wrong channel", load.start_s, Phrase("Wrong channel?"), text, 0.0)
-        return Slip(finding, Cause.WRONG_CHANNEL, (load,))
+        return DialSlip(finding, Cause.WRONG_CHANNEL, (load,))
 
     def _looks_removed(self, movement: Movement) -> bool:
         is_last = bool(self.marks) and movement.at_s > self.marks[-1].start_s
@@ -228,10 +232,10 @@ class Slips:
         after = self.dial.mm[(elapsed_s >= movement.settled_s) & (elapsed_s <= min(later, default=np.inf))]
         return abs(movement.sudden_mm) > _SPRANG_MM and float(np.ptp(after)) < 0.005
 
-    def _of_movement(self, movement: Movement, cause: Cause, call: str, text: str) -> Slip:
-        return Slip(self._asked("movement", movement.at_s, call, text), cause, (), movement)
+    def _of_movement(self, movement: Movement, cause: Cause, call: str, text: str) -> DialSlip:
+        return DialSlip(self._asked("movement", movement.at_s, call, text), cause, (), movement)
 
-    def _removed(self, movement: Movement) -> Slip:
+    def _removed(self, movement: Movement) -> DialSlip:
         text = Phrase(
             "The dial went {moved:+.2f} mm at {time}, after the last load. Was the specimen taken out then?",
             moved=movement.mm,
@@ -239,7 +243,7 @@ class Slips:
         )
         return self._of_movement(movement, Cause.TAKEN_OUT, Phrase("Specimen taken out?"), text)
 
-    def _changed_meanwhile(self, movement: Movement) -> Slip:
+    def _changed_meanwhile(self, movement: Movement) -> DialSlip:
         text = Phrase(
             "The dial went {moved:+.2f} mm while the test was ended, after {time}. Was the specimen taken "
             "out?",
@@ -248,7 +252,7 @@ class Slips:
         )
         return self._of_movement(movement, Cause.CHANGED_WHILE_ENDED, Phrase("Specimen taken out?"), text)
 
-    def _unmarked(self, movement: Movement) -> Slip:
+    def _unmarked(self, movement: Movement) -> DialSlip:
         expected = self.expected(movement.at_s)
         values = {"moved": movement.mm, "time": duration_text(movement.at_s)}
         like_a_load = _is_like_a_load(movement, expected.direction)
@@ -278,7 +282,7 @@ class Slips:
         at_once = bool(responses) and not any(each.gradual_mm for each in responses)
         return at_once and 0 < movement.mm * direction < 5 * max(abs(each.mm) for each in responses)
 
-    def _same_stress(self) -> Iterator[Slip]:
+    def _same_stress(self) -> Iterator[DialSlip]:
         for before, load in pairwise(self._loads):
             if not load.direction:
                 text = Phrase(
@@ -287,9 +291,9 @@ class Slips:
                     stress=load.stress_kPa,
                 )
                 finding = self._asked("same stress", load.start_s, Phrase("Wrong weight?"), text)
-                yield Slip(finding, Cause.SAME_STRESS, (load, before))
+                yield DialSlip(finding, Cause.SAME_STRESS, (load, before))
 
-    def _kink(self) -> Iterator[Slip]:
+    def _kink(self) -> Iterator[DialSlip]:
         marks, elapsed_s = self.marks, self.dial.elapsed_s
         ends = [*(zero_index(elapsed_s, mark) for mark in marks[1:]), *([-1] if self.has_ended else [])]
         done = takewhile(lambda pair: pair[0].direction >= 0, zip(marks, ends, strict=False))
@@ -306,9 +310,9 @@ class Slips:
             spoils = *groups.CURVE, Results("mv", min(map(self._number, suspects)) - 1)
             place, text = Place(suspects[0].start_s), kink_text(suspects[0].stress_kPa)
             finding = asked("wrong weight", place, Phrase("Wrong weight?"), text, spoils)
-            yield Slip(finding, Cause.WRONG_WEIGHT, suspects)
+            yield DialSlip(finding, Cause.WRONG_WEIGHT, suspects)
 
-    def _unmarked_weights(self) -> Iterator[Slip]:
+    def _unmarked_weights(self) -> Iterator[DialSlip]:
         """At constant volume, a weight that was not marked leaves the swelling pressure too low."""
         # A late key is for the weight that has just gone on.
         ends_s = [*(mark.start_s - _LATE_KEY_S for mark in self.marks[1:]), np.inf]
@@ -320,7 +324,7 @@ class Slips:
                 )
                 call = Phrase("Unmarked weight?")
                 finding = asked("unmarked weight", Place(at_s), call, text, [groups.WETTING])
-                yield Slip(finding, Cause.UNMARKED_WEIGHT, (mark,))
+                yield DialSlip(finding, Cause.UNMARKED_WEIGHT, (mark,))
 
 
 def _is_like_a_load(movement: Movement, direction: int) -> bool:

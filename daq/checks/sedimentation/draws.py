@@ -8,7 +8,7 @@ from analysis.arrays import Floats
 from analysis.phrase import Phrase
 from daq.checks.sedimentation.changes import Change, LeaveOut, SetDownAt
 from daq.checks.sedimentation.groups import GRADING
-from daq.checks.slip import Fix, Slip, slip
+from daq.checks.slip import Proposal, Slip, slip
 from daq.core.times import duration_text
 
 # A pipette is not emptied, rinsed and lowered again so soon.
@@ -21,15 +21,15 @@ def draw_slips(drawn_s: Floats, zero_s: float | None, first_due_s: float) -> Ite
             "A draw is marked before any time zero. Was it made {due} after the cylinder was set down?",
             due=duration_text(first_due_s),
         )
-        fixes: tuple[Fix[Change], ...] = (
-            Fix(Phrase("Put time zero there"), SetDownAt(float(drawn_s[0] - first_due_s))),
-            Fix(Phrase("No draw was made: remove it"), LeaveOut(0)),
+        proposals: tuple[Proposal[Change], ...] = (
+            Proposal(Phrase("Put time zero there"), SetDownAt(float(drawn_s[0] - first_due_s))),
+            Proposal(Phrase("No draw was made: remove it"), LeaveOut(0)),
         )
-        yield slip("time zero", drawn_s[0], Phrase("Space forgotten?"), text, GRADING, *fixes)
+        yield slip("time zero", drawn_s[0], Phrase("Space forgotten?"), text, GRADING, *proposals)
     for index in np.flatnonzero(np.diff(drawn_s) < _BETWEEN_DRAWS_S):
         text = Phrase(
             "Two draws are marked within seconds, at {time}. Was d pressed twice?",
             time=duration_text(drawn_s[index]),
         )
-        fix = Fix(Phrase("Remove the second"), LeaveOut(int(index) + 1))
-        yield slip("drawn twice", drawn_s[index + 1], Phrase("Marked twice?"), text, GRADING, fix)
+        proposal = Proposal(Phrase("Remove the second"), LeaveOut(int(index) + 1))
+        yield slip("drawn twice", drawn_s[index + 1], Phrase("Marked twice?"), text, GRADING, proposal)

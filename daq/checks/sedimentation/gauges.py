@@ -9,7 +9,7 @@ from analysis.phrase import Phrase
 from analysis.smoothing import running_median
 from daq.checks.sedimentation.changes import Change, LeaveOut, Retype, SetDownAt
 from daq.checks.sedimentation.groups import GRADING
-from daq.checks.slip import Fix, Slip, slip
+from daq.checks.slip import Proposal, Slip, slip
 from daq.core.times import duration_text
 
 # A litre of water follows the room slowly.
@@ -41,12 +41,12 @@ def wild_temperatures(time_s: Floats, read_C: Floats, first_C: float | None = No
                 value=round(float(read_C[index]), 1),
                 other=round(float(read_C[nearest]), 1),
             )
-            fixes: tuple[Fix[Change], ...] = (
-                Fix(Phrase("Correct the temperature"), Retype(int(index) - in_form)),
-                Fix(Phrase("Leave it out"), LeaveOut(int(index) - in_form)),
+            proposals: tuple[Proposal[Change], ...] = (
+                Proposal(Phrase("Correct the temperature"), Retype(int(index) - in_form)),
+                Proposal(Phrase("Leave it out"), LeaveOut(int(index) - in_form)),
             )
             yield slip(
-                "wild temperature", time_s[index], Phrase("Temperature mistyped?"), text, GRADING, *fixes
+                "wild temperature", time_s[index], Phrase("Temperature mistyped?"), text, GRADING, *proposals
             )
 
 
@@ -83,5 +83,5 @@ def sinker_slips(time_s: Floats, mass_g: Floats, zero_s: float | None) -> Iterat
     else:
         return
     yield slip(
-        "time zero", began_s, call, text, GRADING, Fix(Phrase("Put time zero there"), SetDownAt(began_s))
+        "time zero", began_s, call, text, GRADING, Proposal(Phrase("Put time zero there"), SetDownAt(began_s))
     )

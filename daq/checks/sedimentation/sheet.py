@@ -27,7 +27,7 @@ def screened(record: Record, kept: Mask) -> tuple[Record, list[Finding]]:
         rows = rows[np.argsort(time_s[rows], kind="stable")]
         read = time_s[rows], columns[column][rows]
         for slip in wild_temperatures(*read) if column == "temperature" else sinker_slips(*read, 0.0):
-            change, label = slip.fixes[-1].change, slip.fixes[-1].label
+            change, label = slip.proposals[-1].change, slip.proposals[-1].label
             row = int(
                 rows[change.index if isinstance(change, LeaveOut) else np.searchsorted(read[0], slip.at_s)]
             )

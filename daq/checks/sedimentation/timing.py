@@ -10,7 +10,7 @@ import numpy as np
 from analysis.phrase import Phrase
 from daq.checks.sedimentation.changes import Change, KeepLast, MadeAt, SetDownAt
 from daq.checks.sedimentation.groups import GRADING
-from daq.checks.slip import Fix, Slip, slip
+from daq.checks.slip import Proposal, Slip, slip
 from daq.core.times import duration_text
 
 # Later readings are not made to the second.
@@ -108,8 +108,8 @@ def wrong_time_zero(readings: Readings, moved_by_hand: bool) -> Slip[Change] | N
                 "after Space was pressed?",
                 shift=shift,
             )
-    fix = Fix(Phrase("Put time zero there"), SetDownAt(zero_s))
-    return slip("time zero", first_s, call, text, GRADING, fix)
+    proposal = Proposal(Phrase("Put time zero there"), SetDownAt(zero_s))
+    return slip("time zero", first_s, call, text, GRADING, proposal)
 
 
 def _burst(readings: Readings, zero_s: float, run: range) -> Slip[Change] | None:
@@ -125,8 +125,8 @@ def _burst(readings: Readings, zero_s: float, run: range) -> Slip[Change] | None
             time=time,
         )
         choices = dict.fromkeys((tuple(free_s[-count:]), tuple(free_s[:count])))
-        fixes = tuple(_at_standard_times(zero_s, run[0], times_s) for times_s in choices)
-        return slip("typed late", typed_s[run[0]], Phrase("Readings typed late?"), text, GRADING, *fixes)
+        proposals = tuple(_at_standard_times(zero_s, run[0], times_s) for times_s in choices)
+        return slip("typed late", typed_s[run[0]], Phrase("Readings typed late?"), text, GRADING, *proposals)
     if all(readings.values[index] == readings.values[run[0]] for index in run):
         return None
     text = Phrase(
@@ -135,8 +135,8 @@ def _burst(readings: Readings, zero_s: float, run: range) -> Slip[Change] | None
         count=count,
         time=time,
     )
-    fix = Fix(Phrase("Keep only the last of them"), KeepLast(run))
-    return slip("typed again", typed_s[run[0]], Phrase("Reading typed again?"), text, GRADING, fix)
+    proposal = Proposal(Phrase("Keep only the last of them"), KeepLast(run))
+    return slip("typed again", typed_s[run[0]], Phrase("Reading typed again?"), text, GRADING, proposal)
 
 
 def _lone_and_late(readings: Readings, zero_s: float, first: int) -> Iterator[Slip[Change]]:
@@ -156,12 +156,17 @@ def _lone_and_late(readings: Readings, zero_s: float, first: int) -> Iterator[Sl
                 due=due_s / 60,
                 late=duration_text(since_s - due_s),
             )
-            fixes = (_at_standard_times(zero_s, index, [due_s]),)
+            proposals = (_at_standard_times(zero_s, index, [due_s]),)
             yield slip(
-                "typed late", readings.typed_s[index], Phrase("Reading typed late?"), text, GRADING, *fixes
+                "typed late",
+                readings.typed_s[index],
+                Phrase("Reading typed late?"),
+                text,
+                GRADING,
+                *proposals,
             )
 
 
-def _at_standard_times(zero_s: float, first: int, times_s: Sequence[float]) -> Fix[Change]:
+def _at_standard_times(zero_s: float, first: int, times_s: Sequence[float]) -> Proposal[Change]:
     label = Phrase("Made at {times} after time zero", times=", ".join(map(duration_text, times_s)))
-    return Fix(label, MadeAt(first, tuple(zero_s + time_s for time_s in times_s)))
+    return Proposal(label, MadeAt(first, tuple(zero_s + time_s for time_s in times_s)))

@@ -63,9 +63,9 @@ class ConstantHead(LiveProcedure):
     def _questions(self, log: TestLog) -> Iterator[Question]:
         marked, (time_s, mass_g) = self.last(Flowing), self.series(log, "outflow")
         for slip in uncounted_outflow(time_s, mass_g, marked.at_s if marked else None, self.status != "open"):
-            (fix,) = slip.fixes
-            edit = changing(marked, at_s=fix.change) if marked else adding(Flowing, at_s=fix.change)
-            yield Question(slip.finding, (Mend(fix.label, (edit,)),))
+            (proposal,) = slip.proposals
+            edit = changing(marked, at_s=proposal.change) if marked else adding(Flowing, at_s=proposal.change)
+            yield Question(slip.finding, (Mend(proposal.label, (edit,)),))
 
     def _table(self, log: TestLog) -> Record:
         rows_s, mass_g = self.series(log, "outflow")

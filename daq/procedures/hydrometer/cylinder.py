@@ -10,7 +10,7 @@ from analysis.arrays import Floats
 from analysis.phrase import Phrase
 from daq.checks.sedimentation.changes import Change, KeepLast, LeaveOut, MadeAt, Retype, SetDownAt
 from daq.checks.sedimentation.gauges import wild_temperatures
-from daq.checks.slip import Fix, Slip
+from daq.checks.slip import Proposal, Slip
 from daq.core.events import Drawn, Edit, Event, HandRead, Mixed, TemperatureTyped
 from daq.core.kind import Entry
 from daq.core.log import TestLog
@@ -52,23 +52,23 @@ class Cylinder(LiveProcedure):
     ) -> Iterator[Question]:
         """Yield each slip as a question. `events` are those whose values its check was given."""
         for slip in slips:
-            yield Question(slip.finding, tuple(self._mend(fix, events) for fix in slip.fixes))
+            yield Question(slip.finding, tuple(self._mend(proposal, events) for proposal in slip.proposals))
 
-    def _mend(self, fix: Fix[Change], events: Sequence[HandRead | Drawn]) -> Mend:
-        match fix.change:
+    def _mend(self, proposal: Proposal[Change], events: Sequence[HandRead | Drawn]) -> Mend:
+        match proposal.change:
             case SetDownAt(at_s):
-                return Mend(fix.label, (self.set_down_at(at_s),))
+                return Mend(proposal.label, (self.set_down_at(at_s),))
             case Retype(index):
-                return Mend(fix.label, changes=events[index].key)
+                return Mend(proposal.label, changes=events[index].key)
             case LeaveOut(index):
-                return Mend(fix.label, (removing(events[index]),))
+                return Mend(proposal.label, (removing(events[index]),))
             case MadeAt(first, times_s):
                 pairs = zip(events[first:], times_s, strict=False)
                 edits = (changing(event, at_s=float(np.clip(at_s, 0.0, event.at_s))) for event, at_s in pairs)
-                return Mend(fix.label, tuple(edits))
+                return Mend(proposal.label, tuple(edits))
             case KeepLast(run):
                 *earlier, last = (events[index] for index in run)
-                return Mend(fix.label, (*map(removing, earlier), changing(last, at_s=earlier[0].at_s)))
+                return Mend(proposal.label, (*map(removing, earlier), changing(last, at_s=earlier[0].at_s)))
 
     def _temperature_questions(self) -> Iterator[Question]:
         typed, in_form = self.counted("temperature"), self.fields.get("temperature")

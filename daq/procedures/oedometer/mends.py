@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from analysis.phrase import Phrase
 from daq.checks.oedometer.movements import Movement, Survey
-from daq.checks.oedometer.slips import Cause, Slip
+from daq.checks.oedometer.slips import Cause, DialSlip
 from daq.core.events import DialMoved, Edit, Ended, Finished, Flooded, Loaded, WeightAdded
 from daq.procedures.oedometer.loading import Loading, Run
 from daq.procedures.questions import Mend
@@ -19,7 +19,7 @@ class Mends:
     # The edits that make the dial count the other way.
     reversing: tuple[Edit, ...]
 
-    def of(self, slip: Slip) -> tuple[Mend, ...]:
+    def of(self, slip: DialSlip) -> tuple[Mend, ...]:
         """Return the mends, with the likeliest first."""
         runs = [mark for mark in slip.marks if isinstance(mark, Run)]
         if slip.movement:

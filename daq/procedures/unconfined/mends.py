@@ -1,9 +1,9 @@
-"""Turns the fix for a press's slip into edits of its log."""
+"""Turns the proposal for a press's slip into edits of its log."""
 
 import numpy as np
 
 from daq.checks.compression import marks as change
-from daq.checks.slip import Fix, Slip
+from daq.checks.slip import Proposal, Slip
 from daq.core.events import Contact, DialMoved, Edit, Ended, Finished, LoadTared, Skipped, Typed, Zeroed
 from daq.procedures.questions import Mend, Question
 from daq.procedures.timeline import adding, changing, removing
@@ -12,16 +12,16 @@ from daq.procedures.unconfined.steps import deformation_mm, moved, skips_between
 
 
 def question_on(press: Press, slip: Slip[change.Change]) -> Question:
-    return Question(slip.finding, tuple(_mend(press, fix) for fix in slip.fixes))
+    return Question(slip.finding, tuple(_mend(press, proposal) for proposal in slip.proposals))
 
 
-def _mend(press: Press, fix: Fix[change.Change]) -> Mend:
-    match fix.change:
+def _mend(press: Press, proposal: Proposal[change.Change]) -> Mend:
+    match proposal.change:
         case change.Rewire(role):
-            return Mend(fix.label, rewires=role)
+            return Mend(proposal.label, rewires=role)
         case change.Retype(index):
-            return Mend(fix.label, changes=press.readings[index].key)
-    return Mend(fix.label, _edits(press, fix.change))
+            return Mend(proposal.label, changes=press.readings[index].key)
+    return Mend(proposal.label, _edits(press, proposal.change))
 
 
 def _edits(press: Press, wanted: change.Change) -> tuple[Edit, ...]:
