@@ -137,7 +137,12 @@ def main(minutes, channels):
     row("Times that the recorder seemed dead", f"{unheard}", "0")
     row("It said", "; ".join(alarms) or "nothing")
     row("Recorder's share of a core", f"{cpu_pct:.0f} %", "", f"{100 * bare_cpu:.0f} %")
-    row("Its processor time over that of bare polling", f"{cpu_pct / 100 / bare_cpu:.2f}", "1.3")
+    taken_share = 1 - missed / len(late_s)
+    row(
+        "Its processor time a reading, over bare polling's",
+        f"{cpu_pct / 100 / taken_share / bare_cpu:.2f}",
+        "1.3",
+    )
     row(
         "Recorder's memory: first, middle, last",
         " ".join(f"{memory_mb[i]:.0f}" for i in (0, len(memory_mb) // 2, -1)),
