@@ -14,9 +14,11 @@ from drivers.modbus.presets import PRESETS
 from drivers.ports import PortInfo
 from simulators.balances import MtSics
 from simulators.gauges import Mitutoyo
+from simulators.meters import ScpiScanner
 from simulators.modbus import ModbusTcp
 from simulators.registers import Register, Registers
 from simulators.server import serve
+from tests.processes import in_this_process
 from tui.cli import app
 
 
@@ -140,3 +142,11 @@ def test_ports(monkeypatch):
     assert json_lines(run("ports", "--json"))[0][0]["stable"] == "usb:A1"
     found.clear()
     assert run("ports").stdout.startswith("No serial ports")
+
+
+def test_read_refuses_a_value_of_another_quantity():
+    meter = ScpiScanner([lambda: 120.0])
+    meter.all_elements, meter.unit = True, "OHM"
+    with serve(meter) as server:
+        options = ["--driver", "scpi", "--port", server.port, "--unit", "V", "--count", "1"]
+        assert in_this_process("read", *options).stdout == "wrong_unit: it sends ohm; set it to V\n"

@@ -26,6 +26,7 @@ commands = typer.Typer()
 
 _LONGEST_EVERY_S = 86_400
 _REOPEN_AFTER_S = 0.2
+_CLAIM_CHECKED_EVERY_S = 0.5
 _STABILITY = {True: Phrase("stable"), False: Phrase("unstable"), None: ""}
 _OPTION_OF_KEY = {"timeout_s": "timeout", "gap_s": "gap"}
 
@@ -290,11 +291,14 @@ def _polled(
     refuse_if_claimed(connection)
     instrument = open_instrument(connection, tap)
     lost = False
-    due = time.monotonic()
+    due = checked_at = time.monotonic()
     try:
         for _ in islice(count_from(), count):
             time.sleep(max(0.0, due - time.monotonic()))
-            refuse_if_claimed(connection)  # A recorder that has started since must have the port.
+            # A recorder that has started since must have the port.
+            if time.monotonic() - checked_at > _CLAIM_CHECKED_EVERY_S:
+                refuse_if_claimed(connection)
+                checked_at = time.monotonic()
             try:
                 if lost:
                     memory = instrument.memory(point)
