@@ -61,8 +61,9 @@ def main(speed, screen_command=SOILBENCH):
                     station.client.act(test, station.procedure(test), "loaded")
                     screen.idle(0.01)
                 specimen.load(stress_kPa)
-                for key in ("\x1b[B", "\r", "\x1b"):
+                for key, shown in (("\x1b[B", ""), ("\r", "Esc"), ("\x1b", "r29")):
                     screen.press(key)
+                    screen.wait_for(shown)
                     screen.idle(max(1.0, (ends_at - clock.now()) / speed / 3))
                 screen.idle((ends_at - clock.now()) / speed)
                 sizes_mb.append([process.memory_info().rss / 1e6 for process in processes])

@@ -1,5 +1,6 @@
 """A screen's bindings, and the key bar that shows them."""
 
+from contextlib import suppress
 from typing import Any
 
 from textual.app import ComposeResult
@@ -69,6 +70,7 @@ class WrappingFooter(Footer):
             super().bindings_changed(screen)
 
     def compose(self) -> ComposeResult:
+        self._let_go_of_old_widgets()
         keys: list[Any] = list(super().compose())
         self._shown, self._composing_until_s = self._wanted() if keys else None, 0.0
         for each in keys:
@@ -79,6 +81,12 @@ class WrappingFooter(Footer):
         while len(rows := self._wrap(keys)) > most and len(keys) > _ALWAYS_SHOWN + 1:
             del keys[-_ALWAYS_SHOWN - 1]
         return [HorizontalGroup(*row) for row in rows]
+
+    def _let_go_of_old_widgets(self) -> None:
+        """Textual would keep the keys of every earlier footer, and the drawings of closed screens."""
+        self.mutate_reactive(Footer.compact)
+        with suppress(AttributeError):  # it is no part of Textual's API
+            self._styles_cache.get_inner_outer.cache_clear()
 
     def _wrap(self, keys: list[Any]) -> list[list[Widget]]:
         rows: list[list[Widget]] = [[]]

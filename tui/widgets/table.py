@@ -123,6 +123,8 @@ class Table(DataTable[Text], inherit_bindings=False):
         ):
             # Changing any cell has them all read again.
             self.update_cell_at(Coordinate(0, 0), Text())
+            # Or DataTable keeps what it drew at each of the last thousand changes.
+            self._clear_caches()
         self._add_rows(self.cursor_row)
 
     def _add_rows(self, reached: int) -> None:
