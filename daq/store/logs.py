@@ -60,7 +60,7 @@ def events_of(test_id: int, rows: Sequence[EventRow], skip: int = 0) -> tuple[Ev
             events.append(stored_event(row.type, json.loads(row.data), stamp))
         if not events and not skip:
             raise InputError(Phrase("It is missing"))
-    except (InputError, TypeError, ValueError) as error:
+    except (InputError, RecursionError, TypeError, ValueError) as error:
         why = message_of(error) if str(error).endswith(".") else Phrase("{why}.", why=error)
         told = Phrase(
             "Event {event} of test {number} cannot be read. {why}{remedy}",

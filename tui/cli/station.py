@@ -1,11 +1,14 @@
 """Commands for the bench and its recorder."""
 
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from analysis.phrase import Phrase
 from tui.cli.common import DbOption, JsonOption, StationOption, print_json, require_terminal, tell, warn
+
+if TYPE_CHECKING:
+    from tui.launcher import Launcher
 
 commands = typer.Typer()
 
@@ -41,11 +44,31 @@ def bench(
         open_desk(Client.open_to_read(db), station_path(station))
         return
     launcher = Launcher(database_path(db), station_path(station))
+    if not _is_a_station(launcher):
+        return
     if launcher.has_work:
         launcher.start()
     from tui.app import open_bench
 
     open_bench(launcher)
+
+
+def _is_a_station(launcher: "Launcher") -> bool:
+    """A backup or a copy is shown for looking here, and is a station only if the person then says so."""
+    from daq.core.live import is_alive, read_live
+
+    # Asked first, since it needs no library and so does not delay the usual first screen.
+    if is_alive(read_live(launcher.db)):
+        return True
+    from daq.access.copies import is_copy, make_station
+
+    if is_copy(launcher.db):
+        from tui.copy_app import open_copy
+
+        if not open_copy(launcher):
+            return False
+        make_station(launcher.db)
+    return True
 
 
 @commands.command()
