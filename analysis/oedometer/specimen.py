@@ -113,7 +113,8 @@ def _doubts(specimen: Specimen) -> list[Phrase]:
         doubts.append(
             Phrase(
                 "e0 is {start:.3f} from the start of the test but {end:.3f} from the final water content. "
-                "Check the masses and the specific gravity, and whether the specimen ended saturated.",
+                "Check the size, the masses and the specific gravity, and whether the specimen ended "
+                "saturated.",
                 start=e0,
                 end=specimen.e0_from_final_water_content,
             )

@@ -2,8 +2,13 @@
 
 import pytest
 
+from daq.access.imports import import_records
 from daq.core.events import Edited, Loaded, Undone
+from daq.sheets.reader import read_sheet
+from daq.sheets.writer import sheet_bytes
 from simulators.soil import COLLAPSIBLE
+from tests.analysis.oedometer.synthetic import HAND_MIN
+from tests.daq.kinds.test_oedometer_shapes import faulted
 from tests.lab import CYLINDER, OEDOMETER
 from tests.tui.driver import drive_lab
 
@@ -304,3 +309,20 @@ def test_the_demos_operator_floods_but_puts_no_weight_on_for_an_edit(lab):
     assert dial_after("edited", **Edited(edits=edits, reason="a trial").data()) == pytest.approx(
         wet_mm, abs=0.02
     )
+
+
+def test_a_sheets_question_shows_its_rows_and_is_answered_on_the_screen(lab, tmp_path):
+    sound, knocked = faulted(HAND_MIN, 5, lambda time, moved: moved - 1.5 * (time > 200))
+    (path := tmp_path / "knocked.csv").write_bytes(sheet_bytes(knocked))
+    test = import_records(lab.client, [(path, read_sheet(path))])[0].id
+
+    async def script(user):
+        await user.open_test(test)
+        await user.sees("q answers this", "Cc –")
+        await user.press("q")
+        await user.sees("take the jump out", "Cc – → 0.", "stress", "240")
+        await user.press("1")
+        await user.sees("Cc 0.")
+
+    drive_lab(lab, script)
+    assert lab.result(test)["Cc"] == pytest.approx(sound["Cc"], rel=0.03)

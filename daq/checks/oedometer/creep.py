@@ -11,7 +11,7 @@ from daq.checks.oedometer.stages import Stage, about, numbers
 from daq.core.finding import Finding
 
 _AGAINST = Phrase("The dial went against the load in the last log cycle, as when the room warms or cools.")
-_NOT_STRAIGHT = Phrase("The last log cycle is far from straight, so it has no one slope.")
+_NOT_STRAIGHT = Phrase("The end of the log-time curve is not straight.")
 _ODD = Phrase("It is far from that of the other loads on the virgin line. The record does not show why.")
 _ON_PRIMARY = Phrase("Its secondary line lies on the primary curve.")
 # In time factors. Before this, a line is on the primary curve.

@@ -38,6 +38,8 @@ _BENDS = 1.4
 _MATTERS_TO_CV, _MATTERS_TO_MV = 0.03, 0.06
 # Ratios: of the two ends of a cv's range, and of a cv to those of both its neighbours.
 _WIDEST_RANGE, _WIDE_AT_BEND, _ODD_CV = 2.6, 2.2, 5.0
+# Neighbours whose values of cv are within the first ratio allow only the second.
+_ALIKE, _ODD_AMONG_ALIKE = 1.4, 1.7
 # The two methods bear each other out if they are within this ratio.
 _METHODS_AGREE = 1.75
 # The share of an increment that comes at once may exceed that of its neighbours by this much.
@@ -368,7 +370,11 @@ def _cause(stage: Stage, stages: Sequence[Stage]) -> str:
     ratios = [
         _half_min(each) / _half_min(stage) for each in beside if each.branch == stage.branch == "loading"
     ]
-    is_odd = len(ratios) == 2 and (min(ratios) > _ODD_CV or max(ratios) < 1 / _ODD_CV)
+    if len(ratios) < 2:
+        return ""
+    is_odd = min(ratios) > _ODD_CV or max(ratios) < 1 / _ODD_CV
+    if max(ratios) < _ALIKE * min(ratios) and not _is_creeping(stage):
+        is_odd = not 1 / _ODD_AMONG_ALIKE < math.sqrt(math.prod(ratios)) < _ODD_AMONG_ALIKE
     return "unlike its neighbours" if is_odd else ""
 
 

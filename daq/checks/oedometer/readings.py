@@ -99,7 +99,7 @@ def _ask_about(jump: Jump) -> Finding:
     if jump.after_min:
         text = Phrase(
             "The dial jumped, as if knocked or re-zeroed (after {time:.4g} min in increment {number}, at row "
-            "{row}). Was it moved?",
+            "{row}). Did someone touch the dial?",
             time=jump.after_min,
             number=number,
             row=jump.row + 1,

@@ -18,6 +18,8 @@ from daq.parts.sedimentation import temperatures_C
 from daq.standards.standard import HYDROMETER_OFFSET, QUADRATIC
 
 _CONVENTIONS = ("dispersant correction", "zero correction", "composite correction", "blank readings")
+# Labs use 2 to 8 g of dispersant in a litre.
+_DISPERSANT_G_L = (1.0, 10.0)
 _NUMBER = r"\s*([-+]?\d+(?:[.,]\d+)?)\s*"
 
 
@@ -202,6 +204,19 @@ def _doubt_corrections(record: Record, convention: str | None, temperature_C: Fl
             Phrase(
                 "No dispersant, zero or composite correction is given, so the dispersant counts as soil. "
                 "Give one, even if it is 0."
+            ).at(None, "dispersant correction")
+        )
+    dispersant = record.number("dispersant correction")
+    if (
+        record.text("hydrometer") == "152H"
+        and dispersant
+        and not _DISPERSANT_G_L[0] <= dispersant <= _DISPERSANT_G_L[1]
+    ):
+        warnings.append(
+            Phrase(
+                "A dispersant correction of {value:g} is unusual for a 152H, where it is about the "
+                "dispersant's strength in g/L. Check it, since it moves every percentage.",
+                value=dispersant,
             ).at(None, "dispersant correction")
         )
     coldest, warmest = hydrometer.CT_RANGE_C

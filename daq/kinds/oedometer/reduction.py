@@ -139,12 +139,15 @@ def _work_through(record: Record, shifts: Mapping[int, float]) -> Reduction:
         through_primary,
     )
     slow = [each.readings for each in stages if loads_slowly(each.readings, each.consolidation)]
+    if (kinks := list(_doubt_kinks(record, test))) and not (curve.rose or math.isnan(curve.pc_kPa)):
+        # Advice on the curve's length or its roundness would then blame the wrong cause.
+        curve_warnings = [each for each in curve_warnings if isinstance(each, Remark)]
     findings = [
         *findings_of("table", readings.warnings),
         *findings_of("specimen", specimen_warnings),
         *_doubt_water(test, first_wet),
+        *kinks,
         *findings_of("compression curve", curve_warnings, groups.CURVE),
-        *_doubt_kinks(record, test),
         *findings_of("end of primary", _note_primary(stages) if asked else [], groups.CURVE),
         *findings_of(
             "slow loading",

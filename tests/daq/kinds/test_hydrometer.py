@@ -209,3 +209,10 @@ def test_a_reading_may_be_in_kg_per_cubic_metre():
 def test_a_correction_of_one_is_queried_beside_readings_written_out():
     assert warns(density_scale(composite_correction=1), "taken as 0.001")
     assert not warns(density_scale(composite_correction=1, reading=[20]), "taken as 0.001")
+
+
+@pytest.mark.parametrize(("correction", "is_doubted"), [(0, False), (0.5, True), (5, False), (15, True)])
+def test_an_unlikely_dispersant_correction_is_doubted(correction, is_doubted):
+    fields = {"hydrometer": "152H", "dry_mass": 50, "specific_gravity": 2.65, "temperature": 20}
+    reduced = result("hydrometer", time=[2, 30], reading=[40, 30], dispersant_correction=correction, **fields)
+    assert any("unusual for a 152H" in doubt for doubt in reduced["warnings"]) == is_doubted

@@ -165,3 +165,8 @@ def test_doubts_are_rare_on_sound_soil(family):
         for schedule_s in (creeping.LOGGED_S, creeping.HAND_S)
     ]
     assert np.mean(doubted) < 0.2
+
+
+def test_a_cv_far_from_neighbours_that_agree_is_doubted():
+    _, made = faulted(HAND_MIN, 6, lambda time, moved: np.concatenate([moved[:1], moved[2:], moved[-1:]]))
+    assert "unlike its neighbours" in topics(KIND.reduce(made))

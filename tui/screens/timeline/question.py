@@ -7,7 +7,7 @@ from rich.text import Text
 from textual.app import ComposeResult
 
 from analysis.phrase import Phrase
-from daq.access.procedures import Mend, Procedure, Question
+from daq.access.procedures import Mend, Procedure, Question, Worksheet, cell_value
 from daq.core.clock import uptime
 from daq.core.errors import InputError
 from daq.core.log import TestLog
@@ -28,6 +28,7 @@ from tui.widgets.lines import Lines
 _RIGHT = Phrase("It is right as it is")
 _MOST_MENDS = 5
 _TALL = 30
+_ROWS_AROUND = 4
 
 
 class ChosenMend(NamedTuple):
@@ -65,6 +66,7 @@ class QuestionScreen(BaseScreen[ChosenMend]):
     )
     DEFAULT_CSS = """
     QuestionScreen #question { height: auto; color: $warning; text-style: bold; }
+    QuestionScreen #rows { height: 1fr; }
     """
     BINDINGS: ClassVar = [
         *(
@@ -93,9 +95,23 @@ class QuestionScreen(BaseScreen[ChosenMend]):
 
     def body(self) -> ComposeResult:
         yield Lines(literal(self._question.text), id="question", classes="wrap")
-        yield self.chart
+        yield Lines(*self._sheet_rows(), id="rows") if isinstance(self._procedure, Worksheet) else self.chart
         for offer in self._offers:
             yield offer.set_class(len(self._offers) > 3 and self.app.size.height < _TALL, "brief")
+
+    def _sheet_rows(self) -> list[Text]:
+        """Return the rows around the question's own, since a sheet has no timeline to draw."""
+        asked = self._question.finding.place.row
+        if asked is None or not isinstance(self._procedure, Worksheet):
+            return []
+        table = self._procedure.table
+        lines = [Text("".join(f"{say(Phrase(name))[:13]:>14}" for name in ("row", *table.columns)), "bold")]
+        for row in range(max(asked - _ROWS_AROUND, 0), min(asked + _ROWS_AROUND + 1, table.rows)):
+            values = (cell_value(table, row, name) for name in table.columns)
+            cells = (f"{value:.6g}" if isinstance(value, float) else value or "" for value in values)
+            text = "".join(f"{cell[:13]:>14}" for cell in (str(row + 1), *cells))
+            lines.append(literal(text, "bold yellow" if row == asked else ""))
+        return lines
 
     def on_mount(self) -> None:
         # Or the time taken to read it would count as slow typing, and the answer would have to wait as long.
@@ -106,6 +122,8 @@ class QuestionScreen(BaseScreen[ChosenMend]):
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         if action == "mend":
             return parameters[0] in range(len(self._offers) - 1)
+        if action == "timeline" and isinstance(self._procedure, Worksheet):
+            return False
         return super().check_action(action, parameters)
 
     async def _work_out(self) -> None:
