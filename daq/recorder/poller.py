@@ -5,6 +5,7 @@ import threading
 from collections import deque
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
+from operator import is_not
 from queue import Empty, SimpleQueue
 from typing import NamedTuple
 
@@ -110,6 +111,7 @@ class Poller:
             for name, point in self._points.items()
         ]
         self.agenda = Agenda(turns, clock.now(), clock.speed)
+        self._demands: dict[str, Sequence[Demand]] = {}
         # For each channel, those that one request may serve together with it.
         self._neighbours: dict[str, list[str]] = {}
         self._early_rows: dict[str, deque[tuple[Row, Memory | None]]] = {
@@ -139,7 +141,11 @@ class Poller:
         return uptime() - self._heard_at < _GLANCE_S
 
     def demand(self, channel: str, demands: Sequence[Demand]) -> None:
-        self._ask(lambda: self.agenda.demand(channel, demands, self._clock.now()))
+        """A channel is read at once, unless these are the very demands that it has already."""
+        # Every channel is told again when any test starts. Reading them all then would swamp a large station.
+        known, self._demands[channel] = self._demands.get(channel, ()), demands
+        if len(known) != len(demands) or any(map(is_not, known, demands)):
+            self._ask(lambda: self.agenda.demand(channel, demands, self._clock.now()))
 
     def forget(self, channel: str) -> None:
         """The gauge is to be taken as it now is."""

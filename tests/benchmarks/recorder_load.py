@@ -71,7 +71,13 @@ def bare_polling(settings, seconds=10):
 
 def start_presses(station, rigs):
     """Return each test's elapsed time once all are pressing. A busy recorder may need asking again."""
-    tests = [station.client.start(rig, "unconfined", {"fields": CYLINDER}) for rig in rigs]
+
+    def started(rig):
+        with suppress(InputError):
+            return station.client.start(rig, "unconfined", {"fields": CYLINDER})
+        # It may have been started all the same, with the reply too late.
+        [test] = [each["test"] for each in until(station.live)["rigs"] if each["name"] == rig]
+        return test and test["id"]
 
     def is_zeroed(test):
         procedure = station.procedure(test)
@@ -82,7 +88,7 @@ def start_presses(station, rigs):
         live = station.live()
         return live and all(rig["test"]["stage"] == "compressing" for rig in live["rigs"]) and live
 
-    for test in tests:
+    for test in [until(partial(started, rig)) for rig in rigs]:
         until(partial(is_zeroed, test))
     return {rig["test"]["id"]: rig["test"]["elapsed_s"] + 1 for rig in until(is_compressing, 120)["rigs"]}
 
@@ -103,7 +109,10 @@ def main(minutes, channels):
                 if station.live() is None:
                     unheard += 1
                     continue
-                answers_s.append(timed(lambda: station.client.ask("acknowledge", keys=[])))
+                try:
+                    answers_s.append(timed(lambda: station.client.ask("acknowledge", keys=[])))
+                except InputError:
+                    unheard += 1
                 alarms.update(text[:28] for text in station.alarms() if "keep up" in text)
             memory_mb.append(recorder.memory_info().rss / 1e6)
         cpu_pct = recorder.cpu_percent()
@@ -131,7 +140,7 @@ def main(minutes, channels):
     row("Lateness, worst", f"{1000 * late_s.max():.0f} ms")
     row(
         "A command is answered in: median, worst",
-        f"{np.median(answers_s):.2f} {max(answers_s):.2f} s",
+        f"{np.median(answers_s or [np.nan]):.2f} {max(answers_s, default=np.nan):.2f} s",
         "0.5 s",
     )
     row("Times that the recorder seemed dead", f"{unheard}", "0")

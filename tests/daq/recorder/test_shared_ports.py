@@ -119,3 +119,12 @@ def test_dead_dials_leave_no_long_holes_in_an_armed_dials_log(tmp_path):
         assert np.diff(station.times_s(test)[before:]).max() < 1.5
         bus.faults.dead_ids = set()
         until(lambda: {channel["link"] for channel in station.live()["channels"].values()} == {"ok"}, 90)
+
+
+def test_starting_a_test_does_not_poll_the_dials_of_the_others(lab):
+    lab.keep_only("oed-1", "oed-2")
+    first = lab.start_oedometer("oed-1")
+    polls = lab.bench.recorder.bench.tests[first].feeds["dial"].recent
+    before = list(polls)
+    lab.start_oedometer("oed-2")
+    assert list(polls) == before != []
