@@ -24,7 +24,7 @@ from tui.jobs import run_job, show_error
 from tui.launcher import Launcher
 from tui.messages import Navigate
 from tui.screens.alarms import AlarmScreen
-from tui.screens.base import BaseScreen
+from tui.screens.base import WHO, BaseScreen
 from tui.screens.bench import BenchScreen
 from tui.screens.desk import DeskAlarmScreen, DeskScreen
 from tui.screens.dialogs import Confirm
@@ -59,6 +59,7 @@ class SoilbenchApp(App[str], inherit_bindings=False):
         key("ctrl+c,ctrl+q", "quit", name="Quit", priority=True),
         key("ctrl+s", "keep_typing", "Keep as a note", priority=True),
         key("escape", "drop_typing", "Drop it", "Drop what was typed", priority=True),
+        key("f12,ctrl+o", "person", name="Say who is at the screen", priority=True),
         key("f1", "help", "Help", priority=True),
         key("question_mark,ctrl+p", "command_palette", "Keys", "Find an action by name"),
     ]
@@ -93,6 +94,8 @@ class SoilbenchApp(App[str], inherit_bindings=False):
         self.session.close()
 
     async def on_event(self, event: events.Event) -> None:
+        if isinstance(event, events.Key | events.MouseDown | events.Paste):
+            self.session.touch()
         if not self.session.input.put(event, self):
             await super().on_event(event)
 
@@ -161,6 +164,8 @@ class SoilbenchApp(App[str], inherit_bindings=False):
             if not (isinstance(screen, BaseScreen) and self.session.input.guard.offers(uptime())):
                 return False
             return action == "drop_typing" or screen.test_in_hand() is not None
+        if action == "person":
+            return isinstance(screen, BaseScreen) and not self._replay and screen.title != WHO
         if action == "help":
             return not isinstance(screen, HelpScreen)
         return action != "start_recorder" or bool(self.session.launcher and not self.session.live)
@@ -172,6 +177,9 @@ class SoilbenchApp(App[str], inherit_bindings=False):
     def action_drop_typing(self) -> None:
         self.session.input.guard.take_text()
         self.post_message(InputTaken())
+
+    def action_person(self) -> None:
+        self.post_message(Navigate("person"))
 
     def action_help(self) -> None:
         self.push_screen(HelpScreen(self.session, self.screen))

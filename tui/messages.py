@@ -25,6 +25,8 @@ Destination = Literal[
     "import",
     "schedule",
     "sign",
+    "person",
+    "affected",
 ]
 
 

@@ -21,12 +21,14 @@ from daq.core.record import Value
 from daq.core.wording import say
 from tui.input_queue import ask
 from tui.messages import Destination, Navigate
+from tui.screens.affected import AffectedScreen
 from tui.screens.browser import BrowserScreen
 from tui.screens.calculation import open_calculation
 from tui.screens.dialogs import Pick
 from tui.screens.field_forms import start_form, worksheet_form
 from tui.screens.form import Filled, FormScreen
 from tui.screens.importing.files import ImportScreen
+from tui.screens.person import choose_person, known_person
 from tui.screens.replay import ReplayScreen
 from tui.screens.review import ReviewScreen
 from tui.screens.sample import SampleScreen
@@ -61,12 +63,18 @@ async def navigate(app: App[Any], session: Session, message: Navigate) -> None:
         "import": lambda: ImportScreen(session),
         "schedule": lambda: ScheduleScreen(session, WEIGHED_KINDS, message.text),
         "sign": lambda: SigningScreen(session, message.test_ids or [message.test_id]),
+        "person": lambda: _change_person(session),
+        "affected": lambda: AffectedScreen(session, message.text or message.test_id),
         "setup": lambda: SetupScreen(session),
     }
     made = screens[message.to]()
     # There is none if the user cancels a form on the way.
     if screen := made if isinstance(made, Screen) else await made:
         (app.switch_screen if message.replace else app.push_screen)(screen)
+
+
+async def _change_person(session: Session) -> None:
+    await choose_person(session)
 
 
 async def _open_test(session: Session, test_id: int) -> TestScreen | WeighingScreen:
@@ -78,12 +86,13 @@ async def _open_test(session: Session, test_id: int) -> TestScreen | WeighingScr
 
 
 async def _keep_note(app: App[Any], session: Session, test_id: int, text: str) -> None:
-    def store(filled: Filled) -> None:
-        procedure = procedure_of(load_log(session.client, test_id).events)
-        session.client.act(test_id, procedure, Note.type, filled.values)
+    async def store(filled: Filled) -> None:
+        await known_person(session)
+        procedure = procedure_of((await to_thread(load_log, session.client, test_id)).events)
+        await to_thread(session.client.act, test_id, procedure, Note.type, filled.values)
 
     entries, title = [Entry("text", text=True, required=True)], Phrase("A note on test {test}", test=test_id)
-    form = FormScreen(session, title, entries, lambda filled: to_thread(store, filled), {"text": text})
+    form = FormScreen(session, title, entries, store, {"text": text})
     if isinstance(box := form.rows["text"].box, Input):
         # So that typing adds to it.
         box.select_on_focus = False

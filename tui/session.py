@@ -22,6 +22,11 @@ if TYPE_CHECKING:
     from daq.access.archive import BenchView
     from daq.access.client import Client
     from daq.access.entering import Workplace
+    from daq.access.station import Station
+
+_LEFT_AFTER_S = 30 * 60
+# These are stored in logs. A step at a rig cannot wait for a name.
+_NOT_NAMED, _IN_THE_DEMO = "not named", "Visitor"
 
 
 class Session:
@@ -37,7 +42,11 @@ class Session:
         # At a desk: the benches as they were at `_benches_at`, and why they cannot be had just now.
         self._benches: list[BenchView] = []
         self._benches_at, self.archive_trouble = 0.0, ""
-        self.reviewer = ""
+        # The last name that was given, and whether that person can still be taken to be at the screen.
+        self.last_person = client.person if client else ""
+        self._is_present, self._touched_at = bool(self.last_person), uptime()
+        if launcher and not launcher.outlives_terminal and not self.last_person:
+            self.person = _IN_THE_DEMO
         self.export_folder = Path.cwd()
         self._follow_station()
 
@@ -54,7 +63,29 @@ class Session:
                 from daq.access.client import Client
 
                 self._client = Client.open(self.launcher.db if self.launcher else None)
+            self._client.person, self._client.anybody = self.person, _NOT_NAMED
             return self._client
+
+    @property
+    def person(self) -> str:
+        """Return who is at the screen. It is blank until somebody says, and again once it has been left."""
+        return self.last_person if self._is_present and uptime() - self._touched_at < _LEFT_AFTER_S else ""
+
+    @person.setter
+    def person(self, name: str) -> None:
+        self.last_person, self._is_present, self._touched_at = name, True, uptime()
+
+    reviewer = person
+
+    def touch(self) -> None:
+        """Note a key or a click. After a long pause it may be anybody's."""
+        self._is_present, self._touched_at = bool(self.person), uptime()
+
+    def station(self) -> "Station":
+        """Return the station file as it is now, or an empty one if it cannot be read."""
+        from daq.access.instruments import station_at
+
+        return station_at(self.station_path)
 
     @property
     def workplace(self) -> "Workplace":

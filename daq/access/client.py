@@ -14,6 +14,7 @@ from daq.core.clock import Clock, uptime
 from daq.core.errors import InputError
 from daq.core.events import FROM_A_DESK, Edited, FieldsEntered, Reinstated, Undone, Withdrawn
 from daq.core.live import is_alive, read_live
+from daq.core.origins import stored_origin
 from daq.core.paths import DatabaseAddress
 from daq.core.phrase_json import decode
 from daq.core.record import Record, Value
@@ -54,8 +55,19 @@ class Client(Door):
     ) -> None:
         super().__init__(database)
         self._clock, self._wait = clock or Clock(), wait
-        # Whom events are put down to.
-        self.by = _login_name()
+        # Who is at the keyboard, if that is known.
+        self.person = ""
+        # Whom events are put down to otherwise. A command runs under a login, but a screen is shared.
+        self.anybody = _login_name()
+
+    @property
+    def by(self) -> str:
+        """Return whom events are put down to."""
+        return self.person or self.anybody
+
+    @by.setter
+    def by(self, name: str) -> None:
+        self.person = name
 
     @classmethod
     def open(cls, place: DatabaseAddress, create: bool = True, clock: Clock | None = None) -> Self:
@@ -96,7 +108,11 @@ class Client(Door):
     def start(self, rig: str, kind: str, form: StartForm) -> int:
         form = self._with_client_details(kind, form)
         check_fields(kind, form["fields"], LIVE_PROCEDURES[kind])
-        return int(self.ask("start", self._operator(form), rig=rig, form=form)["test_id"])
+        sent = {
+            **form,
+            "origins": {name: stored_origin(each) for name, each in form.get("origins", {}).items()},
+        }
+        return int(self.ask("start", self._operator(form), rig=rig, form=sent)["test_id"])
 
     def start_worksheet(self, kind: str, form: StartForm) -> int:
         form = self._with_client_details(kind, form)

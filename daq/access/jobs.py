@@ -4,7 +4,7 @@ import time
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
-from analysis.phrase import Phrase
+from analysis.phrase import Phrase, joined
 from daq.access.client import Client
 from daq.access.door import database_behind, through_door
 from daq.access.stored import find_tests, load_events
@@ -13,7 +13,7 @@ from daq.core.events import FieldsEntered
 from daq.core.record import Value
 from daq.core.text import fold
 from daq.jobs import names
-from daq.jobs.details import changes_to, given_fields, with_client_details
+from daq.jobs.details import changes_to, correction_doubts, given_fields, with_client_details
 from daq.jobs.progress import NOT_RUN, STATUSES, WAITING, Sample, ScheduleLine, read_samples
 from daq.jobs.reader import is_schedule, read_schedule
 from daq.jobs.registering import Registered, register
@@ -128,9 +128,17 @@ def _tell(client: Client, test: TestInfo) -> Phrase | None:
     procedure = procedure_of(load_events(client, test.id))
     with database_behind(client).reading() as connection:
         wanted = with_client_details(connection, test.kind, procedure.fields, test.id)
+        corrected = [doubt.text for doubt in correction_doubts(connection, procedure.fields)]
     changes = changes_to(procedure.fields, wanted)
     if not changes.keys() - {"client supplied"}:
         return None
+    if test.report == "approved" and corrected:
+        return Phrase(
+            "Test {test}: report {number} needs amending. {why}",
+            test=test.id,
+            number=procedure.signatures.approvals[-1].number,
+            why=joined(" ", corrected),
+        )
     if test.report != "draft":
         return Phrase("Test {test} has been signed, so it is not given the client's details.", test=test.id)
     client.act(

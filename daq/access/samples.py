@@ -56,7 +56,7 @@ def sample_offers(database: Database, fields: Mapping[str, Value], own_id: int |
         for each in sample_tests(database, fields).values()
         if isinstance(each, ReducedTest) and each.id != own_id
     ]
-    found = offers(others)
+    found = offers(others, fields)
     if stress := in_situ_stress(_ground_stresses(database, SampleKey.of(fields).plain()), fields):
         found["in-situ stress"] = stress
     return found

@@ -4,13 +4,14 @@ import hashlib
 import secrets
 import time
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import Literal, Self, get_args
+from dataclasses import dataclass, field, replace
+from typing import Self, get_args
 
-from analysis.phrase import Phrase
+from analysis.phrase import Phrase, joined
 from daq.access.client import Client
 from daq.access.door import through_door
-from daq.access.stored import load_events, load_log, reduce_log
+from daq.access.people import SignerRole, person_named
+from daq.access.stored import load_events, load_log, reduce_among_others
 from daq.core.choices import choices
 from daq.core.differences import printed_values
 from daq.core.errors import InputError
@@ -25,11 +26,12 @@ from daq.procedures.catalogue import procedure_of
 from daq.procedures.frozen import Frozen, packed_bytes
 from daq.procedures.procedure import Procedure
 from daq.procedures.reports import signed_report
+from daq.station.model import Station
 from daq.store.append import append_events, event_row, update_header
 from daq.store.database import Database
 from daq.store.logs import elapsed_at, read_seal
 
-SignerRole = Literal["checked", "approved"]
+NO_LAB_NAME = Phrase("The station file gives no name for the laboratory, so the report will have none.")
 
 # No letter that can be taken for another, or for a digit.
 _SIGNS = "0123456789ABCDEFGHJKMNPQRSTVWXYZ"
@@ -45,6 +47,8 @@ class ToSign:
     reduced: ReducedTest
     # The front end has put all of it before the signer.
     is_read: bool = False
+    # It says who may sign.
+    station: Station = field(default_factory=Station)
 
     @property
     def to_read(self) -> int:
@@ -66,19 +70,24 @@ class ToSign:
 
 
 @through_door
-def show_to_signer(database: Database, test_id: int, before: ToSign | None = None) -> ToSign:
+def show_to_signer(
+    database: Database, test_id: int, before: ToSign | None = None, station: Station | None = None
+) -> ToSign:
     """Return the test for its next role. If it was read `before` and is unchanged, it stays read."""
     log = load_log(database, test_id, thorough=True)
-    reduced = reduce_log(log)
-    is_read = before is not None and before.is_read and before.log.seal == log.seal
-    shown = ToSign("approved", log, procedure_of(log.events), reduced, is_read)
+    reduced = reduce_among_others(database, log, station)
+    seen = log.seal, reduced.result["warnings"]
+    is_read = (
+        before is not None and before.is_read and (before.log.seal, before.reduced.result["warnings"]) == seen
+    )
+    shown = ToSign("approved", log, procedure_of(log.events), reduced, is_read, station or Station())
     return shown if _is_checked(shown) else replace(shown, role="checked")
 
 
 @through_door
-def to_sign(database: Database, test_id: int, role: SignerRole) -> ToSign:
+def to_sign(database: Database, test_id: int, role: SignerRole, station: Station | None = None) -> ToSign:
     """Raises InputError if it cannot be signed so."""
-    return _unobstructed(replace(show_to_signer(database, test_id), role=role))
+    return _unobstructed(replace(show_to_signer(database, test_id, None, station), role=role))
 
 
 def _unobstructed(shown: ToSign) -> ToSign:
@@ -118,13 +127,25 @@ def question(role: SignerRole, test_ids: Sequence[int]) -> Phrase:
     return Phrase("Approve and issue: test {tests}? A change will then need a new revision.", tests=tests)
 
 
+def lacks_lab_name(role: SignerRole, options: ExportOptions) -> bool:
+    """Return whether the signer must be told NO_LAB_NAME, and agree."""
+    return role == "approved" and not options.lab_name.strip()
+
+
 @through_door
 def sign(
-    database: Database, shown: ToSign, by: str, options: ExportOptions, utc_s: float | None = None
+    database: Database,
+    shown: ToSign,
+    by: str,
+    options: ExportOptions,
+    utc_s: float | None = None,
+    unnamed: bool = False,
 ) -> Event:
-    """`options` are those in which an approved report is issued."""
-    if not (by := " ".join(by.split())):
-        raise InputError(Phrase("Give the name of the person who signs."))
+    """An approved report is issued in the `options`. With `unnamed`, the signer has agreed to NO_LAB_NAME."""
+    by = person_named(shown.station, by, shown.role)
+    role = shown.station.people[by].role if shown.station.people else ""
+    if lacks_lab_name(shown.role, options) and not unnamed:
+        raise InputError(joined(" ", [NO_LAB_NAME, Phrase("Give it one, or confirm that.")]))
     if _unobstructed(shown).must_be_read:
         raise InputError(
             Phrase(
@@ -134,9 +155,9 @@ def sign(
     test_id, digest, utc_s = shown.log.id, shown.log.seal.digests[-1], utc_s or time.time()
     with database.reading() as connection:
         stamp = elapsed_at(connection, test_id, utc_s), utc_s, by
-    event: Event = Checked(digest=digest, printed=_printed_hash(shown)).stamped(*stamp)
+    event: Event = Checked(digest=digest, printed=_printed_hash(shown), role=role).stamped(*stamp)
     if shown.role == "approved":
-        event = _approval(shown, stamp, options)
+        event = _approval(shown, stamp, role, options)
     with database.writing() as connection:
         if read_seal(connection, test_id, thorough=False).digests[-1:] != (digest,):
             raise InputError(
@@ -156,7 +177,7 @@ def amend(client: Client, test_id: int, reason: str, by: str | None = None) -> i
     return procedure.signatures.revision + 1
 
 
-def _approval(shown: ToSign, stamp: tuple[float, float, str], options: ExportOptions) -> Approved:
+def _approval(shown: ToSign, stamp: tuple[float, float, str], role: str, options: ExportOptions) -> Approved:
     from daq.export.ags.groups import groups_of
     from daq.export.pdf.report import report_bytes
 
@@ -166,8 +187,11 @@ def _approval(shown: ToSign, stamp: tuple[float, float, str], options: ExportOpt
         number=replaced.number if replaced else _new_number(stamp[1]),
         revision=procedure.signatures.revision,
         digest=shown.log.seal.digests[-1],
+        role=role,
     ).stamped(*stamp)
-    result = reduced.result | {"report": signed_report(procedure, reduced.result, approval)}
+    result = reduced.result | {
+        "report": signed_report(procedure, reduced.result, approval, options.laboratory)
+    }
     signed, kind, record = replace(reduced, result=result), reduced.kind, reduced.record
     pdf, figures = report_bytes([signed], options, Progress(None)), kind.figures(record, result)
     frozen = Frozen(

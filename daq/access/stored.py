@@ -1,31 +1,39 @@
 """Stored tests: finding them, reading their logs and reducing them."""
 
 from base64 import b64decode
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import replace
+from functools import cache
 from itertools import groupby
 
 import numpy as np
 
 from analysis.phrase import Phrase
 from daq.access.door import through_door
+from daq.core.declining import finding_as_json
 from daq.core.errors import InputError, message_of
 from daq.core.events import Event, Pictured
-from daq.core.finding import found
+from daq.core.finding import Finding, found
 from daq.core.log import TestLog
+from daq.core.origins import Source, sources_in
 from daq.core.record import Record, Result
 from daq.core.reduced import InstrumentUse, Issued, Picture, ReducedTest, Trace, table_traces
 from daq.core.sample import SampleKey
 from daq.core.times import iso_utc
-from daq.kinds import find_kind
+from daq.jobs.details import correction_doubts
+from daq.kinds import CALCULATION_NAMES, find_kind
 from daq.procedures.catalogue import procedure_of
+from daq.procedures.corrected_apparatus import apparatus_doubts
 from daq.procedures.frozen import unpacked_bytes
 from daq.procedures.instruments import entered_with
 from daq.procedures.live import LiveProcedure
 from daq.procedures.procedure import Procedure
 from daq.procedures.reports import as_of_revision, frozen_of, reported, with_doubts
 from daq.procedures.signatures import Signatures
+from daq.samples.borrowed import CHANGED, UNSETTLED, WITHDRAWN, source_doubts, specimen_doubts
+from daq.samples.summary import SPLIT_PASSING
+from daq.station.model import Station
 from daq.store import carry, catalogue
 from daq.store.catalogue import TestInfo, known_samples
 from daq.store.database import Database
@@ -33,6 +41,7 @@ from daq.store.files import StoreError
 from daq.store.ledger import read_setback
 from daq.store.logs import read_events, read_log, read_more
 from daq.store.opening import missing_database
+from daq.store.transfer import find_copies
 
 __all__ = [
     "StoreError",
@@ -51,6 +60,7 @@ __all__ = [
     "reduce_stored",
     "reported",
     "unannounced_setback",
+    "with_outside_doubts",
 ]
 
 
@@ -103,11 +113,13 @@ def issued_revisions(database: Database, test_id: int) -> int:
 
 
 @through_door
-def reduce_stored(database: Database, test_id: int, revision: int | None = None) -> ReducedTest:
-    """With a `revision`, it is as it was then approved."""
+def reduce_stored(
+    database: Database, test_id: int, revision: int | None = None, station: Station | None = None
+) -> ReducedTest:
+    """With a `revision`, it is as it was then approved. Its apparatus is held against any `station`."""
     log = load_log(database, test_id)
     if revision is None:
-        return reduce_log(log)
+        return reduce_among_others(database, log, station)
     with following(log):
         procedure = procedure_of(log.events)
     then = reduce_log(as_of_revision(log, procedure, revision))
@@ -126,16 +138,135 @@ def reduce_stored(database: Database, test_id: int, revision: int | None = None)
     return replace(then, record=record, result=result)
 
 
+def reduce_among_others(
+    database: Database, log: TestLog, station: Station | None, askers: frozenset[int] = frozenset()
+) -> ReducedTest:
+    """Return the test with the doubts that other tests, the register and the station file cast on it."""
+    with following(log):
+        procedure = procedure_of(log.events)
+        reduced = reduce_log_record(log, procedure)
+    record, result = with_outside_doubts(database, procedure, reduced.record, reduced.result, station, askers)
+    return replace(reduced, record=record, result=result)
+
+
+@through_door
+def with_outside_doubts(
+    database: Database,
+    procedure: Procedure,
+    record: Record,
+    result: Result,
+    station: Station | None,
+    askers: frozenset[int] = frozenset(),
+) -> tuple[Record, Result]:
+    """A draft gains them as doubts. An approved result stays as it is, and its `report` lists them."""
+    doubts = outside_doubts(database, procedure, station, askers | {result["id"]})
+    if not procedure.signatures.is_approved:
+        return with_doubts(record, result, doubts)
+    to_amend = [finding_as_json(result, {}, doubt) for doubt in doubts]
+    return record, result | {"report": result["report"] | {"to_amend": to_amend}}
+
+
+def outside_doubts(
+    database: Database, procedure: Procedure, station: Station | None, askers: frozenset[int]
+) -> list[Finding]:
+    """Return what has changed under a test, less what its approved report already says.
+
+    `askers` are the tests that wait for this answer. Two tests may have borrowed from each other.
+    """
+    record, doubts = procedure.borrowed(), list[Finding]()
+
+    @cache
+    def reduced(test_id: int) -> ReducedTest:
+        log = load_log(database, test_id)
+        return reduce_log(log) if test_id in askers else reduce_among_others(database, log, station, askers)
+
+    for name, origin in record.origins.items():
+        tests = [find_source(database, source, record) for source in sources_in([origin])]
+        if tests and None not in tests:
+            doubts += _borrowing_doubts(database, record, name, [test for test in tests if test], reduced)
+    with database.reading() as connection:
+        doubts += correction_doubts(connection, record.fields)
+    doubts += apparatus_doubts(procedure, station) if station else ()
+    if procedure.signatures.is_approved:
+        signed = frozen.result.get("findings", ()) if doubts and (frozen := frozen_of(procedure)) else ()
+        said = {(each["topic"], each["name"]) for each in signed if each["topic"] in (WITHDRAWN, UNSETTLED)}
+        words = {each["text"] for each in signed}
+        return [
+            each for each in doubts if (each.topic, each.place.name) not in said and each.text not in words
+        ]
+    if SPLIT_PASSING not in record.fields and any(
+        e.name == SPLIT_PASSING for e in find_kind(record.kind).fields
+    ):
+        with suppress(InputError):
+            doubts += specimen_doubts(record, [reduced(test.id) for test in _sieves(database, record)])
+    return doubts
+
+
+def _borrowing_doubts(
+    database: Database,
+    record: Record,
+    name: str,
+    tests: list[TestInfo],
+    reduced: Callable[[int], ReducedTest],
+) -> list[Finding]:
+    try:
+        doubts = list(source_doubts(record, name, [reduced(test.id) for test in tests]))
+    except InputError as error:
+        text = Phrase(
+            "The source of the {name} has no result now. {why}", name=Phrase(name), why=message_of(error)
+        )
+        return [found(CHANGED, text.at(None, name))]
+    if doubts or not (others := [test for test in tests if not _belongs(database, test, record)]):
+        return doubts
+    text = Phrase(
+        "The {name} is from test {test}, which is of another sample now.",
+        name=Phrase(name),
+        test=others[0].id,
+    )
+    return [found(CHANGED, text.at(None, name))]
+
+
+def find_source(database: Database, source: Source, borrower: Record) -> TestInfo | None:
+    """Return the test that gave a value, if this database has it. Of several copies, one in use counts."""
+    if not source.identity:
+        # In another database, the number is another test's.
+        tests = find_tests(database, id=source.number or 0, kind=source.kind)
+        return next((test for test in tests if _belongs(database, test, borrower)), None)
+    with database.reading() as connection:
+        copies = find_copies(connection, source.identity)
+    tests = [test for copy in copies for test in find_tests(database, id=copy)]
+    return min(tests, key=lambda test: test.status == "withdrawn", default=None)
+
+
+def _belongs(database: Database, source: TestInfo, borrower: Record) -> bool:
+    """Return whether it is of the borrower's sample. A ground stress need only be of its location."""
+    key = SampleKey.of(borrower.fields)
+    if source.kind in CALCULATION_NAMES:
+        return source.key.plain()[:2] == key.plain()[:2]
+    if source.key.plain() == key.plain():
+        return True
+    samples = known_samples(database, key, source.key)
+    return samples.of(key) == samples.of(source.key)
+
+
+def _sieves(database: Database, record: Record) -> list[TestInfo]:
+    key = SampleKey.of(record.fields)
+    near = find_tests(database, kind="sieve", project=key.project, location=key.location, sample=key.sample)
+    return [
+        t for t in near if key.names_a_sample and t.status != "withdrawn" and _belongs(database, t, record)
+    ]
+
+
 @through_door
 def reduce_several(
-    database: Database, test_ids: Sequence[int], revision: int | None = None
+    database: Database, test_ids: Sequence[int], revision: int | None = None, station: Station | None = None
 ) -> tuple[list[ReducedTest], list[str]]:
     """One bad test does not stop the rest: gives why each was left out. Raises InputError if all were."""
     reduced_tests: list[ReducedTest] = []
     left_out: list[str] = []
     for test_id in test_ids:
         try:
-            reduced_tests.append(reduce_stored(database, test_id, revision))
+            reduced_tests.append(reduce_stored(database, test_id, revision, station))
         except InputError as error:
             left_out.append(
                 Phrase("Cannot export test {test_id}. {error}", test_id=test_id, error=message_of(error))

@@ -8,13 +8,14 @@ import secrets
 from collections.abc import Mapping, Sequence
 from typing import Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, JsonValue, PlainSerializer, ValidationError
+from pydantic import BaseModel, ConfigDict, Field, JsonValue, PlainSerializer, PlainValidator, ValidationError
 
 from analysis.phrase import Phrase, joined
 from daq.core.apparatus import Piece
 from daq.core.calibration import Calibration
 from daq.core.errors import InputError
 from daq.core.finding import Answer, Finding
+from daq.core.origins import load_origin, stored_origin
 from daq.core.record import Gap, Override, Value
 from daq.core.rig import Rig
 from daq.core.times import duration_text
@@ -28,6 +29,7 @@ _BASE64_JPEG = r"^/9j/([A-Za-z0-9+/]{4})*([A-Za-z0-9+/]{2}==|[A-Za-z0-9+/]{3}=)?
 GapCause = Literal["stopped", "paused", "ended"]
 _STAMP = {"elapsed_s", "utc_s", "by", "key", "software"}
 _OneReading = Annotated[dict[str, float], Field(min_length=1, max_length=1)]
+_Origin = Annotated[str, PlainValidator(load_origin), PlainSerializer(stored_origin)]
 _Calibration = Annotated[Calibration, PlainSerializer(Calibration.as_data)]
 
 
@@ -130,7 +132,7 @@ class Started(Event):
     kind: str
     fields: dict[str, Value]
     # Where a field's value came from, if it was not typed.
-    origins: dict[str, str] = {}
+    origins: dict[str, _Origin] = {}
     # Format 1 did not keep them.
     instruments: tuple[InstrumentCopy, ...] = ()
 
@@ -217,7 +219,7 @@ class Note(Placed):
 
 
 class Entered(Explained):
-    origins: dict[str, str] = {}
+    origins: dict[str, _Origin] = {}
     # Format 1 did not keep them.
     instruments: tuple[InstrumentCopy, ...] = ()
     # The values that it replaced.
@@ -357,6 +359,8 @@ class Checked(Event):
     # Of the log that the checker saw, and of the figures that it then gave.
     digest: str
     printed: str
+    # The signer's role in the lab, if the station file lists its people.
+    role: str = ""
 
     def describe(self) -> str:
         return Phrase("Checked")
@@ -371,6 +375,7 @@ class Approved(Event):
     # The result, and the report as it was issued: see daq/procedures/frozen.py.
     frozen: str = ""
     pdf: str = ""
+    role: str = ""
 
     def describe(self) -> str:
         return Phrase(
@@ -418,6 +423,29 @@ class Forked(Event):
 
 
 # A worksheet
+
+
+class Reimported(FieldsEntered):
+    """A corrected sheet. Its table takes the place of the test's, with all the cells entered so far."""
+
+    type = "reimported"
+    file: str
+    table: TableCopy
+    # The first few of the changed cells: the row from 0, the column, the old value and the new.
+    cells: tuple[tuple[int, str, Value | None, Value | None], ...] = ()
+    cells_changed: int = 0
+
+    def changes(self) -> Phrase:
+        told = [_values(self.fields, self.before)] if self.fields else []
+        for row, name, old, new in self.cells:
+            values = _values({name: new}, {} if old is None else {name: old})
+            told.append(Phrase("Row {row}: {values}", row=row + 1, values=values))
+        more = self.cells_changed - len(self.cells)
+        listed = joined("; ", told)
+        return Phrase("{places}; and {count} more", places=listed, count=more) if more else listed
+
+    def describe(self) -> str:
+        return Phrase("Corrected from {file}: {changes}", file=self.file, changes=self.changes())
 
 
 class CellsEntered(Entered):

@@ -4,18 +4,19 @@ import math
 import re
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import asdict, dataclass, field, fields, is_dataclass, replace
+from datetime import date
 from typing import Any
 
 import numpy as np
 
 from analysis.phrase import Phrase, Remark
 from daq.core.ags import Ags
+from daq.core.consistency import contradictions, date_doubts
 from daq.core.declining import ResultGroups, decline, finding_as_json, worth_saying
 from daq.core.errors import InputError
 from daq.core.figure import Figure, Series
 from daq.core.finding import Finding, Level, findings_of, found
 from daq.core.layout import Layout, Table
-from daq.core.origins import recalled
 from daq.core.record import FROM_LOG, Record, Result, Value
 from daq.core.sample import KEY_FIELDS
 from daq.profiles.standards import check, misfit, standard_for
@@ -54,6 +55,8 @@ class Entry:
     measured: str = ""
     # In a calculation: the choices, of another field, with which alone it counts.
     when: tuple[str, ...] = ()
+    # It holds a person's name. If the lab lists its people, a form offers them as choices.
+    person: bool = False
 
     @property
     def key(self) -> str:
@@ -169,7 +172,7 @@ SAMPLE_FIELDS = (
     Entry("specimen", text=True, aliases=("deney numunesi",), hint="if the sample has several"),
     Entry("specimen depth", "m", 0, 10_000, aliases=("deney numunesi derinliği",), later=True),
     Entry("description", text=True, aliases=("zemin tanımı",)),
-    Entry("operator", text=True, aliases=("deneyi yapan",)),
+    Entry("operator", text=True, aliases=("deneyi yapan",), person=True),
     Entry("date", text=True, aliases=("tarih",)),
     *JOB_FIELDS,
 )
@@ -334,7 +337,7 @@ class Kind:
 
     def reduce(self, record: Record) -> Result:
         """Return the whole result, ready for JSON. With overrides, `automatic` holds the one without them."""
-        overruled, record = self._overruled(record), self.with_defaults(record)
+        typed, overruled, record = record, self._overruled(record), self.with_defaults(record)
         for entry in self.fields:
             if entry.required and not record.has(entry.name) and entry.applies(self.choices_made(record)):
                 if self.calculation:
@@ -352,6 +355,7 @@ class Kind:
                 )
         computed, findings = self._computed(record)
         findings += [*findings_of("gap", _gap_warnings(record)), *findings_of("standard", overruled)]
+        findings += [*date_doubts(typed, date.today()), *contradictions(typed, computed)]
         # A calculation has a table of them.
         findings += [] if self.calculation else findings_of("origin", _origin_notes(record))
         named = record.text(STANDARD.name)
@@ -408,7 +412,7 @@ def _is_spoiled(result: Result) -> bool:
 
 def _origin_notes(record: Record) -> list[Phrase]:
     return [
-        Remark("The {name} is from {origin}.", name=Phrase(name), origin=recalled(origin))
+        Remark("The {name} is from {origin}.", name=Phrase(name), origin=origin)
         for name, origin in record.origins.items()
     ]
 

@@ -21,10 +21,15 @@ def utc_minute(utc: str) -> str:
     return f"{utc[:10]} {utc[11:16]} UTC"
 
 
+def signatory(signature: Result) -> str:
+    """Return the name, and the role in the lab if that was recorded."""
+    return f"{signature['by']} ({signature['role']})" if signature.get("role") else str(signature["by"])
+
+
 def signed_by(report: Result) -> list[Phrase]:
     """A sentence for each signature so far."""
     checked, approved = (
-        each and {"by": each["by"], "when": utc_minute(each["utc"])}
+        each and {"by": signatory(each), "when": utc_minute(each["utc"])}
         for each in (report["checked"], report["approved"])
     )
     said = [Phrase("Checked by {by}, {when}.", **checked)] if checked else []

@@ -54,20 +54,26 @@ class Samples:
     """Sorts the keys of tests into samples: those that are registered, and those that only tests name.
 
     A key may leave out the type and the id, or anything else if it has the id. It joins a sample only if
-    no other would fit.
+    no other would fit. A key that the client has `corrected` still joins its sample.
     """
 
-    def __init__(self, of_tests: Iterable[SampleKey], registered: Iterable[SampleKey] = ()) -> None:
+    def __init__(
+        self,
+        of_tests: Iterable[SampleKey],
+        registered: Iterable[SampleKey] = (),
+        corrected: Mapping[SampleKey, SampleKey] = {},
+    ) -> None:
         self._known: dict[SampleKey, SampleKey] = {}
         self._near: dict[object, list[SampleKey]] = defaultdict(list)
         self._fitting: dict[SampleKey, list[SampleKey]] = {}
         for key in registered:
             self._add(key)
         self._registered = set(self._known)
+        self._corrected = {old.plain(): new.plain() for old, new in corrected.items()}
         for key in sorted(dict.fromkeys(of_tests), key=lambda key: -len(key.fields)):
             if key.names_a_sample:
                 plain = key.plain()
-                self._fitting[plain] = self._fits(plain) or [self._add(key)]
+                self._fitting[plain] = self._fits(plain) or self._once_fitted(plain) or [self._add(key)]
         self._merged = self._told_more_of()
 
     def _add(self, key: SampleKey) -> SampleKey:
@@ -83,6 +89,18 @@ class Samples:
         if plain in self._known:
             return [plain]
         return [other for other in self._around(plain) if _is_part_of(plain, other)]
+
+    def _once_fitted(self, plain: SampleKey) -> list[SampleKey]:
+        return [new for old, new in self._corrected.items() if new in self._registered and _agree(plain, old)]
+
+    def correction(self, key: SampleKey) -> SampleKey | None:
+        """Return the key's sample, if the key joins it only by values that the client has since corrected."""
+        sample, plain = self.of(key), key.plain()
+        return (
+            sample
+            if sample.plain() in self._once_fitted(plain) and not _agree(plain, sample.plain())
+            else None
+        )
 
     def _told_more_of(self) -> dict[SampleKey, SampleKey]:
         """A schedule may leave out a type or an id, which the lab then gives."""
@@ -120,6 +138,11 @@ class Samples:
 
 def _places(plain: SampleKey) -> list[object]:
     return [plain[:4], plain.sample_id] if plain.sample_id else [plain[:4]]
+
+
+def _agree(one: SampleKey, other: SampleKey) -> bool:
+    is_near = any(place in _places(other) for place in _places(one))
+    return is_near and (_is_part_of(one, other) or _is_part_of(other, one))
 
 
 def _is_part_of(part: SampleKey, whole: SampleKey) -> bool:

@@ -8,6 +8,7 @@ from datetime import UTC, datetime
 from analysis.phrase import Phrase
 from daq.core.cells import Cell, Item, Presenter, PrintedResults, PrintedTable
 from daq.core.choices import choices
+from daq.core.consistency import is_contradicted
 from daq.core.figure import Figure
 from daq.core.kind import SAMPLE_FIELDS
 from daq.core.layout import BLANK
@@ -72,7 +73,13 @@ def contents_of_test(reduced: ReducedTest, wording: Wording) -> Contents:
     kind, result = reduced.kind, reduced.result
     record, presenter = kind.with_defaults(reduced.record), _presenter([reduced], wording)
     figures, results = kind.figures(reduced.record, result), presenter.results(kind.layout, result)
-    specimen = presenter.fields(record, [entry for entry in kind.fields if entry.name != "standard"])
+    # Nobody has stated a default, so one that the readings contradict is left out.
+    stated = [
+        e
+        for e in kind.fields
+        if e.name in reduced.record.fields or not is_contradicted(e.name, e.default, result)
+    ]
+    specimen = presenter.fields(record, [entry for entry in stated if entry.name != "standard"])
     # A result that only repeats a field is given once, as it was typed.
     given = {(item.label, item.cell.number or item.cell.text) for item in specimen}
     details = [i for i in results.details if (i.label, i.cell.number or i.cell.text) not in given]

@@ -1,8 +1,9 @@
 """What a lab chooses about its reports and exchange files."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal, Self
 
 from daq.core.catalogue import Language
 from daq.core.shown_units import LengthUnit, StressUnit
@@ -34,6 +35,19 @@ class ExportOptions:
     def settings(self) -> dict[str, str]:
         """Those that an issued PDF keeps for good."""
         return {name: getattr(self, name) for name in ("language", "paper", "stress_unit", "length_unit")}
+
+    @property
+    def laboratory(self) -> dict[str, str]:
+        """Return what an approval freezes of the lab."""
+        return {"name": self.lab_name, "address": self.lab_address, "accreditation": self.accreditation}
+
+    def issued_by(self, result: Mapping[str, Any]) -> Self:
+        """Return the options with the lab that approved the result. Format 2 kept that only in the PDF."""
+        if not (lab := result.get("report", {}).get("laboratory")):
+            return self
+        return replace(
+            self, lab_name=lab["name"], lab_address=lab["address"], accreditation=lab["accreditation"]
+        )
 
     @property
     def wording(self) -> Wording:

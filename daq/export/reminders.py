@@ -30,6 +30,13 @@ def _of_test(reduced: ReducedTest, format: str, options: ExportOptions) -> Itera
         yield Phrase("Test {test}: {mark}. {meaning}", test=test, mark=word, meaning=meaning)
     if later and format == "pdf" and not options.as_issued:
         yield Phrase("Each of its pages is stamped so. For the file as it was issued, add --as-issued.")
+    for change in report["to_amend"]:
+        yield Phrase(
+            "Test {test}: report {number} needs amending. {why}",
+            test=test,
+            number=report["number"],
+            why=change["text"],
+        )
     if report["being_amended"]:
         yield Phrase(
             "Test {test}: revision {revision} is being amended, and will be replaced.",

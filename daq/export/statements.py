@@ -7,7 +7,7 @@ from analysis.phrase import Phrase, joined
 from daq.core.layout import Layout
 from daq.core.record import Result
 from daq.core.reduced import ReducedTest
-from daq.core.report_words import replacement, report_name, short_digest, utc_minute
+from daq.core.report_words import replacement, report_name, short_digest, signatory, utc_minute
 from daq.core.wording import Wording
 
 # The results that rest on judgement or on a correlation, by their keys' first words.
@@ -61,7 +61,7 @@ def standing(result: Result, wording: Wording) -> Standing:
         say(report_name(report)) if report["number"] else "",
         digest and say(digest),
         issued and say(issued),
-        [(say(role), signed["by"], utc_minute(signed["utc"])) for role, signed in roles if signed],
+        [(say(role), signatory(signed), utc_minute(signed["utc"])) for role, signed in roles if signed],
         say(Phrase("One person both checked and approved it.")) if report["same_person"] else "",
         [say(sentence) for sentence in replaces],
         [wording.sentence(change) for change in changes],

@@ -1,9 +1,11 @@
 """What a test copies from the register into its own log, so that it can be reported on any PC."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 from sqlalchemy import Connection
 
+from analysis.phrase import Phrase
+from daq.core.finding import Finding, found
 from daq.core.kind import SCHEDULE_FIELDS
 from daq.core.record import Value
 from daq.core.sample import KEY_FIELDS, SampleKey, Samples
@@ -12,7 +14,7 @@ from daq.jobs.progress import ScheduleLine, line_for, line_of, meet
 from daq.jobs.schedule import PROJECT_DETAILS, SAMPLE_DETAILS
 from daq.store import schema
 from daq.store.catalogue import read_tests
-from daq.store.register import Row, key_of, read_rows, samples_like
+from daq.store.register import Row, corrected_keys, key_of, read_rows, samples_like
 
 # The laboratory vouches for these itself.
 _NOT_THE_CLIENTS = ("date received", "depth as given")
@@ -30,7 +32,7 @@ def with_client_details(
     """The keys become the client's own spelling; nothing else that was typed is changed."""
     key = SampleKey.of(fields)
     near = {key_of(row): row for row in samples_like(connection, key)} if key.names_a_sample else {}
-    fits = Samples([key], near).fitting(key)
+    fits = Samples([key], near, corrected_keys(connection)).fitting(key)
     if len(fits) != 1 or not (row := near.get(fits[0])):
         return dict(fields)
     projects = read_rows(connection, schema.projects, uid=row["project_uid"])
@@ -49,6 +51,23 @@ def with_client_details(
         "requested": line.requested if line else "",
     }
     return filled | {name: value for name, value in copied.items() if value}
+
+
+def correction_doubts(connection: Connection, fields: Mapping[str, Value]) -> Iterator[Finding]:
+    """Yield a doubt for each of the test's keys that the client has corrected since."""
+    key, corrected = SampleKey.of(fields), corrected_keys(connection)
+    if not (corrected and key.names_a_sample):
+        return
+    sample = Samples([key], map(key_of, samples_like(connection, key)), corrected).correction(key)
+    for name, old, new in zip(KEY_FIELDS, key.plain(), (sample or key).plain(), strict=True):
+        if old != new and old not in ("", None):
+            text = Phrase(
+                "The client has corrected the sample's {name} from {old} to {new}.",
+                name=Phrase(name),
+                old=Phrase("{depth:g} m", depth=old) if name == "depth" else old,
+                new=Phrase("{depth:g} m", depth=new) if name == "depth" and new is not None else new,
+            )
+            yield found("sample corrected", text.at(None, name))
 
 
 def for_another_sample(

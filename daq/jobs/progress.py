@@ -15,7 +15,7 @@ from daq.kinds import CALCULATION_NAMES
 from daq.profiles import profiles
 from daq.store import schema
 from daq.store.catalogue import TestInfo, read_tests
-from daq.store.register import Row, key_of, read_rows
+from daq.store.register import Row, corrected_keys, key_of, read_rows
 
 WAITING, RUNNING = Phrase("waiting"), Phrase("running")
 TO_CHECK, TO_APPROVE, APPROVED = Phrase("to be checked"), Phrase("to be approved"), Phrase("approved")
@@ -86,7 +86,7 @@ def read_samples(connection: Connection) -> list[Sample]:
             sample.lines.append(line_of(sample.key, row, corrections))
     samples = {sample.key: sample for sample in by_uid.values()}
     tests = [t for t in read_tests(connection) if t.status != "withdrawn" and t.kind not in CALCULATION_NAMES]
-    known = Samples((test.key for test in tests), samples if tests else ())
+    known = Samples((test.key for test in tests), samples if tests else (), corrected_keys(connection))
     for test in tests:
         doubt = known.doubt(test.key)
         for key in known.fitting(test.key):

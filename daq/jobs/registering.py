@@ -1,5 +1,6 @@
 """Adds to the register what a schedule has that is new, and says where the two differ."""
 
+import json
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
@@ -12,7 +13,7 @@ from daq.core.sample import KEY_FIELDS, SampleKey
 from daq.jobs.names import kinds_of, read_corrections
 from daq.jobs.schedule import LINE_DETAILS, PROJECT_DETAILS, SAMPLE_DETAILS, Listed, Schedule, is_cancelled
 from daq.store import schema
-from daq.store.register import Row, key_of, read_rows, uid_of, write_rows
+from daq.store.register import Row, former_keys, key_of, read_rows, uid_of, write_rows
 
 
 @dataclass
@@ -42,7 +43,7 @@ def register(
     )
     for name, listed in schedule.projects.items():
         projects.put(uid_of(name), {"project": name}, listed, PROJECT_DETAILS)
-    uids = _put_samples(schedule, samples, done)
+    uids = _put_samples(schedule, samples, lines, done)
     listed_lines = set()
     for (key, reference, words), listed in schedule.tests.items():
         names = {"sample_uid": uids[key], "schedule_ref": reference, "requested": words}
@@ -61,7 +62,7 @@ def register(
 
 class _Changes:
     def __init__(self, connection: Connection, table: Table, update: bool, differences: list[Phrase]) -> None:
-        self.table, self._update, self._differences = table, update, differences
+        self.table, self.update, self._differences = table, update, differences
         self.known = {row["uid"]: row for row in read_rows(connection, table)}
         self.new: list[Row] = []
         self.changed: dict[str, Row] = {}
@@ -91,26 +92,37 @@ class _Changes:
                     old=old,
                 )
             )
-        if old in ("", None) or self._update:
+        if old in ("", None) or self.update:
             self.known[uid][column] = value
             if "seal" in self.known[uid]:
                 self.changed[uid] = self.known[uid]
 
 
-def _put_samples(schedule: Schedule, samples: _Changes, done: Registered) -> dict[SampleKey, str]:
+def _put_samples(
+    schedule: Schedule, samples: _Changes, lines: _Changes, done: Registered
+) -> dict[SampleKey, str]:
     registered = {key_of(row).plain(): uid for uid, row in samples.known.items()}
     in_file = {key.plain() for key in schedule.samples}
     absent, new = _index(registered.keys() - in_file), _index(in_file - registered.keys())
+    is_reissue = bool(in_file & registered.keys())
+
     uids = {}
     for key, listed in schedule.samples.items():
         plain, details = key.plain(), [*SAMPLE_DETAILS, "depth as given"]
         same = [] if plain in registered else _the_same(plain, absent)
-        if same and _the_same(same[0], new) == [plain] and len(same) == 1:
+        is_same = len(same) == 1 and _the_same(same[0], new) == [plain]
+        if not same and plain not in registered and (samples.update or is_reissue):
+            same = _moved(plain, absent, new)
+            is_same = any(_repeats_a_line(schedule, key, lines, registered[old]) for old in same)
+        if is_same:
             uids[key] = registered[same[0]]
             for name, mine, theirs, spelt in zip(KEY_FIELDS, plain, same[0], key, strict=True):
                 if mine != theirs:
                     samples.compare(uids[key], name, spelt, listed.line)
-            if key_of(samples.known[uids[key]]).plain().depth_m != plain.depth_m:
+            row = samples.known[uids[key]]
+            if any(old not in ("", None, now) for old, now in zip(same[0], key_of(row).plain(), strict=True)):
+                row["former_keys"] = json.dumps([*former_keys(row), same[0]])
+            if key_of(row).plain().depth_m != plain.depth_m:
                 details.remove("depth as given")
         elif key in schedule.unlisted and plain not in registered:
             raise InputError(
@@ -158,6 +170,21 @@ def _the_same(key: SampleKey, others: dict[object, list[SampleKey]]) -> list[Sam
             mine == theirs or not (mine and theirs) for mine, theirs in zip(key[4:], other[4:], strict=True)
         )
     ]
+
+
+def _moved(
+    key: SampleKey, absent: dict[object, list[SampleKey]], new: dict[object, list[SampleKey]]
+) -> list[SampleKey]:
+    """Return the one sample of this name that the file no longer lists, if the file has only this instead."""
+    place = (*key[:3], key.sample_type, "at any depth")
+    others = absent.get(place, [])
+    is_alone = len(others) == len(new.get(place, ())) == 1
+    return others if is_alone and not (key.sample_id and others[0].sample_id) else []
+
+
+def _repeats_a_line(schedule: Schedule, key: SampleKey, lines: _Changes, sample_uid: str) -> bool:
+    rows = (row for row in lines.known.values() if row["sample_uid"] == sample_uid)
+    return any((key, row["schedule_ref"], row["requested"]) in schedule.tests for row in rows)
 
 
 def _lookalike(key: SampleKey, line: int, absent: dict[object, list[SampleKey]]) -> Iterator[Phrase]:

@@ -14,7 +14,7 @@ from daq.core.errors import InputError
 from daq.core.figure import Figure
 from daq.core.kind import Entry, Kind, Need, plain
 from daq.core.layout import Layout, Output, Table
-from daq.core.origins import read_origin
+from daq.core.origins import Origin
 from daq.core.record import Record, Result
 from daq.parts import cells
 
@@ -83,8 +83,8 @@ def _compute(
         for entry in idle
         if record.fields.get(entry.name) not in (None, entry.default)
     ]
-    origins = {Phrase(name): read_origin(stored) for name, stored in record.origins.items()}
-    sources = [{"input": name, "origin": origin.words} for name, origin in origins.items()]
+    origins = {Phrase(name): origin for name, origin in record.origins.items() if isinstance(origin, Origin)}
+    sources = [{"input": name, "origin": origin} for name, origin in origins.items()]
     if odd := [name for name, origin in origins.items() if origin.is_at_odds]:
         said.append(
             Phrase(

@@ -31,7 +31,14 @@ SPECIMEN = (
     GS_SOURCE,
     entries.TEMPERATURE,
     Entry("split sieve", "mm", 0.02, 75, aliases=("ayırma eleği",), hint="that the specimen passed"),
-    Entry("passing split sieve", "%", 0, 100, aliases=("ayırma eleğinden geçen",), hint="blank is 100"),
+    Entry(
+        "passing split sieve",
+        "%",
+        0,
+        100,
+        aliases=("ayırma eleğinden geçen",),
+        hint="if blank, results are of the specimen",
+    ),
 )
 SUSPENSION_VOLUME = Entry("suspension volume", "cm3", 50, 1e4, default=1000.0, aliases=("süspansiyon hacmi",))
 PRETREATED_MASS = entries.mass(
@@ -43,7 +50,11 @@ PRETREATED_MASS = entries.mass(
     hint="if it was pretreated and dried again",
 )
 
-FRACTIONS = (Output("clay_pct", "Clay", "%", 1), Output("silt_pct", "Silt", "%", 1, optional=True))
+FRACTIONS = (
+    Output("clay_pct", "Clay", "%", 1),
+    Output("silt_pct", "Silt", "%", 1, optional=True),
+    Output("fractions_of", "Percentages of", optional=True),
+)
 MASSES = (
     Output("dry_mass_g", "Dry mass", "g", 2),
     Output("pretreated_dry_mass_g", "Pretreated dry mass", "g", 2, optional=True),
@@ -153,6 +164,8 @@ def fractions(record: Record, points: list[Result], *, from_split: bool) -> tupl
     return {
         "clay_pct": parts.clay_pct,
         "silt_pct": parts.silt_pct,
+        # Without its share, the specimen is not known to stand for the whole sample.
+        "fractions_of": None if record.has("passing split sieve") else Phrase("the specimen"),
         **grading_chart.named_scale(scale),
         "method": stokes_method(scale),
     }, findings_of("no clay", notes, GRADING)

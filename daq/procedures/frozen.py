@@ -20,6 +20,7 @@ from daq.core.figure import Axis, Figure, Series
 from daq.core.finding import Answer, Finding, findings_of
 from daq.core.kind import Kind
 from daq.core.layout import Layout, Output, Table
+from daq.core.origins import load_origin, stored_origin
 from daq.core.phrase_json import decode, encode
 from daq.core.record import Gap, Override, Record, Result, Value
 from daq.core.reduced import InstrumentUse
@@ -56,6 +57,7 @@ class Frozen:
 
     def packed(self) -> str:
         record = self.record if self.record and self.record.rows <= _MOST_ROWS else None
+        record = record and replace(record, origins={n: stored_origin(o) for n, o in record.origins.items()})
         parts = replace(self, figures=list(map(drawable, self.figures)), record=record)
         return packed_bytes(json.dumps(_as_json(parts), allow_nan=False).encode())
 
@@ -145,6 +147,7 @@ def _record(data: dict[str, Any]) -> Record:
     return replace(
         Record(**data),
         overrides=tuple(Override(**each) for each in data["overrides"]),
+        origins={name: load_origin(each) for name, each in data.get("origins", {}).items()},
         gaps=tuple(Gap(**each) for each in data["gaps"]),
         findings=(*findings_of("sheet", warnings), *worded),
         answers=TypeAdapter(tuple[Answer, ...]).validate_python(data.get("answers", ())),

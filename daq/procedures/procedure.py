@@ -2,9 +2,11 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from datetime import date
 from typing import Any, ClassVar
 
 from analysis.phrase import Phrase
+from daq.core.consistency import begun_too_early
 from daq.core.errors import InputError
 from daq.core.events import (
     Abandoned,
@@ -22,20 +24,21 @@ from daq.core.events import (
     Restored,
     Started,
     StartedOnRig,
+    StartedWorksheet,
     Undone,
     Withdrawn,
 )
 from daq.core.finding import Answer, Finding, findings_of, found
-from daq.core.kind import Entry
+from daq.core.kind import GS_SOURCE, INSTRUMENTS, Entry
 from daq.core.log import TestLog
-from daq.core.origins import is_of_the_sample
+from daq.core.origins import Origin, sources_in
 from daq.core.record import Override, Record, Value
 from daq.core.sample import changed_fields
 from daq.core.times import local_text
 from daq.procedures.actions import Action, Data, Moment, Prompt
-from daq.procedures.conflicts import conflict_questions
+from daq.procedures.conflicts import conflict_questions, known_at
 from daq.procedures.history import NOTE_TEXT, History
-from daq.procedures.instruments import overdue_doubts
+from daq.procedures.instruments import instruments_standing, names_in, overdue_doubts
 from daq.procedures.questions import Mend, Question, answer_of
 from daq.procedures.signatures import NEUTRAL, Signatures
 
@@ -93,6 +96,7 @@ class Procedure(History):
 
     def header(self) -> dict[str, Any]:
         """The test's row in the list of tests."""
+        approvals = self.signatures.approvals
         return {name.replace(" ", "_"): self.fields.get(name, "") for name in _LISTED} | {
             "kind": self.kind,
             "depth_m": self.fields.get("depth"),
@@ -100,6 +104,9 @@ class Procedure(History):
             "simulated": self.simulated,
             "status": "withdrawn" if self.withdrawn else self.status,
             "report": self.signatures.state,
+            "report_number": approvals[-1].number if approvals else "",
+            "revisions": len(approvals),
+            "rests_on": "\n".join(sorted(self.rests_on())),
         }
 
     def stage(self) -> str:
@@ -192,26 +199,56 @@ class Procedure(History):
         return replace(
             table,
             fields=self.fields | table.fields | state,
-            origins=self._taken_fields() | table.origins,
+            origins=self.borrowed().origins,
             overrides=table.overrides + overrides,
             findings=(
                 *self.log_doubts(log),
                 *(question.finding for question in questions),
                 *table.findings,
+                *self._date_doubts(),
                 *findings_of("calibration due", overdue_doubts(self.standing)),
             ),
         )
 
-    def _taken_fields(self) -> dict[str, str]:
-        """Those that still hold a value of another test, each with which."""
+    def borrowed(self) -> Record:
+        """Return its fields, with the origins of the values that are still another test's."""
         origins: dict[str, str] = {}
         given: dict[str, Value | None] = {}
         entered: list[Started | FieldsEntered] = [self.opening, *self.of(FieldsEntered)]
         for event in entered:
             for name, value in event.fields.items():
-                if name in event.origins or value != given.get(name):
-                    given[name], origins[name] = value, event.origins.get(name, "")
-        return {name: origin for name, origin in origins.items() if is_of_the_sample(origin)}
+                if value != given.get(name):
+                    given[name], origins[name] = value, ""
+            if event.fields.get(GS_SOURCE.name) == "assumed" and event is not self.opening:
+                # That is how a person keeps the number, and lets go of its source.
+                origins["specific gravity"] = ""
+            origins |= event.origins
+        taken = {
+            name: each for name, each in origins.items() if isinstance(each, Origin) and name in self.fields
+        }
+        return Record(self.kind, self.fields, origins=dict(taken))
+
+    def rests_on(self) -> set[str]:
+        """Return a line for each test and each piece of apparatus that it, or its issued report, has used."""
+        sources = sources_in(self.borrowed().origins.values())
+        lines = {f"test {source.identity or source.number}" for source in sources}
+        named = (
+            self.rig_name,
+            # Only a live test has gauges.
+            *(gauge.channel for gauge in getattr(self, "sources", {}).values()),
+            *(copy.channel for copy in instruments_standing(self.standing)),
+            *names_in(str(self.fields.get(INSTRUMENTS.name, ""))),
+        )
+        lines |= {f"apparatus {' '.join(name.split())}" for name in named if name}
+        if replaced := None if self.signatures.is_approved else self.signatures.replaced:
+            lines |= type(self)(known_at(self.events, replaced)).rests_on()
+        return lines
+
+    def _date_doubts(self) -> Iterable[Finding]:
+        """An imported sheet was tested before its log begins, and so was a worksheet that gives its date."""
+        if isinstance(self.opening, StartedWorksheet) and (self.opening.file or "date" in self.fields):
+            return ()
+        return begun_too_early(Record(self.kind, self.fields), date.fromtimestamp(self.opening.utc_s))
 
     def log_doubts(self, log: TestLog) -> Iterator[Finding]:
         if withdrawn := self.withdrawn:

@@ -7,7 +7,7 @@ from analysis.phrase import Phrase
 from daq.core.declining import finding_as_json
 from daq.core.differences import differences
 from daq.core.errors import InputError, message_of
-from daq.core.events import Approved, Edited, Ended, Event, StartedWorksheet
+from daq.core.events import Approved, Checked, Edited, Ended, StartedWorksheet
 from daq.core.finding import Finding
 from daq.core.kind import Kind
 from daq.core.log import TestLog
@@ -20,6 +20,8 @@ from daq.procedures.frozen import Frozen
 from daq.procedures.procedure import Procedure
 from daq.procedures.signatures import NEUTRAL
 
+_ADDED_IN_FORMAT_3: Result = {"laboratory": None, "to_amend": []}
+
 
 def reported(log: TestLog, procedure: Procedure, record: Record | None = None) -> tuple[Kind, Record, Result]:
     """An approved test's kind sets out and draws what was signed."""
@@ -29,7 +31,9 @@ def reported(log: TestLog, procedure: Procedure, record: Record | None = None) -
         result = kind.reduce(record)
         return kind, record, result | {"report": unsigned_report(procedure, result)}
     signed, record = frozen.result, frozen.record or procedure.record(log)
-    report = signed["report"] | {"differences": _differences_today(log, procedure, frozen)}
+    report = (
+        _ADDED_IN_FORMAT_3 | signed["report"] | {"differences": _differences_today(log, procedure, frozen)}
+    )
     return frozen.as_signed(kind), *with_doubts(
         record, signed | {"report": report}, procedure.log_doubts(log)
     )
@@ -86,10 +90,11 @@ def unsigned_report(procedure: Procedure, result: Result) -> Result:
         "replaced_by": None,
         "being_amended": False,
         "differences": [],
+        **_ADDED_IN_FORMAT_3,
     }
 
 
-def signed_report(procedure: Procedure, result: Result, approval: Approved) -> Result:
+def signed_report(procedure: Procedure, result: Result, approval: Approved, laboratory: Result) -> Result:
     check = procedure.signatures.check
     return unsigned_report(procedure, result) | {
         "state": "approved",
@@ -98,6 +103,7 @@ def signed_report(procedure: Procedure, result: Result, approval: Approved) -> R
         "approved": _signature(approval),
         "same_person": check is not None and fold(check.by).split() == fold(approval.by).split(),
         "software": approval.software,
+        "laboratory": laboratory,
     }
 
 
@@ -110,8 +116,10 @@ def _days_tested(procedure: Procedure) -> list[str] | None:
     return [local_text(utc_s)[:10] for utc_s in (opening.utc_s, *ends)]
 
 
-def _signature(event: Event | None) -> Result | None:
-    return {"by": event.by, "utc": iso_utc(event.utc_s)} if event else None
+def _signature(event: Checked | Approved | None) -> Result | None:
+    if event is None:
+        return None
+    return {"by": event.by, "utc": iso_utc(event.utc_s), **({"role": event.role} if event.role else {})}
 
 
 def _replacement(procedure: Procedure, replaced: Approved, result: Result) -> Result:

@@ -9,15 +9,15 @@ from typing import NamedTuple
 import numpy as np
 
 from analysis.arrays import Floats
-from analysis.phrase import Phrase, joined
+from analysis.phrase import Phrase
 from daq.core.errors import InputError
 from daq.core.kind import Kind
-from daq.core.origins import AT_ODDS, SAMPLE_DEPTH, ground_stress_origin
+from daq.core.origins import taken_from
 from daq.core.record import Record, Value
 from daq.core.reduced import ReducedTest
 from daq.core.units import convert
 from daq.parts import grading_chart
-from daq.samples.sources import Sources, origin_of
+from daq.samples.sources import Sources, source_of
 from daq.samples.summary import Offer, summarise
 
 _PERMEAMETERS = ("constant head", "falling head")
@@ -56,13 +56,13 @@ class Measured(NamedTuple):
 
 def measured_values(tests: Sequence[ReducedTest], depth_m: float | None) -> dict[str, Measured]:
     """By the names that an entry's `measured` may have. The tests are stored ones."""
-    found = {} if depth_m is None else {"depth": Measured(depth_m, "m", SAMPLE_DEPTH)}
+    found = {} if depth_m is None else {"depth": Measured(depth_m, "m", taken_from(()))}
 
     def add(name: str, value: float | Floats | None, unit: str, *used: ReducedTest) -> None:
         if value is not None and np.size(value) and np.isfinite(value).all():
-            origins = [origin_of(test, doubts=True) for test in used] + [AT_ODDS] * _disagree(used)
+            origin = taken_from((source_of(test, doubts=True) for test in used), _disagree(used))
             simulated = any(test.result["simulated"] for test in used)
-            found[name] = Measured(value, unit, joined("; ", origins), simulated)
+            found[name] = Measured(value, unit, origin, simulated)
 
     summary, by_id, sources = summarise(tests).result, {test.id: test for test in tests}, Sources(tests)
 
@@ -98,7 +98,7 @@ def with_measured(
     """A calculation's blank fields filled, but for those to stay `blank`; and the curve, if none is typed."""
     chosen = kind.choices_made(typed)
     wanted = [entry for entry in (*kind.fields, *kind.columns) if entry.measured in measured]
-    values = {entry.name: _in_unit(measured[entry.measured], entry.unit) for entry in wanted}
+    values = {entry.name: in_unit(measured[entry.measured], entry.unit) for entry in wanted}
     taken = [
         entry
         for entry in wanted
@@ -126,8 +126,8 @@ def with_measured(
     return filled()
 
 
-def _in_unit(measured: Measured, unit: str) -> Floats:
-    """To the figures that the form shows."""
+def in_unit(measured: Measured, unit: str) -> Floats:
+    """Return the values in that unit, rounded as the form shows them."""
     values: Floats = np.atleast_1d(measured.value)
     return np.array([float(f"{each:.4g}") for each in convert(values, measured.unit, unit)])
 
@@ -142,6 +142,7 @@ def in_situ_stress(calculations: Sequence[ReducedTest], fields: Mapping[str, Val
         result = each.result
         sound = result["status"] == "finished" and not result["warnings"] and result["effective_kPa"]
         if sound and depth_m - _NEAR_M - 1e-9 <= result.get("z_m", math.nan) <= deepest_m + 1e-9:
-            origin = ground_stress_origin(each.id, result["z_m"], each.record.number("surcharge"))
-            return Offer(result["effective_kPa"], origin)
+            load_kPa = each.record.number("surcharge") or None
+            source = replace(source_of(each), marks=(), depth_m=result["z_m"], surcharge_kPa=load_kPa)
+            return Offer(result["effective_kPa"], taken_from([source]))
     return None

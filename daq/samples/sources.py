@@ -4,22 +4,25 @@ import math
 from collections.abc import Sequence
 
 from analysis.phrase import Phrase, Remark
-from daq.core.origins import marked_origin
+from daq.core.origins import SIMULATED, STILL_OPEN, WITH_WARNINGS, Origin, Source, taken_from
 from daq.core.record import Result
 from daq.core.reduced import ReducedTest
 
-_SIMULATED, _OPEN, _DOUBTED = Phrase("simulated"), Phrase("still open"), Phrase("with warnings")
 
-
-def origin_of(test: ReducedTest, doubts: bool = False) -> Phrase:
-    """With `doubts`, for where the test's own warnings are not repeated."""
+def source_of(test: ReducedTest, doubts: bool = False) -> Source:
+    """With `doubts` it is marked if it has any, for places that do not repeat the test's own warnings."""
     result = test.result
-    marks = {
-        _SIMULATED: result["simulated"],
-        _OPEN: result["status"] == "open",
-        _DOUBTED: doubts and result["warnings"],
+    holds = {
+        SIMULATED: result["simulated"],
+        STILL_OPEN: result["status"] == "open",
+        WITH_WARNINGS: doubts and result["warnings"],
     }
-    return marked_origin(test.id, test.record.kind, [mark for mark, holds in marks.items() if holds])
+    marks = tuple(str(mark) for mark in holds if holds[mark])
+    return Source(test.id, test.record.kind, result.get("log", {}).get("identity", ""), marks)
+
+
+def origin_of(test: ReducedTest) -> Origin:
+    return taken_from([source_of(test)])
 
 
 class Sources:

@@ -1,7 +1,7 @@
 """One sample: its tests joined into a grading curve, its indices and its classification."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from analysis import atterberg, grading
@@ -14,7 +14,7 @@ from analysis.rounding import to_decimals
 from daq.core.figure import Figure
 from daq.core.kind import plain
 from daq.core.layout import Layout, Output, Table, round_text
-from daq.core.record import Result
+from daq.core.record import Result, Value
 from daq.core.reduced import ReducedTest
 from daq.parts import entries, grading_chart
 from daq.parts.plasticity_chart import chart_of_one_soil
@@ -23,6 +23,7 @@ from daq.samples.curve import joined_points
 from daq.samples.sources import Sources
 from daq.samples.specimens import specimens
 
+SPLIT_PASSING = "passing split sieve"
 _COBBLES_MM = 75.0
 _WEIGHED = ("bulk density", *(name for name, profile in profiles().items() if profile.gives_density))
 _OFFERED = {
@@ -77,8 +78,8 @@ class Offer:
     origin: str
 
 
-def offers(tests: Sequence[ReducedTest]) -> dict[str, Offer]:
-    """The values that these tests can supply, by field name."""
+def offers(tests: Sequence[ReducedTest], fields: Mapping[str, Value] = {}) -> dict[str, Offer]:
+    """Return the values that these tests can supply to a test with these `fields`, by field name."""
     sources, found = Sources(tests), {}
     for name, (kind, key) in _OFFERED.items():
         result = sources.result(name, (key,), kind)
@@ -88,6 +89,11 @@ def offers(tests: Sequence[ReducedTest]) -> dict[str, Offer]:
             found[name] = Offer(value, sources.origins[name])
     if remoulded := sources.remoulded():
         found["remoulded qu"] = Offer(*remoulded)
+    split_mm, sieved = fields.get("split sieve"), sources.result(SPLIT_PASSING, ("points",), "sieve")
+    if sieved and isinstance(split_mm, int | float):
+        points = [point for point in sieved["points"] if point["passing_pct"] is not None]
+        if not math.isnan(passing_pct := grading_chart.curve_of(points).passing(split_mm)):
+            found[SPLIT_PASSING] = Offer(float(passing_pct), sources.origins[SPLIT_PASSING])
     return found
 
 

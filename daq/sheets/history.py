@@ -9,6 +9,7 @@ from dataclasses import replace
 from analysis.phrase import Phrase
 from daq.core.errors import InputError
 from daq.core.finding import Answer, Finding, Level, Place, Results
+from daq.core.origins import Origin, load_origin, sources_in, taken_from
 from daq.core.record import Gap, Override, Record, Value
 from daq.kinds import find_kind
 from daq.sheets.grid import Row
@@ -41,7 +42,8 @@ def history_rows(record: Record) -> Iterator[list[str]]:
             *map(guard, (answer.remedy, answer.by, answer.reason)),
         ]
     for name, origin in record.origins.items():
-        yield ["value origin", name, guard(origin), _check_of(record, name)]
+        identities = " ".join(f"x{source.identity}" for source in sources_in([origin]))
+        yield ["value origin", name, guard(origin), _check_of(record, name), identities]
 
 
 def _finding_row(finding: Finding) -> list[str]:
@@ -78,7 +80,7 @@ def with_history(record: Record, rows: Iterable[Row]) -> Record:
                 gaps.append(Gap(_row(first), _amount(second), read_text(third)))
             elif label == "value origin":
                 if record.has(first) and third == _check_of(record, first):
-                    origins[first] = read_text(second)
+                    origins[first] = _origin(read_text(second), fourth.split())
             elif label == "answer given":
                 answers.append(_answer(cells))
             else:
@@ -100,6 +102,15 @@ def with_history(record: Record, rows: Iterable[Row]) -> Record:
         answers=tuple(answers),
         origins=origins,
     )
+
+
+def _origin(words: str, identities: list[str]) -> str:
+    """A sheet gives an origin in words, for people to read, and then the identity of each of its tests."""
+    origin = load_origin(words)
+    if not isinstance(origin, Origin) or len(identities) != len(origin.sources):
+        return origin
+    named = zip(origin.sources, identities, strict=True)
+    return taken_from((replace(source, identity=cell[1:]) for source, cell in named), origin.is_at_odds)
 
 
 def _check_of(record: Record, name: str) -> str:

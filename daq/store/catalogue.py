@@ -7,7 +7,7 @@ from sqlalchemy import Connection, func, select
 from daq.core.sample import SampleKey, Samples
 from daq.core.text import fold
 from daq.store.database import Database
-from daq.store.register import registered_keys
+from daq.store.register import corrected_keys, registered_keys
 from daq.store.schema import tests
 
 
@@ -108,4 +108,24 @@ def known_samples(database: Database, *others: SampleKey) -> Samples:
     query = select(*(tests.c[name] for name in SampleKey._fields)).where(tests.c.status != "withdrawn")
     with database.reading() as connection:
         keys = [SampleKey(*row) for row in connection.execute(query.order_by(tests.c.id))]
-        return Samples([*keys, *others], registered_keys(connection))
+        return Samples([*keys, *others], registered_keys(connection), corrected_keys(connection))
+
+
+class Indexed(NamedTuple):
+    """A test, with what it rests on and the report that has been issued for it."""
+
+    test: TestInfo
+    identity: str
+    rests_on: list[str]
+    report_number: str
+    revisions: int
+
+
+def read_index(connection: Connection) -> list[Indexed]:
+    """Return the tests that rest on anything, oldest first."""
+    more = ("uid", "rests_on", "report_number", "revisions")
+    query = select(*(tests.c[name] for name in (*more, *TestInfo._fields))).where(tests.c.rests_on != "")
+    return [
+        Indexed(TestInfo(*info), uid.partition("/")[0], lines.split("\n"), number, revisions)
+        for uid, lines, number, revisions, *info in connection.execute(query.order_by(tests.c.id)).all()
+    ]

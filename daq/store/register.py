@@ -43,6 +43,20 @@ def registered_keys(connection: Connection) -> list[SampleKey]:
     return [SampleKey(*row) for row in connection.execute(select(*columns))]
 
 
+def corrected_keys(connection: Connection) -> dict[SampleKey, SampleKey]:
+    """Return each key that a client has corrected, with the key that its sample has now."""
+    rows = connection.execute(select(schema.samples).where(schema.samples.c.former_keys.is_not(None)))
+    return {former: key_of(row) for row in rows.mappings() for former in former_keys(row)}
+
+
+def former_keys(sample: Mapping[Any, Any]) -> list[SampleKey]:
+    try:
+        return [SampleKey(*parts) for parts in json.loads(sample.get("former_keys") or "[]")]
+    except (TypeError, ValueError):
+        # The row's seal shows `soilbench check` that it has been altered.
+        return []
+
+
 def samples_like(connection: Connection, key: SampleKey) -> list[Row]:
     """All that this key could fit, and some more."""
     table, plain = schema.samples, key.plain()
@@ -73,7 +87,9 @@ def _put(connection: Connection, table: Table, new: Sequence[Row], changed: Sequ
 
 
 def _seal(row: Row) -> str:
-    return uid_of(*(repr(row[name]) for name in sorted(row) if name != "seal"))
+    # A row of format 2 was sealed without the column of former keys.
+    unsealed = {"seal"} if row.get("former_keys") else {"seal", "former_keys"}
+    return uid_of(*(repr(row[name]) for name in sorted(row.keys() - unsealed)))
 
 
 def register_seals(connection: Connection) -> set[str]:

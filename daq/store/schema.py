@@ -75,6 +75,10 @@ tests = Table(
     ),
     # Its uid in the archive, if that is another: see daq/archive/joining.py.
     Column("archived_as", Text),
+    # A line for each test and piece of apparatus that it has used: see Procedure.rests_on.
+    *(Column(name, Text, nullable=False, server_default="") for name in ("rests_on", "report_number")),
+    # How many have been approved.
+    Column("revisions", WHOLE, nullable=False, server_default="0"),
 )
 
 events = Table(
@@ -244,6 +248,8 @@ samples = _registered(
     "date_received sample_condition file",
     Column("project_uid", ForeignKey("projects.uid"), nullable=False),
     Column("depth_m", Float),
+    # The keys that the client has corrected, as a JSON list. Null if there are none.
+    Column("former_keys", Text),
 )
 scheduled = _registered(
     "scheduled",

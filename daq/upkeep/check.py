@@ -125,6 +125,9 @@ def _listing_problems(listed: Any, procedure: Procedure, seal: Seal) -> Iterator
         day = datetime.date.fromisoformat(str(due["date"]))
         nearby = [str(day + datetime.timedelta(days)) for days in (-1, 0, 1)]
         due["date"] = found["date"] if found["date"] in nearby else due["date"]
+    if set(str(due["rests_on"]).splitlines()) <= set(str(found["rests_on"]).splitlines()):
+        # The upgrade from format 2 also lists what was used and then undone.
+        due["rests_on"] = found["rests_on"]
     for name, value in due.items():
         if found[name] != value:
             yield Phrase(

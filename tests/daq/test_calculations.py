@@ -13,7 +13,7 @@ from daq.access.jobs import SCHEDULED_KINDS
 from daq.access.samples import sample_offers
 from daq.access.stored import load_events, reduce_stored
 from daq.core.errors import InputError
-from daq.core.origins import recalled
+from daq.core.origins import load_origin
 from daq.core.wording import Wording
 from daq.export.contents import contents_of_sample, contents_of_test
 from daq.kinds import CALCULATION_NAMES, KIND_NAMES, find_kind
@@ -160,8 +160,8 @@ def test_a_simulated_source_marks_the_calculation(client):
     taken = filled(client, "phases")
     assert taken.text("simulated") == "yes"
     origin = str(taken.origins["specific gravity"])
-    assert origin == recalled(origin) == "test 6, specific gravity (simulated)"
-    assert "özgül ağırlık" in Wording("tr").say(recalled(origin))
+    assert origin == load_origin(origin) == "test 6, specific gravity (simulated)"
+    assert "özgül ağırlık" in Wording("tr").say(load_origin(origin))
 
 
 def test_what_was_calculated_never_comes_back_as_measured(client):

@@ -40,7 +40,7 @@ def store(database, name):
 
 
 def signs(database, role, by, test=1):
-    return sign(database, to_sign(database, test, role).as_read(), by, ExportOptions())
+    return sign(database, to_sign(database, test, role).as_read(), by, ExportOptions(), unnamed=True)
 
 
 def approve(database, test=1, by="Bo"):
@@ -67,7 +67,7 @@ def test_checked_comes_first_and_lapses_with_any_change(database):
     act(database, "fields", fields={"description": "another clay"}, reason="looked again")
     assert report(database)["state"] == "draft"
     with pytest.raises(InputError, match="changed since it was shown"):
-        sign(database, shown, "Bo", ExportOptions())
+        sign(database, shown, "Bo", ExportOptions(), unnamed=True)
 
 
 def test_an_unfinished_test_cannot_be_signed(database):
@@ -205,10 +205,10 @@ def test_a_test_with_doubts_is_signed_only_once_it_has_been_read(database):
     act(database, "fields", fields={"specific gravity": 1.2}, reason="as the client gave it")
     shown = show_to_signer(database, 1)
     with pytest.raises(InputError, match="Read them before you sign"):
-        sign(database, shown, "Ada", ExportOptions())
+        sign(database, shown, "Ada", ExportOptions(), unnamed=True)
     assert not show_to_signer(database, 1, shown.as_read()).must_be_read
     act(database, "fields", fields={"specific gravity": 1.3}, reason="corrected")
     again = show_to_signer(database, 1, shown.as_read())
     assert again.must_be_read
-    sign(database, again.as_read(), "Ada", ExportOptions())
+    sign(database, again.as_read(), "Ada", ExportOptions(), unnamed=True)
     assert report(database)["state"] == "checked"

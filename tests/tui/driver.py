@@ -34,6 +34,7 @@ class User:
         self.guard, self._skips_pauses = self.app.session.input.guard, True
         self.guard.wait_s = lambda: 0.02
         self._typed_until_s = 0.0
+        self.app.session.person = self.app.session.person or "Ada"
 
     def in_real_time(self):
         self._skips_pauses = False

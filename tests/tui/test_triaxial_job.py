@@ -60,7 +60,7 @@ def test_from_the_schedule_to_the_client(lab, tmp_path, monkeypatch):
         tests.append(run_the_next_specimen(lab))
     for test in tests:
         for role, by in (("checked", "Can"), ("approved", "Bo")):
-            sign(lab.database, to_sign(lab.database, test, role).as_read(), by, ExportOptions())
+            sign(lab.database, to_sign(lab.database, test, role).as_read(), by, ExportOptions(), unnamed=True)
     assert sorted(line.status for line in scheduled(lab)[0].lines) == ["approved", "not run"]
     reduced = [reduce_stored(lab.database, test) for test in tests]
     summary = summarise(reduced)

@@ -12,6 +12,7 @@ import typer
 from analysis.phrase import Phrase
 from daq.core.errors import InputError
 from tui.cli import (
+    affected,
     archive,
     autostart,
     export,
@@ -45,6 +46,7 @@ for _module in (
     stored,
     pictures,
     signing,
+    affected,
     export,
     upkeep,
     archive,

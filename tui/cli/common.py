@@ -4,12 +4,15 @@ import json
 import sys
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from analysis.phrase import Phrase
 from daq.core.errors import InputError
+
+if TYPE_CHECKING:
+    from daq.access.station import Station
 
 
 def _follow_station(given: Path | None) -> Path | None:
@@ -38,6 +41,22 @@ RevisionOption = Annotated[
     int | None, typer.Option(metavar="N", min=1, help="An approved revision, as it was signed.")
 ]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON and nothing else.")]
+
+
+def optional_station(given: Path | None) -> "Station":
+    """Return the station, for a command that can do without one. Only a file that is named must be sound."""
+    from daq.access.instruments import station_at
+    from daq.access.station import load_station
+    from daq.core.paths import station_path
+
+    return load_station(given) if given else station_at(station_path(None))
+
+
+def listed_name(station: Path | None, by: str | None) -> str:
+    """Return a name that was given as the lab's list spells it. Raises InputError if the list lacks it."""
+    from daq.access.people import person_named
+
+    return person_named(optional_station(station), by) if by and by.strip() else ""
 
 
 def print_json(value: Any) -> None:

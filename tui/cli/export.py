@@ -18,6 +18,7 @@ from tui.cli.common import DbOption, RevisionOption, StationOption, tell, warn
 
 if TYPE_CHECKING:
     from daq.access.client import Client
+    from daq.access.station import Station
     from daq.core.reduced import ReducedTest
 
 commands = typer.Typer()
@@ -74,8 +75,8 @@ def export(
     """Write tests as a report or an exchange file."""
     from daq.access.export import ExportOptions
     from daq.access.export import export as export_tests
+    from daq.access.people import load_station_if_any
     from daq.access.sheets import SheetOptions
-    from daq.access.station import load_lab
 
     format = _format(format, output)
     given = {"project": project, "location": location, "sample": sample}
@@ -95,7 +96,8 @@ def export(
         raise InputError(
             Phrase("Options such as --test and --field are for sheets: leave them out for stored tests.")
         )
-    lab = load_lab(station)
+    settings = load_station_if_any(station)
+    lab = settings.lab
     options = ExportOptions(
         lab.name,
         lab.address,
@@ -117,12 +119,14 @@ def export(
             return
         with _progress_bar() as progress:
             if selection:
-                reduced_tests, left_out = _several(client(), [s for s in sources if isinstance(s, int)])
+                reduced_tests, left_out = _several(
+                    client(), settings, [s for s in sources if isinstance(s, int)]
+                )
             else:
                 reduced_tests = [
                     sheets.open_sheet(source, reading)
                     if isinstance(source, Path)
-                    else _several(client(), [source], revision)[0][0]
+                    else _several(client(), settings, [source], revision)[0][0]
                     for source in sources
                 ]
             exported = export_tests(reduced_tests, format, output, options, force, progress)
@@ -190,11 +194,11 @@ def _approved(client: "Client", sources: Sequence[int | Path]) -> list[int | Pat
 
 
 def _several(
-    client: "Client", test_ids: list[int], revision: int | None = None
+    client: "Client", station: "Station", test_ids: list[int], revision: int | None = None
 ) -> "tuple[list[ReducedTest], list[str]]":
     from daq.access.stored import reduce_several
 
-    return reduce_several(client, test_ids, revision)
+    return reduce_several(client, test_ids, revision, station)
 
 
 def _carry(client: Callable[[], "Client"], sources: Sequence[int | Path], output: Path, force: bool) -> None:

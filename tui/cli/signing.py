@@ -7,7 +7,7 @@ import typer
 
 from analysis.phrase import Phrase, joined
 from daq.core.errors import InputError, message_of
-from tui.cli.common import DbOption, StationOption, tell, warn
+from tui.cli.common import DbOption, StationOption, listed_name, tell, warn
 
 if TYPE_CHECKING:
     from daq.access.signing import ToSign
@@ -34,17 +34,17 @@ def sign(
     from daq.access import signing
     from daq.access.client import Client
     from daq.access.export import lab_options
-    from daq.access.station import load_lab
+    from daq.access.people import load_station_if_any, person_named
     from tui.text.plain import printable
 
-    if not by.strip():
-        raise InputError(Phrase("Give the name of the person who signs."))
-    options, refusals = lab_options(load_lab(station)), []
+    settings, refusals = load_station_if_any(station), []
+    by, options = person_named(settings, by, role), lab_options(settings.lab)
+    unnamed = signing.lacks_lab_name(role, options)
     with Client.open(db, create=False) as client:
         shown = []
         for test_id in dict.fromkeys(tests):
             try:
-                shown.append(signing.to_sign(client, test_id, role))
+                shown.append(signing.to_sign(client, test_id, role, settings))
             except InputError as error:
                 refusals.append(message_of(error))
         for each in shown:
@@ -52,11 +52,14 @@ def sign(
         asks = shown and not yes and sys.stdin.isatty() and sys.stdout.isatty()
         if asks and refusals:
             warn(*refusals)
+        # A terminal asks next. A script confirms by the command itself, as it does for a test's doubts.
+        if shown and unnamed:
+            warn(signing.NO_LAB_NAME)
         if asks and not typer.confirm(printable(signing.question(role, [each.log.id for each in shown]))):
             raise InputError(Phrase("Nothing was signed."))
         for each in shown:
             try:
-                event = signing.sign(client, each.as_read(), by, options)
+                event = signing.sign(client, each.as_read(), by, options, unnamed=unnamed)
                 tell(Phrase("Test {test}: {what}.", test=each.log.id, what=event.describe()))
             except InputError as error:
                 refusals.append(message_of(error))
@@ -80,11 +83,16 @@ def amend(
     reason: Annotated[str, typer.Option(metavar="TEXT", help="Why. The new revision will state it.")],
     by: Name,
     db: DbOption = None,
+    station: StationOption = None,
 ) -> None:
     """Open a new revision of an approved report, so that its test can be changed."""
     from daq.access import signing
+    from daq.access.affected import reminder, resting_on_test
     from daq.access.client import Client
 
     with Client.open(db, create=False) as client:
-        revision = signing.amend(client, test_id, reason, by.strip() or None)
-    tell(Phrase("Test {test} is now a draft of revision {revision}.", test=test_id, revision=revision))
+        revision = signing.amend(client, test_id, reason, listed_name(station, by) or None)
+        resting = reminder(resting_on_test(client, test_id))
+    tell(
+        Phrase("Test {test} is now a draft of revision {revision}.", test=test_id, revision=revision), resting
+    )

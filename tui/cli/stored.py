@@ -6,7 +6,18 @@ import typer
 
 from analysis.phrase import Phrase
 from daq.core.errors import InputError
-from tui.cli.common import DbOption, JsonOption, RevisionOption, print_json, require_terminal, tell, warn
+from tui.cli.common import (
+    DbOption,
+    JsonOption,
+    RevisionOption,
+    StationOption,
+    listed_name,
+    optional_station,
+    print_json,
+    require_terminal,
+    tell,
+    warn,
+)
 
 if TYPE_CHECKING:
     from daq.access.stored import TestInfo
@@ -64,7 +75,11 @@ def _listing(tests: "list[TestInfo]") -> list[str]:
 
 @commands.command()
 def show(
-    test_id: TestNumber, revision: RevisionOption = None, db: DbOption = None, as_json: JsonOption = False
+    test_id: TestNumber,
+    revision: RevisionOption = None,
+    db: DbOption = None,
+    station: StationOption = None,
+    as_json: JsonOption = False,
 ) -> None:
     """Print one test's result."""
     from daq.access.client import Client
@@ -72,7 +87,7 @@ def show(
     from tui.cli.printing import print_result
 
     with Client.open_to_read(db) as client:
-        print_result(reduce_stored(client, test_id, revision), as_json)
+        print_result(reduce_stored(client, test_id, revision, optional_station(station)), as_json)
 
 
 @commands.command()
@@ -115,14 +130,17 @@ def withdraw(
     by: Annotated[str | None, typer.Option(metavar="NAME", help="Default: your login name.")] = None,
     undo: Annotated[bool, typer.Option("--undo", help="Take a withdrawn test back into use.")] = False,
     db: DbOption = None,
+    station: StationOption = None,
 ) -> None:
     """Take a test out of its sample and its project. Nothing is erased."""
+    from daq.access.affected import reminder, resting_on_test
     from daq.access.client import Client
 
     with Client.open(db, create=False) as client:
-        client.by = by or client.by
+        client.person = listed_name(station, by)
         client.withdraw(test_id, reason, undo)
+        resting = reminder(resting_on_test(client, test_id))
     if undo:
         tell(Phrase("Test {number} is in use again.", number=test_id))
     else:
-        tell(Phrase("Test {number} is withdrawn. Its log is kept.", number=test_id))
+        tell(Phrase("Test {number} is withdrawn. Its log is kept.", number=test_id), resting)

@@ -29,7 +29,9 @@ Owner = TypeVar("Owner", bound="BaseScreen[Any]")
 Arguments = ParamSpec("Arguments")
 
 BACK = key("escape", "back", "Back")
+WHO = Phrase("Who is at the screen?")
 _SAY_WORKING_AFTER_S = 0.7
+_LONGEST_NAME = 16
 
 
 def job(
@@ -191,6 +193,20 @@ class BaseScreen(Screen[Returned], inherit_bindings=False):
     def cursor_moved(self) -> None:
         self.redraw()
 
+    def _with_person(self, heading: Text) -> Text:
+        """Return the title's line, with the name of the person at the screen at its right end."""
+        if not (self.session.launcher or self.session.at_desk):
+            return heading
+        person = self.session.person
+        name = Text(printable(person), "cyan") if person else literal(Phrase("Who?"), "yellow")
+        name.truncate(_LONGEST_NAME, overflow="ellipsis")
+        # The heading comes before the hint.
+        has_room = heading.cell_len + name.cell_len + len(" F12 ") <= self.size.width
+        corner = Text.assemble(" ", ("F12 " * has_room, "dim"), name)
+        line = Text.assemble(heading)
+        line.truncate(max(1, self.size.width - corner.cell_len), overflow="ellipsis", pad=True)
+        return line + corner
+
     def redraw(self) -> None:
         if not (self.is_mounted and self in self.app.screen_stack and self.app.is_running):
             return
@@ -199,7 +215,8 @@ class BaseScreen(Screen[Returned], inherit_bindings=False):
         self._free_at = self._free_at if busy else self.drawn_at
         self.show_live(self.session.live)
         working = self.drawn_at - self._free_at > _SAY_WORKING_AFTER_S
-        self.lines("title").show(literal(Phrase("Working…"), "bold yellow") if working else self.heading())
+        heading = literal(Phrase("Working…"), "bold yellow") if working else self.heading()
+        self.lines("title").show(self._with_person(heading))
         alarms, banner = self.lines("alarms"), self.session.banner()
         alarms.display = bool(banner)
         # An alarm is whole on its own screen. Why the recorder will not start is said nowhere else.

@@ -7,7 +7,8 @@ from rich.text import Text
 from textual.app import ComposeResult
 from textual.widgets import Input
 
-from analysis.phrase import Phrase
+from analysis.phrase import Phrase, joined
+from daq.access.affected import reminder, resting_on_test
 from daq.access.entering import Filled
 from daq.access.procedures import REASON
 from daq.access.stored import TestInfo, awaiting_signature, find_tests
@@ -19,6 +20,7 @@ from tui.messages import Destination, Navigate
 from tui.screens.base import BACK, BaseScreen, job
 from tui.screens.export import export_form
 from tui.screens.form import FormScreen
+from tui.screens.person import known_person
 from tui.session import Session
 from tui.text.plain import literal, marked
 from tui.text.report import listed_status
@@ -42,6 +44,7 @@ class BrowserScreen(BaseScreen[None]):
         key("s", "go('sign')", "Sign", "Check or approve the test"),
         key("l", "sign_listed", "Sign listed", "Check or approve all that are listed"),
         key("x", "withdraw", "Withdraw", "Withdraw the test, or take it back into use"),
+        key("w", "go('affected')", "Used by", "Find what rests on the test, or on a piece of apparatus"),
         key("slash", "search", "Search"),
         BACK,
     ]
@@ -135,6 +138,7 @@ class BrowserScreen(BaseScreen[None]):
         undo = test.status == "withdrawn"
 
         async def submit(filled: Filled) -> None:
+            await known_person(self.session)
             await to_thread(self.session.client.withdraw, test.id, str(filled.values["reason"]), undo)
 
         if undo:
@@ -142,6 +146,8 @@ class BrowserScreen(BaseScreen[None]):
         else:
             title, verb = Phrase("Withdraw test {test}", test=test.id), Phrase("Withdraw")
             question = Phrase("It will no longer count for its sample or its project. Nothing is erased.")
+            if resting := reminder(await to_thread(resting_on_test, self.session.client, test.id)):
+                question = joined(" ", [question, resting])
         await ask(FormScreen(self.session, title, [REASON], submit, None, verb, question, grave=True))
 
 

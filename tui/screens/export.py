@@ -66,7 +66,9 @@ async def export_form(session: Session, test_ids: Sequence[int]) -> FormScreen:
         wanted, revision = test_ids, values.get("revision") if format != _CARRIED else None
         if values.get("only the approved") == "yes":
             wanted = approved_among(client, test_ids)
-        reduced_tests, left_out = reduce_several(client, wanted, int(revision) if revision else None)
+        reduced_tests, left_out = reduce_several(
+            client, wanted, int(revision) if revision else None, session.station()
+        )
         name = values["file name"] or suggested_name(reduced_tests, format)
         several_sheets = format == "csv" and len(reduced_tests) > 1
         session.export_folder = Path(values["folder"]).expanduser()

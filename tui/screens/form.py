@@ -1,6 +1,7 @@
 """A form, made from declared entries."""
 
 from collections.abc import Awaitable, Callable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any, ClassVar
 
 from rich.text import Text
@@ -10,6 +11,7 @@ from textual.widget import Widget
 
 from analysis.phrase import Phrase
 from daq.access.entering import Filled, Values
+from daq.access.people import listed_names
 from daq.access.samples import Offer
 from daq.core.errors import InputError, fix_of
 from daq.core.events import FROM_BALANCE
@@ -33,7 +35,7 @@ from tui.widgets.lines import Lines, Scroll
 __all__ = ["Filled", "FormScreen", "Values"]
 
 # What is offered depends on these.
-_PLACING = (*KEY_FIELDS, "specimen depth")
+_PLACING = (*KEY_FIELDS, "specimen depth", "split sieve")
 _SAVE = Phrase("Save")
 
 
@@ -85,6 +87,8 @@ class FormScreen(BaseScreen[Any]):
         # Words typed over a choice would otherwise turn it at each space, unnoticed.
         self.guards_typing = grave
         self._submit, self._find_offers = submit, find_offers
+        if any(entry.person for entry in entries) and (names := listed_names(session.station())):
+            entries = [replace(e, choices=names, text=False) if e.person else e for e in entries]
         self.rows = {entry.name: EntryRow(entry, (values or {}).get(entry.name)) for entry in entries}
         self._offers: Mapping[str, Offer] = {}
         self._taken: dict[str, tuple[float, str]] = {}

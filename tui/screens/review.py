@@ -29,7 +29,7 @@ from tui.widgets.keys import key
 from tui.widgets.lines import Lines, Plot
 from tui.widgets.table import Column, Table
 
-_NAME = Entry("name", text=True, required=True, hint="who stands behind this choice")
+_NAME = Entry("name", text=True, required=True, hint="who stands behind this choice", person=True)
 _TIME_ZERO = "time zero"
 _COLUMNS = Column(Phrase("Choice"), 12, stretch=1), Column(Phrase("Now"), 10, right=True, widest=14)
 
@@ -183,7 +183,7 @@ class ReviewScreen(StoredTestScreen):
             return
 
         async def submit(filled: Filled) -> None:
-            self.session.reviewer = name = str(filled.values["name"])
+            self.session.person = name = str(filled.values["name"])
             self._trying = None
             reason = str(filled.values["reason"])
             await self.submit(Overridden(target=override.target, value=override.value, reason=reason), name)
@@ -194,7 +194,7 @@ class ReviewScreen(StoredTestScreen):
             Phrase("Override"),
             [_NAME, REASON],
             submit,
-            {"name": self.session.reviewer},
+            {"name": self.session.person},
             Phrase("Keep"),
             question,
             grave=override.target.endswith(_TIME_ZERO),

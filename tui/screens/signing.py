@@ -2,7 +2,7 @@
 
 from asyncio import to_thread
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import ClassVar, get_args
 
 from rich.text import Text
@@ -13,7 +13,8 @@ from analysis.phrase import Phrase, joined
 from daq.access import signing
 from daq.access.entering import Filled
 from daq.access.export import lab_options
-from daq.access.signing import SignerRole, ToSign
+from daq.access.people import SignerRole, listed_names
+from daq.access.signing import ToSign
 from daq.core.errors import InputError, message_of
 from daq.core.kind import Entry
 from daq.core.reduced import ReducedTest
@@ -22,6 +23,7 @@ from tui.input_queue import ask, is_held
 from tui.jobs import run_job
 from tui.messages import Navigate
 from tui.screens.base import BACK, BaseScreen, job
+from tui.screens.dialogs import Confirm
 from tui.screens.export import export_form, station_lab
 from tui.screens.form import FormScreen
 from tui.session import Session
@@ -122,7 +124,9 @@ class SigningScreen(BaseScreen[None]):
     async def _load(self, test: _Test) -> None:
         def look() -> tuple[ToSign | None, str]:
             try:
-                shown = signing.show_to_signer(self.session.client, test.id, test.shown)
+                shown = signing.show_to_signer(
+                    self.session.client, test.id, test.shown, self.session.station()
+                )
             except InputError as error:
                 return None, message_of(error)
             return shown, shown.obstacle or ""
@@ -210,6 +214,10 @@ class SigningScreen(BaseScreen[None]):
 
     async def _ask_name(self, role: SignerRole, label: str, tests: list[_Test]) -> None:
         options, client = lab_options(await station_lab(self.session)), self.session.client
+        names = listed_names(await to_thread(self.session.station), role)
+        unnamed, agree = signing.lacks_lab_name(role, options), Phrase("Approve all the same")
+        if unnamed and not await ask(Confirm(signing.NO_LAB_NAME, agree, Phrase("Go back"))):
+            return
 
         async def submit(filled: Filled) -> None:
             refusals = []
@@ -217,7 +225,9 @@ class SigningScreen(BaseScreen[None]):
                 assert test.shown
                 form.say(literal(Phrase("Signing: {done} of {all}", done=count, all=len(tests)), "yellow"))
                 try:
-                    await to_thread(signing.sign, client, test.shown, str(filled.values["name"]), options)
+                    await to_thread(
+                        signing.sign, client, test.shown, str(filled.values["name"]), options, unnamed=unnamed
+                    )
                 except InputError as error:
                     refusals.append(message_of(error))
                 await self._load(test)
@@ -225,7 +235,9 @@ class SigningScreen(BaseScreen[None]):
             self.tell(joined(" ", [signed, *list(dict.fromkeys(refusals))[:3]]))
 
         question = signing.question(role, [test.id for test in tests])
-        form = FormScreen(self.session, label, [_NAME], submit, None, label, question, grave=True)
+        # The signer gives their own name each time, so the choice begins blank.
+        entry = replace(_NAME, text=False, choices=("", *names)) if names else _NAME
+        form = FormScreen(self.session, label, [entry], submit, None, label, question, grave=True)
         form.saves_quickly = False
         await ask(form)
 

@@ -4,6 +4,7 @@ import asyncio
 from asyncio import to_thread
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from string import ascii_lowercase
 
 from rich.text import Text
@@ -24,7 +25,7 @@ from daq.access.procedures import (
     find_kind,
     procedure_of,
 )
-from daq.access.stored import StoreError, load_log
+from daq.access.stored import StoreError, load_log, with_outside_doubts
 from daq.core.clock import uptime
 from daq.core.errors import InputError
 from daq.core.events import (
@@ -54,6 +55,7 @@ from tui.screens.dialogs import Confirm
 from tui.screens.export import export_form
 from tui.screens.field_forms import fields_form
 from tui.screens.form import FormScreen
+from tui.screens.person import known_person
 from tui.session import Session
 from tui.text.plain import literal
 from tui.text.results import procedure_title
@@ -198,14 +200,23 @@ class StoredTestScreen(BaseScreen[None]):
             self._stepped.clear()
             if self.test_log and self.procedure:
                 began = uptime()
-                self.view = await to_thread(
-                    result_view, self.test_log, self.procedure, drawn=self.draws_figures
-                )
+                self.view = await to_thread(self._view_of, self.test_log, self.procedure)
                 self.view_changed(self.view)
                 if self.procedure.status == "open" and self.test_log.streams:
                     # However dense the readings, reducing them takes only a share of the time.
                     with suppress(TimeoutError):
                         await asyncio.wait_for(self._stepped.wait(), min(5.0, 4 * (uptime() - began)))
+
+    def _view_of(self, log: TestLog, procedure: Procedure) -> ResultView:
+        view, session = result_view(log, procedure, drawn=self.draws_figures), self.session
+        if view.record and view.result:
+            # The banner tells of a locked database.
+            with suppress(StoreError):
+                _, result = with_outside_doubts(
+                    session.client, procedure, view.record, view.result, session.station()
+                )
+                return replace(view, result=result)
+        return view
 
     async def act(
         self, action: type[Event] | str, args: Data, pressed_s: float | None = None, by: str | None = None
@@ -216,10 +227,12 @@ class StoredTestScreen(BaseScreen[None]):
                 await self.reload()
             assert self.procedure
             name = action if isinstance(action, str) else action.type
+            seen, pressed_s = self.procedure, pressed_s or uptime()
+            # A step at a rig cannot wait for a name.
+            if by is None and any(each.name == name and each.off_rig for each in self._actions):
+                by = await known_person(self.session)
             try:
-                return await to_thread(
-                    self.session.client.act, self.test_id, self.procedure, name, args, pressed_s, by
-                )
+                return await to_thread(self.session.client.act, self.test_id, seen, name, args, pressed_s, by)
             finally:
                 await self.reload()
 

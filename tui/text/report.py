@@ -11,6 +11,7 @@ from daq.core.wording import current, say
 from tui.text.plain import literal
 
 DIFFERS = Phrase("This release's reduction differs from what was signed, which stands.")
+TO_AMEND = Phrase("The report stays as it was issued, but what it rests on has changed.")
 _STATES = {"draft": Phrase("Draft"), "checked": Phrase("Checked"), "approved": Phrase("Approved")}
 _STYLES = {"draft": "bold yellow", "checked": "bold cyan", "approved": "bold green"}
 
@@ -29,6 +30,8 @@ def report_line(report: Result) -> Text:
         parts.append(literal(report_name(report)))
     elif report["state"] == "draft":
         parts.append(literal(Phrase("not yet checked")))
+    if report["to_amend"]:
+        parts.insert(1, literal(Phrase("needs amending"), "bold red"))
     if report["same_person"]:
         parts.append(literal(Phrase("one signer")))
     return Text(" · ").join(parts)
@@ -43,6 +46,8 @@ def report_lines(report: Result) -> list[Text]:
         lines.append(literal(issued, "dim"))
     if report["being_amended"]:
         lines.append(literal(Phrase("It is being amended."), "yellow"))
+    if changes := [change["text"] for change in report["to_amend"]]:
+        lines += [literal(TO_AMEND, "bold yellow"), *listed("!", changes, "yellow")]
     if report["differences"]:
         lines += [literal(DIFFERS, "bold yellow"), *listed("!", report["differences"], "yellow")]
     return lines

@@ -41,16 +41,26 @@ def with_sample_keys(tests: Sequence[ReducedTest]) -> list[ReducedTest]:
     wanted: dict[SampleKey, dict[str, Value]] = {sample: sample.fields for _, sample in pairs}
     for test, sample in pairs:
         wanted[sample] |= {"depth as given": text} if (text := _as_given(test)) else {}
-        # A type or an id that only the lab gave would not match the client's blank.
-        if supplied := test.record.text("client supplied"):
-            own = ({"sample type", "sample id"} & test.record.fields.keys()) - set(supplied.split(", "))
-            wanted[sample] |= dict.fromkeys(own, "")
+        wanted[sample] |= _blanked(test)
     return [
-        replace(test, record=replace(test.record, fields=test.record.fields | wanted[sample]))
+        replace(test, record=replace(test.record, fields=test.record.fields | wanted[sample] | _signed(test)))
         if sample.names_a_sample
         else test
         for test, sample in pairs
     ]
+
+
+def _blanked(test: ReducedTest) -> dict[str, Value]:
+    """Return blanks for a type or an id that only the lab gave, which would not match the client's blank."""
+    if not (supplied := test.record.text("client supplied")):
+        return {}
+    own = ({"sample type", "sample id"} & test.record.fields.keys()) - set(supplied.split(", "))
+    return dict.fromkeys(own, "")
+
+
+def _signed(test: ReducedTest) -> dict[str, Value]:
+    """Return the keys that an approved report gives. Its sample can only fill in those that it left blank."""
+    return SampleKey.of(test.record.fields).fields | _blanked(test) if test.is_approved else {}
 
 
 def _as_given(test: ReducedTest) -> str:

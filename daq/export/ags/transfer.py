@@ -32,7 +32,7 @@ def ags_bytes(
     reduced_tests, found = with_sample_keys(reduced_tests), []
     notes: list[str] = []
     for tests, _ in progress.over(
-        [tests for sample in by_sample(reduced_tests) for tests in _specimens(sample)]
+        [tests for sample in by_sample(reduced_tests) for tests in _specimens(sample, options)]
     ):
         if groups := groups_of(tests, options.ags_edition):
             found.append((tests, groups))
@@ -59,15 +59,21 @@ def ags_bytes(
     return file_bytes(file, declared.values(), options.ags_edition), notes
 
 
-def _specimens(sample: list[ReducedTest]) -> list[list[ReducedTest]]:
+def _specimens(sample: list[ReducedTest], options: ExportOptions) -> list[list[ReducedTest]]:
     """Each test alone, except the two that make the sample's grading curve, if neither has a repeat."""
     graded = [t for t in sample if t.kind.ags is grading.AGS and t.result["status"] != "abandoned"]
     on_curve = {point["source"] for point in summarise(graded).result["points"]} if len(graded) > 1 else ()
     pair = [test for test in graded if test.record.kind in on_curve]
     joins = len(pair) == len({test.record.kind for test in pair}) == 2
-    if not (joins and sample_keys(pair[0]) == sample_keys(pair[1])):
+    if not (joins and sample_keys(pair[0]) == sample_keys(pair[1]) and _keeps_signed(pair, options)):
         return [[test] for test in sample]
     return [*([test] for test in sample if not any(test is joined for joined in pair)), pair]
+
+
+def _keeps_signed(pair: Sequence[ReducedTest], options: ExportOptions) -> bool:
+    """Return whether one curve of both tests can give all that has been signed in either."""
+    labs = {tuple(options.issued_by(test.result).laboratory.values()) for test in pair if test.is_approved}
+    return not labs or (len(labs) == 1 and bool(groups_of(pair, options.ags_edition)))
 
 
 def _opening_groups(
@@ -78,7 +84,7 @@ def _opening_groups(
     transmission: Row = {
         "TRAN_ISNO": 1,
         "TRAN_DATE": date.today().isoformat(),
-        "TRAN_PROD": options.lab_name.strip() or "Not stated",
+        "TRAN_PROD": options.issued_by(_last_signed(tests).result).lab_name.strip() or "Not stated",
         "TRAN_STAT": "Draft" if marks(tests) else "Final",
         "TRAN_DESC": f"Laboratory test results from {software()}",
         "TRAN_AGS": options.ags_edition,
@@ -96,7 +102,12 @@ def _opening_groups(
 
 
 def _latest(tests: Sequence[ReducedTest], field: str) -> str:
-    return next(filter(None, (test.record.text(field) for test in reversed(tests))), "")
+    """Return the field of the last test that has it. An approved test comes before any draft."""
+    return _last_signed([test for test in tests if test.record.text(field)] or tests).record.text(field)
+
+
+def _last_signed(tests: Sequence[ReducedTest]) -> ReducedTest:
+    return max(reversed(tests), key=lambda test: test.is_approved)
 
 
 def _specimen_keys(test: ReducedTest, group: str, taken: set[tuple[object, ...]]) -> tuple[Row, list[str]]:
@@ -127,7 +138,7 @@ def _about(
     exported: Sequence[ReducedTest],
 ) -> Row:
     """Return what every test's own group says beside its results."""
-    group = own.name
+    group, options = own.name, options.issued_by(_last_signed(tests).result)
     result = tests[0].result if len(tests) == 1 else summarise(tests).result
     remarks = [str(row.get(f"{group}_REM", "")), *result["warnings"]]
     deviations = " ".join(each for test in tests for each in test.result.get("deviations", ()))
@@ -139,6 +150,8 @@ def _about(
                 tests[-1] if tests[0].record.kind == "sieve" else tests[0], str(density), exported
             )
         )
+    if len(tests) == 1 and result.get("passing_split_sieve_pct", 100) is None:
+        remarks.append("The percentages are of the specimen. Its share of the sample was not given.")
     for test in tests:
         if test.is_approved:
             remarks.append("Report {number}, revision {revision}.".format_map(test.result["report"]))
@@ -166,6 +179,10 @@ def _density_origin(test: ReducedTest, density: str, exported: Sequence[ReducedT
     if source := test.result.get("specific_gravity_source"):
         return f"The particle density was {source}."
     measured = offers(next(each for each in by_sample(exported) if any(other is test for other in each)))
-    if "specific gravity" in measured and round_text(measured["specific gravity"].value, 2) == density:
+    if (
+        not test.is_approved
+        and "specific gravity" in measured
+        and round_text(measured["specific gravity"].value, 2) == density
+    ):
         return "The particle density agrees with that measured on this sample."
     return "The particle density is as entered, and may have been assumed."

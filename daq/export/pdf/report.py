@@ -94,7 +94,7 @@ def _project_pdf(samples: Sequence[Sequence[ReducedTest]], options: ExportOption
     parts = [_part(contents, options) for contents in (project.front(approved, wording), *summaries)]
     between = sum(binding.page_count(pdf) for _, pdf in reports)
     parts.append(_part(project.back(approved, wording), options) | {"pages_before": between})
-    return binding.bound(_document(parts, options), reports)
+    return binding.bound(_document(parts, options.issued_by(approved[-1].result)), reports)
 
 
 def _document(parts: list[dict[str, Any]], options: ExportOptions) -> bytes:

@@ -35,10 +35,17 @@ def workbook_bytes(reduced_tests: Sequence[ReducedTest], options: ExportOptions,
     index = book.begin_index() if len(reduced_tests) > 1 else None
     for tests, share in progress.part(0, 0.3).over(samples):
         if len(tested(tests)) > 1:
-            book.add_contents(contents_of_sample(tested(tests), book.wording), f"{next(numbers)} ", index)
+            book.add_contents(
+                contents_of_sample(tested(tests), book.wording),
+                f"{next(numbers)} ",
+                index,
+                options.issued_by(tests[-1].result),
+            )
         for reduced, _ in share.over(tests):
             prefix = f"{next(numbers)} " if index else ""
-            book.add_contents(contents_of_test(reduced, book.wording), prefix, index)
+            book.add_contents(
+                contents_of_test(reduced, book.wording), prefix, index, options.issued_by(reduced.result)
+            )
             book.add_table(reduced, prefix)
             book.add_traces(reduced, prefix)
     return saved_with(book.workbook, book.bulks, progress.part(0.3, 1))
@@ -46,7 +53,7 @@ def workbook_bytes(reduced_tests: Sequence[ReducedTest], options: ExportOptions,
 
 class _Book:
     def __init__(self, options: ExportOptions) -> None:
-        self.options, self.wording = options, options.wording
+        self.wording = options.wording
         self.workbook = Workbook(write_only=True)
         self.workbook.properties.creator = software()
         self.bulks: list[Bulk] = []
@@ -64,7 +71,7 @@ class _Book:
         sheet.add_headings(map(self._say, headings))
         return sheet
 
-    def add_contents(self, contents: Contents, prefix: str, index: Sheet | None) -> None:
+    def add_contents(self, contents: Contents, prefix: str, index: Sheet | None, lab: ExportOptions) -> None:
         if index:
             marks = ", ".join(word for word, _ in contents.marks)
             index.add(
@@ -74,7 +81,7 @@ class _Book:
             )
         sheet = Sheet(self.workbook, prefix + self._say(Phrase("Results")), (38, *[18] * 20))
         sheet.worksheet.sheet_view.showGridLines = False
-        self._write_results(sheet, contents)
+        self._write_results(sheet, contents, lab.lab_name)
         sheet.close()
         if figures := [figure for figure in map(drawable, contents.figures) if figure.series]:
             charts = Sheet(self.workbook, prefix + self._say(Phrase("Charts")))
@@ -125,9 +132,9 @@ class _Book:
                 self.bulks.append(Bulk(sheet, parts, sheet.date_style() if dated else 0))
             sheet.close()
 
-    def _write_results(self, sheet: Sheet, contents: Contents) -> None:
+    def _write_results(self, sheet: Sheet, contents: Contents, lab_name: str) -> None:
         sheet.add_line(" · ".join(filter(None, (contents.title, contents.reference))), TITLE)
-        sheet.add_line(" · ".join(filter(None, (self.options.lab_name, software()))))
+        sheet.add_line(" · ".join(filter(None, (lab_name, software()))))
         for word, meaning in contents.marks:
             sheet.add_line(f"{word}: {meaning}", ALERT)
         standing = contents.standing

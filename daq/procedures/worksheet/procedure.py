@@ -17,13 +17,14 @@ from daq.core.events import (
     FieldsEntered,
     Finished,
     PanEmptied,
+    Reimported,
     StartedWorksheet,
     TableCopy,
 )
 from daq.core.finding import findings_of
 from daq.core.kind import Kind
 from daq.core.log import TestLog
-from daq.core.origins import is_of_the_sample
+from daq.core.origins import Origin
 from daq.core.record import Record, Value
 from daq.kinds import find_kind
 from daq.procedures.actions import Action, Data, Moment, StartForm
@@ -37,7 +38,8 @@ class Worksheet(Procedure):
 
     def actions(self) -> list[Action]:
         filling = [Action(CellsEntered, make=self._fill, off_rig=True), Action(PanEmptied, off_rig=True)]
-        return [*(filling if self.status == "open" else []), *super().actions()]
+        correcting = [Action(Reimported, off_rig=True)] if self.opening.file else []
+        return [*(filling if self.status == "open" else []), *correcting, *super().actions()]
 
     def questions(self, log: TestLog) -> list[Question]:
         """A sheet's questions are those that it came with, and those that its reduction raises."""
@@ -51,6 +53,12 @@ class Worksheet(Procedure):
             for each in findings
             if all(each != question.finding for question in of_the_log)
         ]
+
+    def borrowed(self) -> Record:
+        of_fields = super().borrowed()
+        of_cells = {name: origin for (_, name), origin in self._origins.items() if isinstance(origin, Origin)}
+        columns = self.table.columns if of_cells else {}
+        return replace(of_fields, columns=columns, origins=of_fields.origins | of_cells)
 
     def _fill(self, args: Data, moment: Moment) -> CellsEntered:
         asked, table = CellsEntered.parse(args), self.table
@@ -76,8 +84,15 @@ class Worksheet(Procedure):
         return {cell: event.origins.get(cell[1], "") for cell, event in self._latest.items()}
 
     @cached_property
+    def _entered(self) -> list[CellsEntered]:
+        """Return the cells that were entered since the sheet was last imported."""
+        sheet = self.last(Reimported)
+        since = self.standing[self.standing.index(sheet) :] if sheet else self.standing
+        return [event for event in since if isinstance(event, CellsEntered)]
+
+    @cached_property
     def _latest(self) -> dict[tuple[int, str], CellsEntered]:
-        return {(event.row, name): event for event in self.of(CellsEntered) for name in event.cells}
+        return {(event.row, name): event for event in self._entered for name in event.cells}
 
     @cached_property
     def short_by_g(self) -> dict[tuple[int, str], float]:
@@ -100,19 +115,17 @@ class Worksheet(Procedure):
             ).at(row, name)
             for (row, name), short_g in self.short_by_g.items()
         )
-        origins = {name: origin for (_, name), origin in self._origins.items() if is_of_the_sample(origin)}
         return replace(
             self.table,
             findings=(*findings_of("tare", doubts), *self.table.findings),
             answers=(*self.table.answers, *self.answers()),
-            origins=origins,
         )
 
     @cached_property
     def table(self) -> Record:
-        table = _unpack(self.kind, self.opening.table)
+        table = _unpack(self.kind, (self.last(Reimported) or self.opening).table)
         entries = {entry.name: entry for entry in find_kind(self.kind).all_columns}
-        edits = [(event.row, event.cells) for event in self.of(CellsEntered)]
+        edits = [(event.row, event.cells) for event in self._entered]
         rows = max([table.rows, *(row + 1 for row, _ in edits)])
         columns = {}
         for name in dict.fromkeys([*table.columns, *(name for _, cells in edits for name in cells)]):
@@ -145,8 +158,8 @@ def blank_opening(kind: Kind, form: StartForm) -> StartedWorksheet:
     )
 
 
-def imported_events(record: Record, file: str, utc_s: float, mapping: str | None = None) -> list[Event]:
-    table = TableCopy(
+def table_copy(record: Record) -> TableCopy:
+    return TableCopy(
         columns={name: _pack(column) for name, column in record.columns.items()},
         units=record.units,
         overrides=record.overrides,
@@ -154,11 +167,14 @@ def imported_events(record: Record, file: str, utc_s: float, mapping: str | None
         findings=record.findings,
         answers=record.answers,
     )
+
+
+def imported_events(record: Record, file: str, utc_s: float, mapping: str | None = None) -> list[Event]:
     started = StartedWorksheet(
         kind=record.kind,
         fields=record.fields,
         origins=_of_fields(record),
-        table=table,
+        table=table_copy(record),
         file=file,
         mapping=mapping,
     )

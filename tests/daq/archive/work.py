@@ -59,7 +59,7 @@ def describe(database, words, test=1, by="Cy"):
 
 
 def signs(database, role, test=1, by="Ada"):
-    return sign(database, to_sign(database, test, role).as_read(), by, ExportOptions())
+    return sign(database, to_sign(database, test, role).as_read(), by, ExportOptions(), unnamed=True)
 
 
 def approve(database, test=1):

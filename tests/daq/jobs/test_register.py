@@ -129,7 +129,7 @@ def test_a_line_follows_its_test_from_waiting_to_approved(database):
     store(database, sample_id="X-3")
     assert statuses(database)[:3] == ["to be checked", "waiting", "waiting"]
     for role, status in (("checked", "to be approved"), ("approved", "approved")):
-        sign(database, to_sign(database, test, role).as_read(), "Ada", ExportOptions())
+        sign(database, to_sign(database, test, role).as_read(), "Ada", ExportOptions(), unnamed=True)
         assert statuses(database)[0] == status
     groups = groups_of(database.path.parent, [reduce_stored(database, test)])
     assert (groups["TRAN"][0]["TRAN_STAT"], groups["LNMC"][0]["TEST_STAT"]) == ("Final", "Approved")
