@@ -21,7 +21,7 @@ from daq.jobs.details import with_client_details
 from daq.jobs.reader import is_schedule
 from daq.procedures.worksheet.procedure import Worksheet, calculation_events, imported_events
 from daq.sheets.formats.opening import NotASheetError, files_in
-from daq.sheets.mappings.recognition import ReducedFile, reduce_file
+from daq.sheets.mappings.recognition import ReducedFile, reduce_tests
 from daq.sheets.options import SheetOptions
 from daq.sheets.reader import Tell, naming
 from daq.store.append import create_test
@@ -86,8 +86,9 @@ def import_folder(
             elif is_carried(path):
                 yield FolderImport(path, import_records(database, [(path, None)], again)[0])
             else:
-                file = reduce_file(path, options, mapping, tell, to_store=True)
-                yield FolderImport(path, import_file(database, file, again), file.mapping)
+                tests = reduce_tests(path, options, mapping, tell, to_store=True)
+                for stored in import_tests(database, tests, again):
+                    yield FolderImport(path, stored, tests[0].mapping)
         except InputError as error:
             refusal = located(str(path), NotASheetError(_A_SCHEDULE)) if is_schedule(path, options) else error
             yield FolderImport(
@@ -120,7 +121,13 @@ def stored_before(database: Database, path: Path) -> Earlier | None:
 
 @through_door
 def import_file(database: Database, file: ReducedFile, again: bool = False) -> Imported:
-    return import_records(database, [(file.path, file.reduced.record)], again, {file.path: file})[0]
+    return import_tests(database, [file], again)[0]
+
+
+@through_door
+def import_tests(database: Database, tests: Sequence[ReducedFile], again: bool = False) -> list[Imported]:
+    sheets = [(test.path, test.reduced.record) for test in tests]
+    return import_records(database, sheets, again, {test.path: test for test in tests})
 
 
 @through_door
@@ -132,16 +139,16 @@ def import_records(
 ) -> list[Imported]:
     """All are stored, or none. A path without a record is a carried test."""
     refuse_if_damaged(database)
-    filled = {}
+    filled = []
     for path, record in sheets:
         with naming(path):
-            filled[path] = record and with_sample_values(database, record)
+            filled.append(record and with_sample_values(database, record))
     with database.writing() as connection:
         return [
-            _store_sheet(connection, path, record, again, (files or {}).get(path), filled[path])
+            _store_sheet(connection, path, record, again, (files or {}).get(path), own)
             if record
             else _store_carried(connection, path, again)
-            for path, record in sheets
+            for (path, record), own in zip(sheets, filled, strict=True)
         ]
 
 

@@ -84,7 +84,10 @@ def read_cell(entry: Entry, cell: str, unit: str, marks: Marks | None = None) ->
         too_far = entry.name == "dial" and large.unit == "mm" and abs(large.number) >= 1000
         if not (too_far or range_problem(entry, large)):
             raise
-    quantity = Quantity(*in_held_unit(entry, number, unit))
+    number, unit = in_held_unit(entry, number, unit)
+    # A spreadsheet's sums may give 100.00000000000003 %.
+    nearest = min(max(number, entry.low), entry.high)
+    quantity = Quantity(nearest if abs(nearest - number) < 1e-9 else number, unit)
     if problem := range_problem(entry, quantity):
         raise InputError(
             Phrase("is out of range: it {problem}. Check the number and its unit.", problem=problem)

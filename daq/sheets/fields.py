@@ -8,11 +8,11 @@ from analysis.phrase import Phrase
 from daq.core.errors import InputError
 from daq.core.kind import STATE_FIELDS, Entry, Kind
 from daq.core.record import Value
-from daq.core.units import is_unit
+from daq.core.units import convertible, is_unit
 from daq.sheets.cells import Quantity, cell_refusal, named_place, read_cell
 from daq.sheets.columns import check_percentages
 from daq.sheets.dates import iso_date
-from daq.sheets.grid import USE_POINTS, Row, on_line, place
+from daq.sheets.grid import USE_POINTS, Row, letters, on_line, place
 from daq.sheets.headings import match_heading, merge_units, misspelt, split_heading, unit_in
 from daq.sheets.names import key, match_word
 from daq.sheets.numerals import Marks, is_number
@@ -21,6 +21,11 @@ from daq.sheets.preamble import did_you_mean, filled, named_kind
 from daq.sheets.text import is_blank, quoted, unguard
 from daq.sheets.unused import Unused
 
+_SUBSAMPLE = re.compile(
+    r"(?i)^(?!.*test).*(moisture|water content|hygroscopic|trimmings|su muhtevas|higroskop)"
+)
+_SPECIMEN_MASSES = ("mass", "dry mass", "air-dry mass")
+
 
 @dataclass(frozen=True)
 class FieldCell:
@@ -28,6 +33,8 @@ class FieldCell:
     unit: str
     cell: str
     place: str
+    # Why it cannot be used. That matters only if nothing is given in its place.
+    problem: str = ""
 
     def refusal(self, problem: str | InputError) -> InputError:
         return cell_refusal(named_place(self.place, self.entry), self.cell, problem)
@@ -51,10 +58,10 @@ def find_fields(row: Row, kind: Kind) -> Iterator[FieldCell | Unused]:
         raise InputError(
             Phrase(
                 "line {line} holds readings, but no heading above it names a column of the {kind} test"
-                " ({columns}). Rename the headings, or use --column.",
+                " ({columns}). Rename the headings, or use --column and --table.",
                 line=line,
                 kind=kind.name,
-                columns=", ".join(entry.heading for entry in kind.columns),
+                columns=", ".join(entry.heading for entry in kind.columns if entry.strict),
             )
         )
     if named_kind(cells):
@@ -69,6 +76,22 @@ def find_fields(row: Row, kind: Kind) -> Iterator[FieldCell | Unused]:
                 yield Unused(on_line(line), label)
             return
         yield from _take_field(row, index, label, left, kind)
+
+
+def fields_in(rows: Iterable[Row], kind: Kind) -> Iterator[FieldCell | Unused]:
+    """Return what the rows hold. A mass under a title such as "Moisture subsample" is not the specimen's."""
+    title, before = "", 0
+    for row in rows:
+        texts = filled(row[1])
+        if len(texts) == 1 and not re.search(r"[\d(%]", texts[0][1]):
+            title = texts[0][1] if _SUBSAMPLE.search(texts[0][1]) and not named_kind(row[1]) else ""
+        elif row[0] > before + 1:
+            title = ""
+        before = row[0]
+        for item in map(unless_unfit, find_fields(row, kind)):
+            if title and isinstance(item, FieldCell) and item.entry.name in _SPECIMEN_MASSES and item.cell:
+                item = Unused(item.place, f"{title}: {item.entry.heading}", item.cell)
+            yield item
 
 
 def unless_foreign(item: FieldCell | Unused) -> FieldCell | Unused:
@@ -92,14 +115,15 @@ def unless_unfit(item: FieldCell | Unused) -> FieldCell | Unused:
     return item
 
 
-def stated_field(heading: str, value: str, kind: Kind) -> FieldCell:
+def stated_field(heading: str, value: str, kind: Kind, option: str = "--field") -> FieldCell:
     match = match_heading(heading, kind.all_fields)
     if not match:
         meant = misspelt(heading, kind.all_fields)
         hint = did_you_mean(meant.heading if meant else None, (entry.name for entry in kind.all_fields))
         raise InputError(
             Phrase(
-                "--field: the {kind} test has no field {name}. {hint}",
+                "{option}: the {kind} test has no field {name}. {hint}",
+                option=option,
                 kind=kind.name,
                 name=quoted(heading),
                 hint=hint,
@@ -145,6 +169,8 @@ def labelled_fields(
 def read_field(field: FieldCell, marks: Marks | None, order: DateOrder | None) -> tuple[Value, str] | None:
     """The value and the unit that it is held in, or None for a blank."""
     entry = field.entry
+    if field.problem:
+        raise field.refusal(field.problem)
     try:
         value = read_cell(entry, field.cell, field.unit, marks)
         if isinstance(value, Quantity):
@@ -163,15 +189,16 @@ def _take_field(
     """Takes the cells that belong to this label off the front of `left`."""
     line, cells = row
     match = match_heading(label, kind.all_fields)
-    if not match:
+    # "Specimen (g)" is a mass, and no name.
+    if not match or (match.entry.text and convertible(match.unit, "g")):
         name, *joined = map(str.strip, re.split("[:=]", label, maxsplit=1))
         if any(joined) and (match := match_heading(name, kind.all_fields)):
             yield _checked(FieldCell(match.entry, match.unit, joined[0], place(line, index)), index, left)
         elif any(joined):
-            yield Unused(on_line(line), name, joined[0])
+            yield Unused(on_line(line), name, joined[0], address=f"{letters(index)}{line}")
         else:
-            value = left.pop(0)[1] if left and not _begins_anew(left[0][1], kind) else ""
-            yield Unused(on_line(line), label, value)
+            index, value = left.pop(0) if left and not _begins_anew(left[0][1], kind) else (index, "")
+            yield Unused(on_line(line), label, value, address=f"{letters(index)}{line}")
         return
     field = FieldCell(match.entry, match.unit, "", place(line, index))
     if len(left) > 1 and not is_blank(left[0][1]) and is_number(left[1][1]):
@@ -202,7 +229,8 @@ def _checked(field: FieldCell, index: int, left: list[tuple[int, str]]) -> Field
         # Decimals that a comma split off would be one cell, and all digits.
         split = left[0][1].isdigit() and not (len(left) > 1 and is_number(left[1][1]))
         remedy = USE_POINTS if split else Phrase("Each specimen needs a sheet of its own.")
-        raise field.refusal(
-            Phrase("is followed by {next}. Give one value. {remedy}", next=quoted(left[0][1]), remedy=remedy)
+        problem = Phrase(
+            "is followed by {next}. Give one value. {remedy}", next=quoted(left[0][1]), remedy=remedy
         )
+        return replace(field, problem=problem)
     return field

@@ -1,6 +1,6 @@
 """A sheet as rows of text, whatever the file's format, and how messages name a place in it."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
 from analysis.phrase import Phrase
@@ -23,21 +23,26 @@ class Grid:
     rows: Iterator[Row]
     # Empty for a workbook.
     separator: str = ""
-    # The file's SHA-256 and its size, as in "9f86...0a08:4".
-    digest: str = ""
+    worksheet: str = ""
+    # The lines that a workbook does not show.
+    hidden: Collection[int] = ()
 
     @property
     def usual_mark(self) -> DecimalMark | None:
         return "," if self.separator == ";" else "." if self.separator in ("", ",") else None
 
 
-def place(line: int, index: int) -> Phrase:
-    """A cell as a spreadsheet shows it. `index` counts from 0."""
-    letters, left = "", index + 1
+def letters(index: int) -> str:
+    """Return a column's name in a spreadsheet. `index` counts from 0."""
+    name, left = "", index + 1
     while left:
         left, letter = divmod(left - 1, 26)
-        letters = chr(ord("A") + letter) + letters
-    return Phrase("line {line}, column {letters}", line=line, letters=letters)
+        name = chr(ord("A") + letter) + name
+    return name
+
+
+def place(line: int, index: int) -> Phrase:
+    return Phrase("line {line}, column {letters}", line=line, letters=letters(index))
 
 
 def on_line(line: int) -> Phrase:

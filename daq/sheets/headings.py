@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from difflib import get_close_matches
 
 from analysis.phrase import Phrase
@@ -43,6 +43,18 @@ _KNOWN_BY_UNIT = {
     "stress": frozenset(map(key, ("load", "loading", "yük", "effective stress", "efektif gerilme"))),
     "time": frozenset({"t"}),
 }
+# Words that make another column of a name, and what that column is called.
+_FORMS = {
+    word: form
+    for form, others in {
+        "cumulative {}": "cumulative cumulated accumulated cum sum total running kümülatif toplam birikimli",
+        "{} by step": "step stepwise incremental increment kademe artımlı",
+        "change in {}": "delta change difference fark değişim",
+    }.items()
+    for word in words(others)
+}
+_LINKS = frozenset(words("by in per each"))
+_TIME_UNITS = frozenset(words("seconds secs minutes mins hours days saniye dakika"))
 _KIND_WORDS = frozenset(key(name) for kind, others in KIND_NAMES.items() for name in (kind, *others))
 _STAMP_NAMES = frozenset(
     map(key, ("time stamp", "date time", "date and time", "tarih saat", "zaman damgası"))
@@ -71,20 +83,46 @@ def match_heading(heading: str, entries: Sequence[Entry]) -> Match | None:
         return None
     name, unit = split_heading(heading)
     for whole_name, its_unit in ((name, unit), (heading, "")):
-        if match := _match_name(whole_name, its_unit, entries):
+        if match := _match_name(whole_name, its_unit, entries) or _match_form(whole_name, its_unit, entries):
             return match
+    if key(heading) in _TIME_UNITS and is_unit(heading):
+        return next((Match(e, heading, 2 * len(_names(e)) + 1) for e in entries if e.name == "time"), None)
     # The unit may follow without brackets: "height mm", "time/s", "stress_kPa".
     for gap in re.finditer(r"[\s_,/]+", heading) if not unit else ():
         unit = heading[gap.end() :].rstrip(": ").removeprefix("in ")
-        match = _match_name(heading[: gap.start()], unit, entries)
+        name = heading[: gap.start()]
+        match = _match_name(name, unit, entries) or _match_form(name, unit, entries)
         if match and match.entry.numeric and is_unit(match.unit) and fits_unit(match.entry, match.unit):
             return match
     return None
 
 
-def is_share(match: Match) -> bool:
-    """A form works out "retained (%)" beside "retained (g)". It is not that column in a wrong unit."""
-    return match.unit == "%" and bool(match.entry.unit) and not fits_unit(match.entry, "%")
+def names_a_form(text: str) -> bool:
+    """Whether `text` has a word such as "cumulative", which changes what a heading means."""
+    return not _FORMS.keys().isdisjoint(words(text[:_LONGEST_NAME]))
+
+
+def _match_form(name: str, unit: str, entries: Sequence[Entry]) -> Match | None:
+    """As in "Cumulative mass retained" and "Settlement per step"."""
+    forms = {_FORMS[word] for word in words(name) if word in _FORMS}
+    # The sum of the changes is a running total.
+    form = (
+        "cumulative {}" if "cumulative {}" in forms else min(forms, default="", key=lambda own: own[0] != "{")
+    )
+    rest = " ".join(word for word in words(name) if word not in _FORMS and word not in _LINKS)
+    plain = _match_name(rest, unit, entries) if form else None
+    return next(
+        (replace(plain, entry=e) for e in entries if plain and e.name == form.format(plain.entry.name)), None
+    )
+
+
+def match_column(heading: str, entries: Sequence[Entry]) -> Match | None:
+    """As `match_heading`, but "retained (%)" is a column of its own, and not "retained" in a wrong unit."""
+    match = match_heading(heading, entries)
+    if not match or match.unit != "%" or not match.entry.unit or fits_unit(match.entry, "%"):
+        return match
+    share = match.entry.name.replace("retained", "percent retained")
+    return next((replace(match, entry=e) for e in entries if e.name == share and e.unit == "%"), None)
 
 
 def unit_in(cell: str) -> str | None:
@@ -138,11 +176,32 @@ def _match_name(name: str, unit: str, entries: Sequence[Entry]) -> Match | None:
     typed = key(name)
     if not typed:
         return None
+    # Beside a unit of mass, "sieve" is what the empty sieve weighs.
+    if key(name) in ("sieve", "elek") and convertible(unit, "g"):
+        typed = key("empty sieve")
     # A declared name comes before another entry's alias.
     for names_of in (lambda entry: (entry.name,), _names):
         for entry in entries:
             if typed in map(key, names_of(entry)):
                 return Match(entry, unit, _rank(entry, {typed}))
+    return _match_loosely(name, unit, entries) or _match_weighing(name, unit, entries)
+
+
+def _match_loosely(name: str, unit: str, entries: Sequence[Entry]) -> Match | None:
+    bare = _bare_keys(name)
+    for entry in entries:
+        if entry.numeric and not bare.isdisjoint(map(key, _names(entry))):
+            return Match(entry, unit, _rank(entry, bare) + 1)
+        is_stamp = entry.name == "time" and measures_time(entry) and key(name) in _STAMP_NAMES
+        if is_stamp or (
+            not bare.isdisjoint(_KNOWN_BY_UNIT.get(entry.name, ())) and convertible(unit, entry.unit)
+        ):
+            return Match(entry, unit, 2 * len(_names(entry)))
+    return None
+
+
+def _bare_keys(name: str) -> set[str]:
+    """Return what the name may be without the words that add nothing to it."""
     given = words(_SYMBOL.sub("", name))
     bare = {"".join(word for word in given if word not in _PADDING)}
     # As in "hydrometer reading".
@@ -151,14 +210,7 @@ def _match_name(name: str, unit: str, entries: Sequence[Entry]) -> Match | None:
     # As in "mass of tin". No word is dropped from it: the mass of the dry specimen is not "dry".
     if given[:2] == ("mass", "of") and not _PADDING.intersection(given[2:]):
         bare |= {"".join(given[2:]), "".join((*given[2:], "mass"))}
-    for entry in entries:
-        if entry.numeric and not bare.isdisjoint(map(key, _names(entry))):
-            return Match(entry, unit, _rank(entry, bare) + 1)
-        if entry.name == "time" and measures_time(entry) and typed in _STAMP_NAMES:
-            return Match(entry, unit, 2 * len(_names(entry)))
-        if not bare.isdisjoint(_KNOWN_BY_UNIT.get(entry.name, ())) and convertible(unit, entry.unit):
-            return Match(entry, unit, 2 * len(_names(entry)))
-    return _match_weighing(name, unit, entries)
+    return bare
 
 
 def _match_weighing(name: str, unit: str, entries: Sequence[Entry]) -> Match | None:

@@ -83,10 +83,46 @@ _SPELLINGS = {
     "and": "",
     "ve": "",
 }
+_SAMPLE_WORDS = frozenset(
+    (
+        "sample",
+        "specimen",
+        "borehole",
+        "bh",
+        "location",
+        "depth",
+        "soil",
+        "mix",
+        "material",
+        "lab",
+        "ref",
+        "reference",
+        "test",
+        "channel",
+        "rig",
+        "numune",
+        "sondaj",
+        "derinlik",
+        "zemin",
+    )
+)
 _TOTALS = {"total", "sum", "average", "mean", "toplam", "ortalama"}
 # Headings in their own right, a letter away from "state", "cone" or "wetting".
 _NO_SLIPS = {"stage", "code", "core", "setting"}
 _NUMBER_SIGN = re.compile(r"#(?= ?\d)")
+# A sign is part of a name: "√t" is not the time.
+_SIGNS = str.maketrans(
+    {
+        "√": " root ",
+        "∑": " sum ",
+        "Σ": " sum ",
+        "∆": " delta ",
+        "Δ": " delta ",
+        "∫": " integral ",
+        "±": " error ",
+        "∂": " partial ",
+    }
+)
 _WORD = re.compile(r"\d+(?:[.,]\d+)?|[^\W\d_]+")
 
 
@@ -95,7 +131,7 @@ def words(text: str) -> tuple[str, ...]:
     """The folded words and numbers of a name. 2.00 and 2,0 both become 2, and #4 is No. 4."""
     spelt = (
         f"{float(word.replace(',', '.')):g}" if word[0].isdecimal() else _SPELLINGS.get(word, word)
-        for word in _WORD.findall(_NUMBER_SIGN.sub(" no ", fold(text)))
+        for word in _WORD.findall(_NUMBER_SIGN.sub(" no ", fold(text.translate(_SIGNS))))
     )
     return tuple(filter(None, spelt))
 
@@ -116,6 +152,12 @@ def match_word(text: str, offered: Iterable[str]) -> str | None:
 def is_total(text: str) -> bool:
     """Whether this labels a sum or a mean under a table."""
     return key(text) in _TOTALS
+
+
+def names_samples(heading: str) -> bool:
+    """Whether a column with this heading may say which sample each row is of."""
+    given = set(words(heading)) - {"no", "number", "id", "name", "code", "adi", "m", "ft"}
+    return bool(given) and given <= _SAMPLE_WORDS
 
 
 def is_slip(typed: str, name: str) -> bool:

@@ -28,3 +28,13 @@ class SheetOptions:
     defaults: tuple[tuple[str, str], ...] = ()
     # Someone has gone through this layout, so a name that is not used is no slip.
     reviewed: bool = False
+    # Ranges such as "B6:D30" or "Form!B6:D", each with its headings in its first row.
+    tables: tuple[str, ...] = ()
+    # The tables are turned, so their headings are in their first column.
+    across: bool = False
+    # Pairs such as ("height (mm)", "F2").
+    cells: tuple[tuple[str, str], ...] = ()
+    # Pairs such as ("Channel", "2"). Only the rows that have all these values are read.
+    where: tuple[tuple[str, str], ...] = ()
+    # The heading of a column. The file holds a test for each value in it.
+    split: str | None = None

@@ -1,5 +1,6 @@
 """A sheet, read into a Record."""
 
+import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -14,27 +15,38 @@ from daq.core.reduced import ReducedTest, table_traces
 from daq.core.units import convert
 from daq.kinds import find_kind
 from daq.sheets import stamps
+from daq.sheets.blocks import read_selection
 from daq.sheets.cells import either, measures_time
 from daq.sheets.columns import read_column
+from daq.sheets.derived import derive, with_given
 from daq.sheets.fields import (
     FieldCell,
-    find_fields,
+    fields_in,
     labelled_fields,
     read_field,
     stated_field,
     unless_foreign,
-    unless_unfit,
 )
-from daq.sheets.formats.opening import open_grid
-from daq.sheets.grid import Grid, Row
+from daq.sheets.grid import Row
+from daq.sheets.headings import match_heading
 from daq.sheets.history import with_history
-from daq.sheets.layouts.search import read_table
+from daq.sheets.layouts.pointed import cut_short, pointed_cell
+from daq.sheets.layouts.search import home_page, select, with_field_columns
 from daq.sheets.names import key
 from daq.sheets.numerals import Marks, sheet_marks
 from daq.sheets.options import SheetOptions
-from daq.sheets.preamble import NOTE_ROWS, find_test, named_kind, take_head
+from daq.sheets.preamble import NOTE_ROWS, named_kind
 from daq.sheets.rivals import refuse_rivals
-from daq.sheets.table import Table
+from daq.sheets.rows import (
+    blank_failed_readings,
+    fields_of_rows,
+    hidden_rows,
+    name_sieves,
+    tell_samples_apart,
+)
+from daq.sheets.source import SheetFile
+from daq.sheets.suspicions import suspicions
+from daq.sheets.table import Table, filled_down
 from daq.sheets.text import quoted
 from daq.sheets.unused import Unused, doubts, refuse_slips, summary, unused_headings
 
@@ -54,7 +66,7 @@ class ReadSheet:
 def read_sheet(path: Path, options: SheetOptions = _NO_OPTIONS, tell: Tell | None = None) -> Record:
     """`tell` is given a line that lists whatever in the sheet was not used."""
     with naming(path):
-        reading = read_grid(open_grid(path, options), options)
+        reading = read_file(SheetFile(path), options)
     tell_unused(path, reading, tell)
     return reading.record
 
@@ -75,7 +87,7 @@ def reduce_read_sheet(reading: ReadSheet) -> ReducedTest:
 def reduce_sheet(path: Path, options: SheetOptions = _NO_OPTIONS, tell: Tell | None = None) -> ReducedTest:
     """Read a sheet and reduce it. Every refusal names the file."""
     with naming(path):
-        reading = read_grid(open_grid(path, options), options)
+        reading = read_file(SheetFile(path), options)
         tell_unused(path, reading, tell)
         return reduce_read_sheet(reading)
 
@@ -86,26 +98,84 @@ def tell_unused(path: Path, reading: ReadSheet, tell: Tell | None) -> None:
 
 
 @contextmanager
-def naming(path: Path) -> Iterator[None]:
+def naming(path: Path | str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
         raise located(str(path), error) from error
 
 
-def read_grid(grid: Grid, options: SheetOptions) -> ReadSheet:
-    head = take_head(grid.rows)
-    kind = find_test(head, options.test)
-    above, table = read_table(head, grid.rows, kind, options.columns, grid.separator)
-    rows = above + table.footer
-    own, stated, unused = _find_fields([row for row in rows if row[1][0] not in NOTE_ROWS], kind, options)
+def split_options(file: SheetFile, options: SheetOptions) -> list[SheetOptions]:
+    """Return the options that read each of the file's tests, in the file's order."""
+    if not options.split:
+        return [options]
+    kind, selection = select(file, options)
+    own = with_field_columns(options, kind)
+    for block in selection.blocks:
+        block.page.whole()
+    values = [
+        value
+        for block in selection.blocks
+        for column in read_selection(replace(selection, blocks=[block]), kind, own).spare[:1]
+        for value in filled_down(column.cells)
+    ]
+    if not values or "" in values:
+        problem = Phrase("--split: the first row has no value under {title}.", title=quoted(options.split))
+        raise InputError(mended_by(problem, option="split"))
+    return [
+        replace(options, where=(*options.where, (options.split, value))) for value in dict.fromkeys(values)
+    ]
+
+
+def read_file(file: SheetFile, options: SheetOptions) -> ReadSheet:
+    """Return one test. With `split`, the options are one of those that `split_options` returns."""
+    page, (kind, selection) = home_page(file, options), select(file, options)
+    options = with_field_columns(options, kind)
+    table = read_selection(selection, kind, options)
+    rows = selection.rest + table.footer
+    own, stated, unused = _find_fields(
+        file, [row for row in rows if row[1][0] not in NOTE_ROWS], kind, options
+    )
+    own += fields_of_rows(table, kind, options, {field.entry for field in own + stated})
     unused += table.unused
-    given = {field.entry.name for field in own + stated} | {column.entry.name for column in table.columns}
+    given = with_given(kind, [f.entry.name for f in own + stated] + [c.entry.name for c in table.columns])
     # A sheet that names its test is filled in by hand, so each may have a slip of its own in a field's name.
-    by_hand = any(named_kind(cells) for _, cells in above)
-    suspect = [item for item in unused if not options.reviewed or (by_hand and not item.is_column)]
-    refuse_slips(suspect, kind, given)
-    if not table.columns and (titles := unused_headings(unused)):
+    suspect = [item for item in unused if not options.reviewed or (page.own_test and not item.is_column)]
+    refuse_slips([item for item in suspect if item.is_column or not options.tables], kind, given)
+    _refuse_if_unmatched(table, kind)
+    # A logger writes NAN for a reading that failed. In a sheet that was typed, it is a mistake.
+    said = [] if page.own_test else blank_failed_readings(table)
+    said += [
+        *table.doubts,
+        *tell_samples_apart(table, kind, options),
+        *hidden_rows(table),
+        *name_sieves(table),
+    ]
+
+    record = Record(kind.name)
+    numbers = [column.cells for column in table.columns if column.entry.numeric]
+    marks = sheet_marks(
+        [[f.cell for f in own if f.entry.numeric], *numbers], options.decimal, page.grid.usual_mark
+    )
+    _add_fields(record, own, marks, options)
+    _add_fields(record, stated, None, options)
+    defaults = [stated_field(heading, value, kind) for heading, value in options.defaults]
+    _add_fields(record, [field for field in defaults if field.entry.name not in record.fields], None, options)
+    refuse_rivals(table, marks)
+    said += [*_add_columns(record, table, marks, options), *derive(record)]
+    said += [*doubts(suspect, kind, given, bool(options.tables)), *cut_short(selection, kind, options)]
+    # The station wrote a sheet that has a status, and its findings are in it.
+    suspected = (
+        [] if "status" in record.fields else suspicions(record, kind, unused, {f.entry.name for f in stated})
+    )
+    record = with_history(record, (row for row in rows if row[1][0] in NOTE_ROWS))
+    known = {finding.text for finding in record.findings}
+    findings = [each for each in findings_of("sheet", [*said, *suspected]) if each.text not in known]
+    return ReadSheet(replace(record, findings=(*record.findings, *findings)), unused)
+
+
+def _refuse_if_unmatched(table: Table, kind: Kind) -> None:
+    if not table.columns and (titles := unused_headings(table.unused)):
         raise InputError(
             Phrase(
                 "{place}: none of the headings {titles} names a column of the {kind} test ({columns}). Rename"
@@ -113,40 +183,48 @@ def read_grid(grid: Grid, options: SheetOptions) -> ReadSheet:
                 place=table.unused[0].place,
                 titles=titles,
                 kind=kind.name,
-                columns=", ".join(entry.heading for entry in kind.columns),
+                columns=", ".join(entry.heading for entry in kind.columns if entry.strict),
             )
         )
 
-    record = Record(kind.name)
-    numbers = [column.cells for column in table.columns if column.entry.numeric]
-    marks = sheet_marks(
-        [[f.cell for f in own if f.entry.numeric], *numbers], options.decimal, grid.usual_mark
-    )
-    _add_fields(record, own, marks, options)
-    _add_fields(record, stated, None, options)
-    defaults = [stated_field(heading, value, kind) for heading, value in options.defaults]
-    _add_fields(record, [field for field in defaults if field.entry.name not in record.fields], None, options)
-    refuse_rivals(table, marks)
-    warnings = _add_columns(record, table, marks, options)
-    warnings += doubts(suspect, kind, given)
-    record = with_history(record, (row for row in rows if row[1][0] in NOTE_ROWS))
-    return ReadSheet(replace(record, findings=(*record.findings, *findings_of("sheet", warnings))), unused)
-
 
 def _find_fields(
-    rows: list[Row], kind: Kind, options: SheetOptions
+    file: SheetFile, rows: list[Row], kind: Kind, options: SheetOptions
 ) -> tuple[list[FieldCell], list[FieldCell], list[Unused]]:
-    """The sheet's own fields, those that the options put in their place, and whatever else the rows hold."""
-    found = [unless_unfit(item) for row in rows for item in find_fields(row, kind)]
+    """Return the sheet's own fields, those that the options put in their place, and all the rest."""
+    found = list(fields_in(rows, kind))
     if not any(named_kind(cells) for _, cells in rows):
         found = [unless_foreign(item) for item in found]
     stated = [stated_field(heading, value, kind) for heading, value in options.fields]
-    pointed = {stated_field(heading, "", kind).entry for heading, _ in options.labels}
-    own = [item for item in found if isinstance(item, FieldCell) and item.entry not in pointed]
-    own += labelled_fields(rows, options.labels, kind)
+    pointed = [*labelled_fields(rows, options.labels, kind), *_pointed_fields(file, kind, options)]
+    named = {stated_field(heading, "", kind).entry for heading, _ in options.labels} | {
+        f.entry for f in pointed
+    }
+    own = [item for item in found if isinstance(item, FieldCell) and item.entry not in named] + pointed
     replaced, labels = {field.entry for field in stated}, {key(label) for _, label in options.labels}
-    unused = [item for item in found if isinstance(item, Unused) and key(item.text) not in labels]
+    cells = {text.rpartition("!")[2].upper() for _, text in options.cells}
+    unused = [
+        item
+        for item in found
+        if isinstance(item, Unused) and key(item.text) not in labels and item.address not in cells
+    ]
     return [field for field in own if field.entry not in replaced], stated, unused
+
+
+def _pointed_fields(file: SheetFile, kind: Kind, options: SheetOptions) -> Iterator[FieldCell]:
+    for heading, text in options.cells:
+        # With the name of a column, the cell is a table's label.
+        if (
+            options.tables
+            and not match_heading(heading, kind.all_fields)
+            and match_heading(heading, kind.columns)
+        ):
+            continue
+        field = stated_field(heading, "", kind, "--cell")
+        cell, where = pointed_cell(file, home_page(file, options), text, options)
+        # The cell may hold its label too, as in "Height: 20 mm".
+        joined = re.fullmatch(r"[^\W\d][^:=]*[:=]\s*(\S.*)", cell)
+        yield replace(field, cell=joined[1] if joined else cell, place=where)
 
 
 def _refuse_if_lacking(reading: ReadSheet, kind: Kind) -> None:
@@ -210,7 +288,10 @@ def _add_columns(record: Record, table: Table, marks: Marks, options: SheetOptio
         dated = measures_time(entry) and stamps.has_dates(column)
         if dated or (entry.name == "time" and stamps.has_times_of_day(column, any(table.dates))):
             seconds = stamps.elapsed_seconds(
-                column, table.dates, record.columns.get("stress"), options.date_order
+                column,
+                table.dates,
+                record.columns.get("stress") if record.kind == "oedometer" else None,
+                options.date_order,
             )
             values, unit = convert(seconds, "s", entry.unit), entry.unit
             warnings += _doubt_stamps(record, dated or any(table.dates))

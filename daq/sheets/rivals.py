@@ -26,6 +26,7 @@ _EXTREMES = frozenset(words("max maximum min minimum peak limit target"))
 # These count from a zero of their own.
 _RELATIVE = ("dial", "time")
 # As shares of the column's greatest value. Forms often take 1 kgf/cm2 as 100 kPa.
+_SAME_SHAPE = 0.15
 _ROUNDING, _ROUND_FACTORS = 0.005, 0.025
 
 
@@ -41,22 +42,25 @@ def find_rivals(
         entry = match.entry
         # A form works out "deformation" or "settlement" from the column that it calls the dial.
         worked_out = entry.name == "dial" and taken[entry].rank < 2 <= match.rank
-        if entry.numeric and not entry.words and not worked_out:
+        # On a press, though, "dial" may be the proving ring's.
+        has_ring = any(column.name == "ring" for column in kind.columns)
+        if entry.numeric and entry.strict and not entry.words and (has_ring or not worked_out):
             rivals[index] = match
     return rivals
 
 
 def refuse_rivals(table: Table, marks: Marks) -> None:
-    taken = {column.entry: column for column in table.columns}
-    for rival in table.rivals:
-        column = taken[rival.entry]
+    for column, rival in table.rivals:
         try:
             values, unit = read_column(column, marks)
             others, other_unit = read_column(replace(rival, unit=rival.unit or column.unit), marks)
         except InputError:
             # Then the rival holds something else, or the column is about to be refused for its own fault.
             continue
-        if not _agree(column, values, rival, others, unit == other_unit):
+        if not (
+            _agree(column, values, rival, others, unit == other_unit)
+            or _is_worked_out(column, values, rival, others)
+        ):
             raise InputError(two_columns(column.entry.name, column.title, rival.title))
 
 
@@ -82,6 +86,17 @@ def _another_load(title: str, kind: Kind) -> Match | None:
     load = next((match.entry for match in named if match and match.entry.name == "load"), None)
     is_load = load and is_unit(unit) and fits_unit(load, unit) and _EXTREMES.isdisjoint(words(name))
     return Match(load, unit) if load and is_load else None
+
+
+def _is_worked_out(column: Column, values: Floats, rival: Column, others: Floats) -> bool:
+    """Whether the rival is a "deformation" that follows the "dial", in any scale and less any correction."""
+    ranks = [(m.rank if (m := match_heading(each.title, [column.entry])) else -1) for each in (column, rival)]
+    both = ~np.isnan(values + others)
+    if column.entry.name != "dial" or not 0 <= ranks[0] < 2 <= ranks[1] or not both.any():
+        return False
+    moved = [np.abs(each[both] - each[both][0]) for each in (values, others)]
+    first, second = (each / (each.max() or 1) for each in moved)
+    return bool(np.abs(first - second).max() <= _SAME_SHAPE)
 
 
 def _agree(column: Column, values: Floats, rival: Column, others: Floats, comparable: bool) -> bool:

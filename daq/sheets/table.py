@@ -2,50 +2,52 @@
 
 import re
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import chain, islice
 from operator import itemgetter
 
 from analysis.phrase import Phrase
-from daq.core.errors import InputError
-from daq.core.kind import SAMPLE_FIELDS, Entry, Kind
+from daq.core.errors import InputError, mended_by
+from daq.core.kind import Entry, Kind
+from daq.core.text import fold
+from daq.core.units import is_unit
 from daq.sheets.cells import cell_refusal, named_place
 from daq.sheets.dates import read_date
 from daq.sheets.grid import USE_POINTS, Row, on_line, place
-from daq.sheets.headings import Match, match_heading, merge_units, unit_in
-from daq.sheets.names import is_slip, is_total
-from daq.sheets.numerals import is_number
+from daq.sheets.headings import Match, match_heading, merge_units, split_heading, unit_in
+from daq.sheets.matching import find_title
+from daq.sheets.names import is_slip, is_total, key, names_samples
+from daq.sheets.numerals import is_number, split_number
+from daq.sheets.options import SheetOptions
 from daq.sheets.preamble import NOTE_ROWS, filled, is_value
 from daq.sheets.text import COMMENT, is_blank, quoted, tidy, unguard
 from daq.sheets.unused import Unused
 
 _LONGEST_FOOTER = 50
+_RESULT = re.compile(r"(?i)[dt] ?\d\d|c[ucsv]|[qs]u|mv|pc|e0|omc|mdd|(% ?)?(gravel|sand|silt|clay|fines) ?%?")
 # How a Campbell logger says that each column was sampled.
 _PROCESSING = ("smp", "avg", "min", "max", "tot", "std", "tmx", "tmn")
 
 
 @dataclass(frozen=True)
 class Arrangement:
-    """A table with a heading over each column, however it lies in the file."""
+    """A block with a heading over each column, however it lies in the file."""
 
-    # The rows that are no part of it, and come before its readings.
-    above: list[Row]
     # Without cells, if the table has no headings.
     headings: Row
+    titles: dict[int, str]
     rows: Iterator[Row]
     width: int
-    # Where a line and an index are in the file, if the table had to be turned.
-    origin: Callable[[int, int], Phrase] | None = None
-    # What turning it left out.
-    unused: Sequence[Unused] = ()
-
-    @property
-    def titles(self) -> dict[int, str]:
-        return dict(filled(self.headings[1]))
-
-    def place(self, line: int, index: int) -> Phrase:
-        return (self.origin or place)(line, index)
+    # Given a row's line and a column's index, it returns where that cell is in the file.
+    place: Callable[[int, int], Phrase]
+    turned: bool = False
+    # Empty unless a number that this separator splits could shift a row.
+    separator: str = ""
+    skipped: Collection[int] = ()
+    hidden: Collection[int] = ()
+    # The row over the headings. A logger writes it again with them.
+    banner: Sequence[str] = ()
 
 
 @dataclass(frozen=True)
@@ -63,63 +65,141 @@ class Column:
     def part(self, start: int, stop: int) -> "Column":
         return replace(self, cells=self.cells[start:stop], place=lambda row: self.place(start + row))
 
+    def taking(self, rows: Sequence[int]) -> "Column":
+        return replace(self, cells=[self.cells[row] for row in rows], place=lambda row: self.place(rows[row]))
+
 
 @dataclass
 class Table:
     columns: list[Column] = field(default_factory=list)
-    # Those that could have been taken in place of one of them.
-    rivals: list[Column] = field(default_factory=list)
+    # Pairs of a column, and another that could have been taken in its place.
+    rivals: list[tuple[Column, Column]] = field(default_factory=list)
     # A logger's column of dates, to go with its times of day.
     dates: list[str] = field(default_factory=list)
     # Rows under the readings that are not readings.
     footer: list[Row] = field(default_factory=list)
     unused: list[Unused] = field(default_factory=list)
+    # Columns that hold no readings, but may give a field or tell samples apart.
+    spare: list[Column] = field(default_factory=list)
+    # The hidden lines that hold readings. Those are left out.
+    hidden: list[int] = field(default_factory=list)
+    doubts: list[Phrase] = field(default_factory=list)
+
+    @property
+    def rows(self) -> int:
+        return len(self.columns[0].cells) if self.columns else 0
 
 
 def gather_table(
-    layout: Arrangement, matches: dict[int, Match], rivals: dict[int, Match], kind: Kind, separator: str
+    layout: Arrangement,
+    matches: dict[int, Match],
+    rivals: dict[int, Match],
+    kind: Kind,
+    options: SheetOptions,
 ) -> Table:
-    """The columns are in the order of `matches`."""
-    titles, separator = layout.titles, "" if layout.origin else separator
-    spare = ((layout.place(layout.headings[0], i), title) for i, title in titles.items() if i not in matches)
-    table = Table(unused=[Unused(where, title, is_column=True) for where, title in spare])
-    table.unused += layout.unused
+    """Return the columns in the order of `matches`, with only the rows that the options keep."""
+    wanted = [
+        (find_title(title, layout.titles, layout.width, "--where"), value) for title, value in options.where
+    ]
+    split = [find_title(options.split, layout.titles, layout.width, "--split")] if options.split else []
+    keys = [*split, *(index for index, _ in wanted)]
+    free = [index for index in range(layout.width) if index not in matches and index not in layout.skipped]
+    titled = {index: layout.titles[index] for index in free if index in layout.titles}
+    table = Table()
+    table.unused = [
+        Unused(layout.place(layout.headings[0], i), title, is_column=True)
+        for i, title in titled.items()
+        if i not in keys
+    ]
     if not matches:
         return table
-    units, rows = _take_units(layout, matches, table)
-    dated = [
-        i
-        for i, title in titles.items()
-        if (m := match_heading(title, SAMPLE_FIELDS)) and m.entry.name == "date"
-    ]
-    untitled = [i for i in range(layout.width) if i not in titles and i not in matches]
-    beside = [i + 1 for i in matches if i + 1 < layout.width and i + 1 not in matches and separator == ","]
-    others = sorted({*dated, *untitled, *beside, *rivals} - set(matches))
-    lines, cells = _collect(replace(layout, rows=rows), matches, others, kind, table, separator)
+    spare = {i: Match(Entry(layout.titles.get(i, str(i + 1)), text=True), "") for i in keys}
+    spare |= {i: match for i, title in titled.items() if (match := _spare_match(title, kind, options))}
+    untitled = [index for index in free if index not in titled]
+    beside = [index for index in free if index - 1 in matches and layout.separator == ","]
+    units, header, rows = _take_units(layout, matches, table)
+    others = sorted({*spare, *untitled, *beside, *rivals} - set(matches))
+    lines, cells = _collect(replace(layout, rows=rows), matches, others, kind, table, header)
+    lines, cells = _kept_rows(layout, lines, cells, wanted, table)
 
     def column(index: int, match: Match) -> Column:
         unit = units.get(index, "") if match.entry.unit else ""
         unit = merge_units(match.unit, unit, layout.place(layout.headings[0], index))
-        title = titles.get(index, str(index + 1))
+        title = layout.titles.get(index, str(index + 1))
         return Column(match.entry, unit, title, cells[index], lambda row: layout.place(lines[row], index))
 
-    table.columns = [column(*each) for each in matches.items()]
-    table.rivals = [column(*each) for each in rivals.items()]
-    # Without headings, a date is known by its look, just before the time.
-    dated += [
-        i
-        for i in untitled
-        if i + 1 in matches and any(read_date(c, "dmy") or read_date(c, "mdy") for c in cells[i][:1])
-    ]
+    taken = {match.entry: column(index, match) for index, match in matches.items()}
+    table.columns = list(taken.values())
+    table.rivals = [(taken[match.entry], column(index, match)) for index, match in rivals.items()]
+    table.spare = [column(*each) for each in spare.items()]
+    dated = _date_columns(spare, [index for index in untitled if index + 1 in matches], cells)
     table.dates = cells[dated[0]] if dated else []
     for index in untitled:
-        found = next(((row, text) for row, cell in enumerate(cells[index]) if (text := tidy(cell))), None)
-        if found and index not in dated:
-            table.unused.append(Unused(_and_below(layout.place(lines[found[0]], index)), found[1]))
-    for index, each in zip(matches, table.columns, strict=True):
-        if index + 1 in beside:
-            _refuse_split_numbers(each, cells[index + 1])
+        table.unused += (
+            _first_cell(layout, index, lines, cells[index]) if index not in (*dated, *keys) else []
+        )
+    for index in beside:
+        _refuse_split_numbers(taken[matches[index - 1].entry], cells[index])
     return table
+
+
+def _spare_match(title: str, kind: Kind, options: SheetOptions) -> Match | None:
+    stated = next((heading for heading, label in options.labels if key(label) == key(title)), "")
+    match = match_heading(stated or title, kind.all_fields)
+    if match and stated and not match.unit and is_unit(unit := split_heading(title)[1]):
+        return replace(match, unit=unit)
+    return match or (Match(Entry(title, text=True), "") if names_samples(title) else None)
+
+
+def _date_columns(spare: dict[int, Match], untitled: list[int], cells: dict[int, list[str]]) -> list[int]:
+    """Without headings, a date is known by its look, just before the time."""
+    named = [index for index, match in spare.items() if match.entry.name == "date"]
+    return named + [
+        i for i in untitled if any(read_date(c, "dmy") or read_date(c, "mdy") for c in cells[i][:1])
+    ]
+
+
+def _first_cell(layout: Arrangement, index: int, lines: list[int], cells: list[str]) -> list[Unused]:
+    texts = ((line, text) for line, cell in zip(lines, cells, strict=True) if cell and (text := tidy(cell)))
+    return [Unused(_and_below(layout.place(line, index)), text) for line, text in islice(texts, 1)]
+
+
+def filled_down(cells: Sequence[str]) -> list[str]:
+    """Return the cells with each blank given the value above it, since a form names a sample only once."""
+    above = ""
+    return [above := tidy(cell) or above for cell in cells]
+
+
+def _kept_rows(
+    layout: Arrangement,
+    lines: list[int],
+    cells: dict[int, list[str]],
+    wanted: list[tuple[int, str]],
+    table: Table,
+) -> tuple[list[int], dict[int, list[str]]]:
+    """Return the rows that are shown and have each wanted value."""
+    if not (layout.hidden or wanted):
+        return lines, cells
+    table.hidden = [line for line in lines if line in layout.hidden]
+    rows = [row for row, line in enumerate(lines) if line not in layout.hidden]
+    for index, value in wanted:
+        own = filled_down(cells[index])
+        held = dict.fromkeys(own[row] for row in rows)
+        same = {value} if value in held else {text for text in held if _is_same(text, value)}
+        if not (rows := [row for row in rows if own[row] in same]):
+            problem = Phrase(
+                "No row has {value} under {title}. That column has: {values}.",
+                value=quoted(value),
+                title=quoted(layout.titles.get(index, str(index + 1))),
+                values=", ".join(map(quoted, islice(held, 12))),
+            )
+            raise InputError(mended_by(problem, option="where"))
+        cells = cells | {index: own}
+    return [lines[row] for row in rows], {index: [own[row] for row in rows] for index, own in cells.items()}
+
+
+def _is_same(first: str, second: str) -> bool:
+    return fold(first) == fold(second) or (is_number(first) and split_number(first) == split_number(second))
 
 
 def _and_below(where: Phrase) -> Phrase:
@@ -128,8 +208,8 @@ def _and_below(where: Phrase) -> Phrase:
 
 def _take_units(
     layout: Arrangement, matches: dict[int, Match], table: Table
-) -> tuple[dict[int, str], Iterator[Row]]:
-    """Units may have a row of their own under the headings. Some loggers add a row of words under that."""
+) -> tuple[dict[int, str], list[Row], Iterator[Row]]:
+    """Return the units in a row under the headings, the rows that hold no readings, and the rest."""
     rows = layout.rows
     first = list(islice((row for row in rows if filled(row[1])), 2))
     texts = dict(filled(first[0][1])) if first else {}
@@ -140,13 +220,13 @@ def _take_units(
         i for i in numeric if matches[i].entry.name != "time" or re.search(r"\d", texts[i]) or i in units
     ]
     if any(index not in units for index in wanted) or all(is_blank(units[index]) for index in wanted):
-        return {}, chain(first, rows)
+        return {}, [], chain(first, rows)
     for line, cells in first[1:]:
         words = filled(cells)
         if words[0][0] > 0 and all(text.lower() in _PROCESSING for _, text in words):
             table.unused.append(Unused(on_line(line), words[0][1]))
-            return units, rows
-    return units, chain(first[1:], rows)
+            return units, first, rows
+    return units, first[:1], chain(first[1:], rows)
 
 
 def _collect(
@@ -155,7 +235,7 @@ def _collect(
     others: list[int],
     kind: Kind,
     table: Table,
-    separator: str,
+    header: list[Row],
 ) -> tuple[list[int], dict[int, list[str]]]:
     """The line of each reading, and the cells of the matched and `others` columns."""
     headings, width = layout.headings[1], layout.width
@@ -167,8 +247,12 @@ def _collect(
     flat: list[str] = []
     last: deque[Row] = deque(maxlen=_LONGEST_FOOTER)
     beyond: dict[int, Unused] = {}
+    # Where two downloads were joined, the logger's whole header comes again.
+    again = [cells[:3] for cells in (layout.banner, *(cells for _, cells in header)) if header and cells]
     for row in layout.rows:
         line, cells = row
+        if again and cells[:3] in again:
+            continue
         if len(cells) < width:
             cells = cells + [""] * (width - len(cells))
         picked = pick(cells)
@@ -176,19 +260,19 @@ def _collect(
             table.unused.append(Unused(on_line(line), cells[0]))
             continue
         if len(cells) > width and any(cells[width:]):
-            _note_beyond(row, width, kind, separator, beyond)
+            _note_beyond(row, layout, kind, beyond)
         if "".join(picked[:used]).strip() and cells != headings:
             lines.append(line)
             flat += picked
             last.append(row)
     table.unused += beyond.values()
-    table.footer = [] if layout.origin else _footer(list(last), matches, kind)
+    table.footer = [] if layout.turned else _footer(list(last), matches, kind)
     count = len(lines) - len(table.footer)
     return lines[:count], {index: flat[at : count * stride : stride] for at, index in enumerate(kept)}
 
 
-def _note_beyond(row: Row, width: int, kind: Kind, separator: str, beyond: dict[int, Unused]) -> None:
-    line, cells = row
+def _note_beyond(row: Row, layout: Arrangement, kind: Kind, beyond: dict[int, Unused]) -> None:
+    (line, cells), width, separator = row, layout.width, layout.separator
     text = tidy(cells[width])
     if separator and is_number(text) and is_value(tidy(cells[0]), kind):
         raise InputError(
@@ -210,27 +294,40 @@ def _footer(last: list[Row], matches: dict[int, Match], kind: Kind) -> list[Row]
     """The closing rows that are totals, fields or remarks. A mistyped reading must not pass for one."""
     footer: list[Row] = []
     parted = False
-    offered = [word for entry in kind.columns for word in (*entry.words, *entry.choices)]
     for before, row in zip([None, *last], last, strict=False):
-        texts = filled(row[1]) or [(0, "")]
-        index, label = texts[0]
         parted = (parted and bool(footer)) or (before is not None and row[0] > before[0] + 1)
-        entry = matches[index].entry if index in matches else None
-        no_values = not any(is_value(text, kind) for i, text in texts if i in matches)
-        named = label in NOTE_ROWS or match_heading(label, kind.all_fields) is not None
-        if is_total(label) and unguard(label) is None:
-            closes = True
-        elif entry and entry.text:
-            closes = parted and (named or (no_values and len(texts) > 1))
-        elif is_value(label, kind) or any(is_slip(label, word) for word in offered):
-            closes = False
-        elif entry is None:
-            closes = no_values and parted
-        else:
-            lone = len(texts) == 1 and (" " in label or not re.search(r"\w", label))
-            closes = named or lone or (parted and (no_values or not re.search(r"\d", label)))
-        footer = [*footer, row] if closes else []
+        footer = [*footer, row] if _closes(row[1], parted, bool(footer), matches, kind) else []
     return footer
+
+
+def _closes(cells: list[str], parted: bool, begun: bool, matches: dict[int, Match], kind: Kind) -> bool:
+    """Whether a row is no reading. It may be `parted` from the readings, or follow a footer's first row."""
+    texts = filled(cells) or [(0, "")]
+    index, label = texts[0]
+    if is_total(label) and unguard(label) is None:
+        return True
+    entry = matches[index].entry if index in matches else None
+    no_values = not any(is_value(text, kind) for i, text in texts if i in matches)
+    named = label in NOTE_ROWS or match_heading(label, kind.all_fields) is not None
+    if entry and entry.text:
+        return parted and (named or (no_values and len(texts) > 1))
+    offered = (word for entry in kind.columns for word in (*entry.words, *entry.choices))
+    if is_value(label, kind) or any(is_slip(label, word) for word in offered):
+        return False
+    if entry is None:
+        return no_values and parted
+    return named or _is_remark(label, len(texts) == 1, parted or begun) or (parted and no_values)
+
+
+def _is_remark(label: str, alone: bool, parted: bool) -> bool:
+    """Whether a label, where a number should be, is plainly a remark or the name of a result."""
+    name, unit = split_heading(label)
+    is_result = bool(_RESULT.fullmatch(name)) or (is_unit(unit) and not re.search(r"\d", name))
+    return (
+        is_result
+        or (alone and (" " in label or not re.search(r"\w", label)))
+        or (parted and not re.search(r"\d", label))
+    )
 
 
 def _refuse_split_numbers(column: Column, beside: list[str]) -> None:

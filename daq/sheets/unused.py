@@ -22,6 +22,8 @@ class Unused:
     text: str
     value: str = ""
     is_column: bool = False
+    # The cell that holds the value, such as "B2".
+    address: str = ""
 
 
 def refuse_slips(unused: Sequence[Unused], kind: Kind, given: set[str]) -> None:
@@ -46,8 +48,8 @@ def refuse_slips(unused: Sequence[Unused], kind: Kind, given: set[str]) -> None:
             )
 
 
-def doubts(unused: Sequence[Unused], kind: Kind, given: set[str]) -> list[Phrase]:
-    """Warnings for unused things that might have been meant to count."""
+def doubts(unused: Sequence[Unused], kind: Kind, given: set[str], pointed: bool) -> list[Phrase]:
+    """Return doubts on unused things that might count. A `pointed` form holds much else."""
     warnings = []
     for item in unused:
         if item.is_column:
@@ -71,7 +73,7 @@ def doubts(unused: Sequence[Unused], kind: Kind, given: set[str]) -> list[Phrase
                     meant=meant.name,
                 )
             )
-        elif _is_measurement(item):
+        elif _is_measurement(item) and not pointed:
             warnings.append(
                 Phrase("The sheet's {name} was not used: this test has no such field.", name=name)
             )

@@ -7,6 +7,7 @@ from daq.access.stored import find_tests, reduce_stored
 from tests.daq.sheets.samples import save
 from tests.daq.sheets.test_layouts import TURNED, UNDER
 from tests.daq.sheets.test_mappings import LOG, PRESS
+from tests.daq.sheets.test_pointing import SAMPLES, TWO
 from tests.tui.driver import drive_lab
 from tui.screens.importing import replies as a
 from tui.screens.importing.saving import is_worth_saving
@@ -137,3 +138,49 @@ def test_a_doubt_about_a_field_leads_to_its_row(folder):
     draft = Draft(save(folder, "stress (kPa),dial (mm)\n0,9\n50,8.8\n100,8.5\n200,8\n"))
     trial = try_replies(draft, {"test": a.Reply("oedometer")})
     assert trial.file and trial.row == "field dial direction"
+
+
+def test_a_table_and_its_fields_are_pointed_at_by_mouse_and_by_key(lab, folder):
+    save(folder, TWO, "two.csv")
+
+    async def use_as(user, words):
+        await user.sees("Use ", words)
+        row = next(y for y, line in enumerate(user.screen.splitlines()) if words in line)
+        await user.press(*["down"] * (row - 2), "enter")
+        await user.sees("Import two.csv")
+
+    def place(user, text):
+        return next((line.rindex(text), y) for y, line in enumerate(user.screen.splitlines()) if text in line)
+
+    async def script(user):
+        await user.sees("Import")
+        await user.press("i")
+        await user.click("two.csv", times=2)
+        await user.sees("Choose the kind of test")
+        await user.press("right", "right", "f4")
+        await user.sees("Most")
+        await user.drag(place(user, "Travel"), place(user, "150"))
+        await use_as(user, "D5:E8, with its headings on top")
+        await user.press("enter")
+        await use_as(user, "Readings of load")
+        await user.press("home", "down", "enter")
+        await use_as(user, "The field height")
+        await user.type("mm")
+        await user.press("f4", "down", "enter")
+        await use_as(user, "The field diameter")
+        for _ in range(3):
+            await user.until(lambda: "Type the unit" in user.screen)
+            await user.press("f3")
+            await user.type("N" if "for 'load'" in user.screen else "mm")
+            await user.press("f3")
+        await user.sees("qu 101 kPa")
+
+    drive_lab(lab, script)
+
+
+def test_split_rows_give_several_tests_and_a_mapping_that_comes_back(folder):
+    draft, answers = Draft(save(folder, SAMPLES)), {"test": a.Reply("water content")}
+    assert try_replies(draft, answers).row == a.SPLIT
+    trial = try_replies(draft, answers | {a.SPLIT: a.Reply("column:Sample")})
+    assert [test.reduced.result["sample"] for test in trial.tests] == ["B", "A"]
+    assert try_replies(draft, a.answers_of(trial.mapping)).mapping == trial.mapping

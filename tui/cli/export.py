@@ -71,6 +71,11 @@ def export(
     decimal: sheets.DecimalOption = None,
     date_order: sheets.DateOrderOption = None,
     worksheet: sheets.WorksheetOption = None,
+    table: sheets.TableOption = None,
+    across: sheets.AcrossOption = False,
+    cell: sheets.CellOption = None,
+    where: sheets.WhereOption = None,
+    split: sheets.SplitOption = None,
 ) -> None:
     """Write tests as a report or an exchange file."""
     from daq.access.export import ExportOptions
@@ -91,7 +96,9 @@ def export(
         raise InputError(
             Phrase("--revision needs a single test number. A .soilbench file always holds every revision.")
         )
-    reading = sheets.sheet_options(test, column, field, encoding, decimal, date_order, worksheet)
+    reading = sheets.sheet_options(
+        test, column, field, encoding, decimal, date_order, worksheet, table, across, cell, where, split
+    )
     if reading != SheetOptions() and not any(isinstance(source, Path) for source in sources):
         raise InputError(
             Phrase("Options such as --test and --field are for sheets: leave them out for stored tests.")
@@ -124,10 +131,13 @@ def export(
                 )
             else:
                 reduced_tests = [
-                    sheets.open_sheet(source, reading)
-                    if isinstance(source, Path)
-                    else _several(client(), settings, [source], revision)[0][0]
+                    each
                     for source in sources
+                    for each in (
+                        sheets.open_sheet(source, reading)
+                        if isinstance(source, Path)
+                        else _several(client(), settings, [source], revision)[0]
+                    )
                 ]
             exported = export_tests(reduced_tests, format, output, options, force, progress)
     for note in exported.notes:

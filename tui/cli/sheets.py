@@ -16,6 +16,7 @@ from tui.cli.jobs import announce_schedules
 if TYPE_CHECKING:
     from daq.access.imports import FolderImport
     from daq.access.sheets import ReducedFile, SheetOptions
+    from daq.core.record import Record
     from daq.core.reduced import ReducedTest
 
 commands = typer.Typer()
@@ -60,6 +61,28 @@ DateOrderOption = Annotated[
 WorksheetOption = Annotated[
     str | None, typer.Option("--worksheet", metavar="NAME", help="The worksheet, if a workbook has several.")
 ]
+TableOption = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--table", metavar="RANGE", help="The table, headings first: B6:D30, B6:D or Form!B6:D30. Repeatable."
+    ),
+]
+AcrossOption = Annotated[
+    bool, typer.Option("--across", help="The table is turned: its headings are in its first column.")
+]
+CellOption = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--cell", metavar="NAME=CELL", help='Read a field from a cell: "height (mm)=F2". Repeatable.'
+    ),
+]
+WhereOption = Annotated[
+    list[str] | None,
+    typer.Option("--where", metavar="HEADING=VALUE", help='Read only the rows with that value: "Channel=2".'),
+]
+SplitOption = Annotated[
+    str | None, typer.Option("--split", metavar="HEADING", help="Make a test for each value in that column.")
+]
 MappingOption = Annotated[
     str | None,
     typer.Option("--mapping", metavar="NAME", help="A saved mapping, where the file is not recognised."),
@@ -74,6 +97,11 @@ def sheet_options(
     decimal: Mark | None,
     date_order: Order | None,
     worksheet: str | None,
+    table: Sequence[str] | None,
+    across: bool,
+    cell: Sequence[str] | None,
+    where: Sequence[str] | None,
+    split: str | None,
 ) -> "SheetOptions":
     from daq.access.sheets import SheetOptions
 
@@ -85,14 +113,19 @@ def sheet_options(
         decimal=None if decimal is None else "." if decimal is Mark.point else ",",
         date_order=None if date_order is None else "dmy" if date_order is Order.dmy else "mdy",
         worksheet=worksheet,
+        tables=tuple(table or ()),
+        across=across,
+        cells=_pairs(cell, '--cell "height (mm)=F2"'),
+        where=_pairs(where, '--where "Channel=2"'),
+        split=split,
     )
 
 
-def open_sheet(path: Path, options: "SheetOptions") -> "ReducedTest":
+def open_sheet(path: Path, options: "SheetOptions") -> "list[ReducedTest]":
     """Read and reduce a sheet, saying on standard error which mapping was used, and what was not used."""
-    from daq.access.sheets import reduce_file
+    from daq.access.sheets import reduce_tests
 
-    return reduce_file(path, options, tell=warn).reduced
+    return [test.reduced for test in reduce_tests(path, options, tell=warn)]
 
 
 @commands.command()
@@ -108,6 +141,11 @@ def reduce(
     decimal: DecimalOption = None,
     date_order: DateOrderOption = None,
     worksheet: WorksheetOption = None,
+    table: TableOption = None,
+    across: AcrossOption = False,
+    cell: CellOption = None,
+    where: WhereOption = None,
+    split: SplitOption = None,
     mapping: MappingOption = None,
     save_mapping: Annotated[
         str | None,
@@ -115,23 +153,27 @@ def reduce(
     ] = None,
 ) -> None:
     """Reduce a sheet and print its result, storing nothing."""
-    from daq.access.sheets import reduce_file
+    from daq.access.sheets import reduce_tests
 
-    options = sheet_options(test, column, field, encoding, decimal, date_order, worksheet)
+    options = sheet_options(
+        test, column, field, encoding, decimal, date_order, worksheet, table, across, cell, where, split
+    )
     if save_mapping is not None and (sheet.is_dir() or mapping):
         raise InputError(Phrase("--save-mapping takes one file, and no --mapping."))
     if sheet.is_dir():
         _reduce_folder(sheet, options, mapping, as_json)
         return
-    file = reduce_file(sheet, options, mapping, warn)
+    tests = reduce_tests(sheet, options, mapping, warn)
     if save_mapping is not None:
-        _save(save_mapping, file, options)
+        _save(save_mapping, tests[0], options)
     if as_json:
-        print_json(_result(file))
+        print_json(list(map(_result, tests)) if tests[0].is_part else _result(tests[0]))
     else:
         from tui.cli.printing import print_reduced
 
-        print_reduced(file.reduced)
+        for each in tests:
+            print_reduced(each.reduced)
+            print(end="\n" * each.is_part)
 
 
 def _result(file: "ReducedFile") -> dict[str, Any]:
@@ -158,20 +200,20 @@ def _save(name: str, file: "ReducedFile", options: "SheetOptions") -> None:
 
 
 def _reduce_folder(folder: Path, options: "SheetOptions", mapping: str | None, as_json: bool) -> None:
-    from daq.access.sheets import NotASheetError, files_in, reduce_file
+    from daq.access.sheets import NotASheetError, files_in, reduce_tests
     from tui.cli.printing import print_reduced
 
     outcomes: list[dict[str, Any]] = []
     for path in files_in(folder):
         try:
-            file = reduce_file(path, options, mapping, warn)
+            tests = reduce_tests(path, options, mapping, warn)
         except InputError as error:
             warn(message_of(error))
             if not isinstance(error, NotASheetError):
                 outcomes.append({"file": str(path), "error": str(error)})
             continue
-        outcomes.append({"file": str(path), **_result(file)})
-        if not as_json:
+        outcomes += [{"file": str(path), **_result(file)} for file in tests]
+        for file in () if as_json else tests:
             tell(Phrase("{text}", text=str(path)))
             print_reduced(file.reduced)
             print()
@@ -208,6 +250,11 @@ def import_sheets(
     decimal: DecimalOption = None,
     date_order: DateOrderOption = None,
     worksheet: WorksheetOption = None,
+    table: TableOption = None,
+    across: AcrossOption = False,
+    cell: CellOption = None,
+    where: WhereOption = None,
+    split: SplitOption = None,
     mapping: MappingOption = None,
 ) -> None:
     """Store sheets as tests, or register a client's schedule (AGS, CSV or a workbook).
@@ -217,14 +264,21 @@ def import_sheets(
     from daq.access.client import Client
     from daq.access.imports import FolderImport, import_folder, import_records, is_carried
     from daq.access.jobs import import_schedules, is_schedule, read_schedule
-    from daq.access.sheets import reduce_file
+    from daq.access.sheets import reduce_tests
     from daq.access.stored import unannounced_setback
 
-    options = sheet_options(test, column, field, encoding, decimal, date_order, worksheet)
-    schedules = {p: read_schedule(p, options) for p in sheets if not mapping and is_schedule(p, options)}
+    options = sheet_options(
+        test, column, field, encoding, decimal, date_order, worksheet, table, across, cell, where, split
+    )
+    schedules = {
+        p: read_schedule(p, options) for p in sheets if not (mapping or table) and is_schedule(p, options)
+    }
     named = [path for path in sheets if not path.is_dir() and path not in schedules]
-    files = {path: reduce_file(path, options, mapping, warn, True) for path in named if not is_carried(path)}
-    records = [(path, files[path].reduced.record if path in files else None) for path in named]
+    read = {path: reduce_tests(path, options, mapping, warn, True) for path in named if not is_carried(path)}
+    files = {path: tests[0] for path, tests in read.items()}
+    records: list[tuple[Path, Record | None]] = []
+    for path in named:
+        records += [(path, test.reduced.record) for test in read.get(path, ())] or [(path, None)]
     with Client.open(db) as client:
         if setback := unannounced_setback(client):
             warn(Phrase("{problem}.", problem=setback))
@@ -234,7 +288,7 @@ def import_sheets(
         outcomes = chain(
             (
                 FolderImport(p, done, files[p].mapping if p in files else None)
-                for p, done in zip(named, stored, strict=True)
+                for (p, _), done in zip(records, stored, strict=True)
             ),
             *(import_folder(client, path, options, mapping, again, warn) for path in sheets if path.is_dir()),
         )

@@ -156,6 +156,12 @@ KIND = Kind(
         ),
     ),
     compute=compute,
+    result_groups={
+        "grading": (
+            *("points.passing_pct", "fines_pct", "fractions", "hazen_k_m_s"),
+            *("D10_mm", "D30_mm", "D50_mm", "D60_mm", "Cu", "Cc"),
+        )
+    },
     layout=Layout(
         headline=(Output("fines_pct", "Fines", "%", 1), *grading_chart.SIZE_OUTPUTS),
         details=(

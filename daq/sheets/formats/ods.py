@@ -1,5 +1,6 @@
 """An ODS workbook, measured and made ready for calamine."""
 
+import html
 import re
 import zipfile
 
@@ -18,13 +19,33 @@ _ATTRIBUTE = re.compile(rb"""([\w:-]+)\s*=\s*("[^"]*"|'[^']*')""")
 _REPEATED = re.compile(rb"""-repeated\s*=\s*["']\+?(\d+)""")
 _SPACES = re.compile(rb"""text:c\s*=\s*["']\+?(\d+)""")
 _DURATION = re.compile(rb"(-?)P(?:(\d+)D)?T?(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?")
+_HIDDEN = re.compile(rb"""table:visibility\s*=\s*["'](?:collapse|filter)""")
 _ODD = re.compile(rb"""-type=["'](?:percentage|time|error)|table:formula""")
 
 
 def open_ods(archive: zipfile.ZipFile) -> Workbook:
     xml = archive.read(_CONTENT)
     _check_size(xml)
-    return open_copy(archive, {_CONTENT: _CELL.sub(_as_text, xml) if _ODD.search(xml) else xml})
+    return open_copy(
+        archive, {_CONTENT: _CELL.sub(_as_text, xml) if _ODD.search(xml) else xml}, _hidden_rows(xml)
+    )
+
+
+def _hidden_rows(xml: bytes) -> dict[str, set[int]]:
+    """Return the hidden lines of each worksheet. A long run of like rows is blank, and is left out."""
+    hidden: dict[str, set[int]] = {}
+    row, lines = 0, set[int]()
+    for tag in _TAG.finditer(xml) if _HIDDEN.search(xml) else ():
+        if tag[1] == b"table":
+            name = dict(_ATTRIBUTE.findall(tag[2])).get(b"table:name", b"")[1:-1]
+            row, lines = 0, hidden.setdefault(html.unescape(name.decode()), set())
+        elif tag[1] == b"table-row":
+            repeats = int(found[1]) if (found := _REPEATED.search(tag[2])) else 1
+            lines.update(
+                range(row + 1, row + repeats + 1) if _HIDDEN.search(tag[2]) and repeats < 1000 else ()
+            )
+            row += repeats
+    return hidden
 
 
 def _check_size(xml: bytes) -> None:

@@ -6,7 +6,7 @@ import re
 import zipfile
 from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass
 from pathlib import Path
 
 from analysis.phrase import Phrase
@@ -54,11 +54,31 @@ class NotASheetError(InputError):
     """The file is of another kind altogether. In a folder, such a file is passed over."""
 
 
-def open_grid(path: Path, options: SheetOptions) -> Grid:
+@dataclass(frozen=True)
+class Contents:
+    data: bytes
+    book: Workbook | None
+
+    @property
+    def digest(self) -> str:
+        """The file's SHA-256 and its size, as in "9f86...0a08:4"."""
+        return f"{hashlib.sha256(self.data).hexdigest()}:{len(self.data)}"
+
+    @property
+    def visible(self) -> list[str]:
+        return [name for name, shown in self.book.worksheets.items() if shown] if self.book else []
+
+    def grid(self, encoding: str | None, worksheet: str | None) -> Grid:
+        return workbook_grid(self.book, worksheet) if self.book else csv_grid(self.data, encoding)
+
+
+def open_contents(path: Path) -> Contents:
     data = _read(path)
-    book = _workbook(data)
-    grid = workbook_grid(book, options.worksheet) if book else csv_grid(data, options.encoding)
-    return replace(grid, digest=f"{hashlib.sha256(data).hexdigest()}:{len(data)}")
+    return Contents(data, _workbook(data))
+
+
+def open_grid(path: Path, options: SheetOptions) -> Grid:
+    return open_contents(path).grid(options.encoding, options.worksheet)
 
 
 def files_in(folder: Path) -> list[Path]:
@@ -72,12 +92,6 @@ def files_in(folder: Path) -> list[Path]:
             Phrase("{path} cannot be read: {reason}.", path=str(folder), reason=error.strerror)
         ) from error
     return sorted(files, key=lambda path: natural_order(path.name))
-
-
-def worksheet_names(path: Path) -> list[str]:
-    """Empty for a file of text."""
-    book = _workbook(_read(path))
-    return list(book.worksheets) if book else []
 
 
 def unreadable(error: OSError) -> InputError:

@@ -1,7 +1,7 @@
 """What workbooks share: which worksheet is meant, and each cell as it would be in a CSV file."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
@@ -27,6 +27,8 @@ class Workbook:
     # By name, whether each is visible.
     worksheets: Mapping[str, bool]
     rows: Callable[[str], Iterator[Row]]
+    # Given a worksheet whose rows have been asked for, it returns the lines that are hidden.
+    hidden: Callable[[str], Collection[int]] = lambda name: ()
 
 
 @contextmanager
@@ -45,10 +47,11 @@ def opening() -> Iterator[None]:
 def workbook_grid(book: Workbook, wanted: str | None) -> Grid:
     with opening():
         if wanted is None:
-            return Grid(_only_sheet(book))
+            name, rows = _only_sheet(book)
+            return Grid(rows, worksheet=name, hidden=book.hidden(name))
         for name in book.worksheets:
             if fold(name) == fold(wanted):
-                return Grid(book.rows(name))
+                return Grid(book.rows(name), worksheet=name, hidden=book.hidden(name))
     raise InputError(
         Phrase(
             "There is no worksheet {name}. Use one of: {names}.",
@@ -58,7 +61,7 @@ def workbook_grid(book: Workbook, wanted: str | None) -> Grid:
     )
 
 
-def _only_sheet(book: Workbook) -> Iterator[Row]:
+def _only_sheet(book: Workbook) -> tuple[str, Iterator[Row]]:
     shown = [name for name, visible in book.worksheets.items() if visible] or list(book.worksheets)
     heads: dict[str, list[Row]] = {}
     rest: dict[str, Iterator[Row]] = {}
@@ -80,7 +83,7 @@ def _only_sheet(book: Workbook) -> Iterator[Row]:
             )
         )
     (name,) = filled
-    return chain(heads[name], rest[name]) if name in rest else book.rows(name)
+    return name, chain(heads[name], rest[name]) if name in rest else book.rows(name)
 
 
 def text_rows(rows: Iterable[Iterable[object]]) -> Iterator[Row]:

@@ -23,6 +23,8 @@ def open_xls(data: bytes) -> Workbook:
         if (shown := book.format_map.get(style.format_key)) and shows_percent(shown.format_str or "")
     }
 
+    hidden: dict[str, set[int]] = {}
+
     def value(cell: Any) -> object:
         if cell.ctype == xlrd.XL_CELL_ERROR:
             return xlrd.error_text_from_code.get(cell.value, "#N/A")
@@ -38,6 +40,7 @@ def open_xls(data: bytes) -> Workbook:
     def rows(name: str) -> Iterator[Row]:
         sheet = book.sheet_by_name(name)
         book.unload_sheet(name)
+        hidden[name] = {row + 1 for row, shown in sheet.rowinfo_map.items() if shown.hidden}
         # One long text may be shared by every cell.
         values = (each for row in range(sheet.nrows) for each in sheet.row_values(row))
         if sum(len(each) for each in values if isinstance(each, str)) > MAX_BYTES:
@@ -50,4 +53,4 @@ def open_xls(data: bytes) -> Workbook:
         return visible
 
     names = book.sheet_names()
-    return Workbook({name: len(names) == 1 or is_visible(name) for name in names}, rows)
+    return Workbook({name: len(names) == 1 or is_visible(name) for name in names}, rows, hidden.__getitem__)

@@ -17,6 +17,8 @@ _ATTRIBUTE = re.compile(rb"(\w+)=[\"']([^\"']*)")
 _VALUE = re.compile(rb"<v\b[^<>]*>([^<]+)")
 _FORMULA = re.compile(rb"<f\b[^<>]*>([^<]*)")
 _UNCALCULATED = re.compile(rb"(?:</f>|<f\b[^<>]*/>)\s*(?:<v\s*/>|<v></|</c>)")
+_NO_PART = re.compile(rb"<(?:\w+:)?sheet\b[^<>]*:id=(?:\"\"|'')[^<>]*/>")
+_HIDDEN = re.compile(rb"<row\b(?=[^<>]*\shidden=[\"'](?:1|true))[^<>]*?\sr=[\"'](\d+)")
 _ERROR = re.compile(rb" t=[\"']e[\"']")
 
 
@@ -28,7 +30,24 @@ def open_xlsx(archive: zipfile.ZipFile) -> Workbook:
             xml = _PREFIX.sub(rb"\1", xml) if b":sheetData" in xml else xml
             _check_size(xml, text_sizes)
             rewritten[name] = _as_text(xml, formats)
-    return open_copy(archive, rewritten)
+    # A workbook with macros may list a module as a worksheet, with no part of its own.
+    rewritten["xl/workbook.xml"] = _NO_PART.sub(b"", archive.read("xl/workbook.xml"))
+    return open_copy(archive, rewritten, _hidden_rows(archive, rewritten))
+
+
+def _hidden_rows(archive: zipfile.ZipFile, parts: dict[str, bytes]) -> dict[str, set[int]]:
+    """Return the hidden lines of each worksheet that has any."""
+    lines = {
+        name.rpartition("/")[2]: _HIDDEN.findall(xml) for name, xml in parts.items() if b" hidden=" in xml
+    }
+    links = ElementTree.fromstring(_part(archive, "xl/_rels/workbook.xml.rels") or b"<none/>")
+    files = {link.get("Id"): link.get("Target", "").rpartition("/")[2] for link in links}
+    return {
+        sheet.get("name", ""): set(map(int, lines.get(files.get(link, ""), ())))
+        for sheet in ElementTree.fromstring(parts["xl/workbook.xml"]).iterfind("{*}sheets/{*}sheet")
+        for attribute, link in sheet.items()
+        if attribute.endswith("}id")
+    }
 
 
 def _part(archive: zipfile.ZipFile, name: str) -> bytes:

@@ -6,7 +6,7 @@ it is handed a copy in which such cells have been turned into text.
 
 import io
 import zipfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
@@ -14,7 +14,9 @@ from daq.sheets.formats.workbook import Workbook, text_rows
 from daq.sheets.grid import Row, check_extent
 
 
-def open_copy(archive: zipfile.ZipFile, rewritten: Mapping[str, bytes]) -> Workbook:
+def open_copy(
+    archive: zipfile.ZipFile, rewritten: Mapping[str, bytes], hidden: Mapping[str, Collection[int]]
+) -> Workbook:
     data = io.BytesIO()
     with zipfile.ZipFile(data, "w") as copy:
         for name in dict.fromkeys(archive.namelist()):
@@ -32,4 +34,8 @@ def open_copy(archive: zipfile.ZipFile, rewritten: Mapping[str, bytes]) -> Workb
         return text_rows([*margin, *row] for row in sheet.iter_rows())
 
     sheets = (each for each in book.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet)
-    return Workbook({each.name: each.visible == SheetVisibleEnum.Visible for each in sheets}, rows)
+    return Workbook(
+        {each.name: each.visible == SheetVisibleEnum.Visible for each in sheets},
+        rows,
+        lambda name: hidden.get(name, ()),
+    )

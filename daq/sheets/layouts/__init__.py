@@ -1,1 +1,1 @@
-"""Where the table lies in a sheet, and which way round it is. `finding` tells the layouts apart."""
+"""Each layout is a function that proposes a selection. `search` tries them in turn."""

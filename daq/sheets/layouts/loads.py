@@ -1,23 +1,26 @@
-"""A paper form for the oedometer, with the times down the side and a column for each load."""
+"""A paper form for the oedometer, with a column for each load or a row for each load."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import chain
+from itertools import takewhile
 
 from analysis.phrase import Phrase
 from daq.core.errors import InputError
 from daq.core.kind import Entry, Kind
 from daq.core.units import convertible, is_unit
+from daq.sheets.blocks import NOT_READ
+from daq.sheets.cells import clock_seconds
 from daq.sheets.grid import Row, place
 from daq.sheets.headings import Match, match_heading, split_heading
 from daq.sheets.matching import Stated, candidates, match_columns, stated_entry
 from daq.sheets.names import key, match_word, words
-from daq.sheets.numerals import Exact, is_number, without_fractions
+from daq.sheets.numerals import is_number, split_number, without_fractions
 from daq.sheets.options import EACH_LOAD
 from daq.sheets.preamble import filled, is_value
-from daq.sheets.table import Arrangement, Column, Table, gather_table
-from daq.sheets.text import is_blank, quoted, tidy
+from daq.sheets.selection import Block, Label, Range, Selection
+from daq.sheets.source import Page
+from daq.sheets.text import quoted
 
 # As in "Load 3: 100 kPa", "dial at 0,5 kg/cm2" and "25 kPa (unloading)".
 _LOAD = re.compile(
@@ -29,72 +32,58 @@ _RANGE = re.compile(r"(?i)(?:\bto\b|[-–>→/])\s*\d")
 _SUM = re.compile(r"(?:\+|\d ?[x×*]) ?$")
 _THOUSANDS_MARK = re.compile(r"(?<=\d)[ '’](?=\d{3}(?!\d))")
 _ROOT_TIME = re.compile(r"(?i)root|sqrt|√|kök|\blog|\^ ?\(?(0[.,]5|1/2)")
-_NOT_READ = ("time", "stress", "deflection", "state")
 # How far above the headings the loads, and the name of what was read, may stand.
-_ROWS_ABOVE = 3
+ROWS_ABOVE = 3
 
 
 @dataclass(frozen=True)
-class _Load:
+class Load:
     number: str
     unit: str
     place: Phrase
     # The rest of its cell.
     words: str = ""
 
-    def column(self, entry: Entry, cell: str, unit: str) -> Column:
-        return Column(entry, unit, EACH_LOAD, [cell], lambda _: self.place)
+
+def stress_entry(kind: Kind) -> Entry | None:
+    """Return the column of loads, if the test is one that is loaded in steps."""
+    entries = {entry.name: entry for entry in kind.columns if entry.strict}
+    return entries.get("stress") if "time" in entries else None
 
 
-@dataclass(frozen=True)
-class LoadTable:
-    layout: Arrangement
-    stress: Entry
-    # Each load, with the columns that belong to it. They may share one of times.
-    loads: list[tuple[_Load, dict[int, Match]]]
-
-    def gather(self, kind: Kind, separator: str) -> Table:
-        """One load under another, as the reduction takes them."""
-        matches = dict(sorted(item for _, own in self.loads for item in own.items()))
-        wide = gather_table(self.layout, matches, {}, kind, separator)
-        columns = dict(zip(matches, wide.columns, strict=True))
-        pieces: dict[str, list[tuple[Column, list[int]]]] = {}
-        states = self._states(kind)
-        for number, (load, own) in enumerate(self.loads):
-            read = [columns[index] for index, match in own.items() if match.entry.name not in _NOT_READ]
-            rows = [row for row, cell in enumerate(read[0].cells) if not is_blank(tidy(cell))]
-            for entry, cell, unit in [(self.stress, load.number, load.unit), *states[number : number + 1]]:
-                pieces.setdefault(entry.name, []).append((load.column(entry, cell, unit), [0] * len(rows)))
-            for index in own:
-                pieces.setdefault(columns[index].entry.name, []).append((columns[index], rows))
-        return replace(wide, columns=[_stacked(parts) for parts in pieces.values()], dates=[])
-
-    def _states(self, kind: Kind) -> list[tuple[Entry, str, str]]:
-        """From a heading such as "200 kPa (flooded)" on, the specimen is wet. Empty if none says so."""
-        state = next((entry for entry in kind.columns if entry.name == "state"), None)
-        said = [any(match_word(word, ("wet",)) for word in words(load.words)) for load, _ in self.loads]
-        if not state or not any(said) or any(match.entry == state for match in self.loads[0][1].values()):
-            return []
-        return [(state, "wet" if any(said[: number + 1]) else "dry", "") for number in range(len(said))]
-
-
-def find_loads(head: list[Row], rest: Iterator[Row], kind: Kind, stated: Stated) -> LoadTable | None:
+def labels_of(loads: Sequence[Load], kind: Kind, has_state: bool = False) -> list[list[Label]]:
+    """Return each load's labels. From a heading such as "200 kPa (flooded)" on, the specimen is wet."""
     entries = {entry.name: entry for entry in kind.columns}
-    if not {"stress", "time"} <= entries.keys():
-        return None
-    given = [stated_entry(name, kind) for name, title in stated if title == EACH_LOAD]
-    stated = [(name, title) for name, title in stated if title != EACH_LOAD]
+    said = [any(match_word(word, ("wet",)) for word in words(load.words)) for load in loads]
+    labels = [[Label(entries["stress"], load.number, load.unit, load.place)] for load in loads]
+    for number, load in enumerate(loads if any(said) and "state" in entries and not has_state else ()):
+        labels[number].append(
+            Label(entries["state"], "wet" if any(said[: number + 1]) else "dry", "", load.place)
+        )
+    return labels
+
+
+def _split_stated(kind: Kind, stated: Stated) -> tuple[list[Match], Stated] | None:
+    """Return what is said to be under each load, and the other stated columns."""
+    others = [(name, title) for name, title in stated if title != EACH_LOAD]
     # Whoever names other columns one by one wants just those.
-    if any(title and stated_entry(name, kind).entry.name != "time" for name, title in stated):
+    if not stress_entry(kind) or any(
+        title and stated_entry(name, kind).entry.name != "time" for name, title in others
+    ):
         return None
+    return [stated_entry(name, kind) for name, title in stated if title == EACH_LOAD], others
+
+
+def column_for_each_load(page: Page, kind: Kind, stated: Stated) -> Selection | None:
+    if not (split := _split_stated(kind, stated)):
+        return None
+    (given, stated), head = split, page.head
     for at, (line, cells) in enumerate(head[:-1]):
-        if is_number(cells[0]):
-            continue
-        titles = dict(filled(cells))
+        titles = {} if is_number(cells[0]) else dict(filled(cells))
         times = [index for index, title in titles.items() if _is_time(title, kind, stated)]
         if not times or not _times_follow(head[at + 1 : at + 3], times[0], kind):
             continue
-        above = head[max(0, at - _ROWS_ABOVE) : at]
+        above = head[max(0, at - ROWS_ABOVE) : at]
         found = candidates(titles, max(titles) + 1, kind, stated)
         # What was read may also be said under the headings.
         under = [head[at + 1]] if _titles_in(head[at + 1], kind) else []
@@ -102,14 +91,82 @@ def find_loads(head: list[Row], rest: Iterator[Row], kind: Kind, stated: Stated)
             line, titles, found, above, kind
         )
         if loads:
-            others = [row for row in head[:at] if row[0] not in used]
-            width = max(*titles, *loads[-1][1]) + 1
-            layout = Arrangement(others, head[at], chain(head[at + 1 + len(under) :], rest), width)
-            return LoadTable(layout, entries["stress"], loads)
+            block = Block(
+                page, Range(line, 0, None, max(*titles, *loads[-1][1])), titles, head[at + len(under)][0] + 1
+            )
+            return Selection(
+                _each_load(block, loads, kind), [row for row in head[:at] if row[0] not in used], by_load=True
+            )
     return None
 
 
-_Found = tuple[list[tuple[_Load, dict[int, Match]]], set[int]]
+def _each_load(block: Block, loads: list[tuple[Load, dict[int, Match]]], kind: Kind) -> list[Block]:
+    taken = {index for _, own in loads for index in own}
+    has_state = any(match.entry.name == "state" for match in loads[0][1].values())
+    labels = labels_of([load for load, _ in loads], kind, has_state)
+    return [
+        replace(block, matches=own, skipped=taken - set(own), labels=label)
+        for (_, own), label in zip(loads, labels, strict=True)
+    ]
+
+
+def row_for_each_load(page: Page, kind: Kind, stated: Stated) -> Selection | None:
+    """The times run across, as in `time (min),0,0.25,1` over `25 kPa,0,0.07,0.12`."""
+    split, head = _split_stated(kind, stated), page.head
+    for at, (line, cells) in enumerate(head[:100] if split else ()):
+        (left, corner), *times = filled(cells)
+        if (
+            len(times) < 3
+            or is_value(corner, kind)
+            or not all(
+                split_number(without_fractions(t)) or clock_seconds(t, "ms") is not None for _, t in times
+            )
+        ):
+            continue
+        titled = [
+            (row[0], m)
+            for row in [*head[max(0, at - ROWS_ABOVE) : at], (line, re.split(r" / |\\", corner))]
+            for m in _titles_in(row, kind)
+        ]
+        named = {match.entry.name: match for _, match in titled}
+        loads = _loads_down(head[at + 1 :], left, named["stress"].unit if "stress" in named else "")
+        time = named.get("time") or _time_in_cell(times[-1][1], kind)
+        if split and time and len(loads) > 1:
+            read = [match for name, match in named.items() if name not in NOT_READ] + split[0]
+            blocks = [
+                Block(
+                    page,
+                    Range(line, left, own, times[-1][0]),
+                    {line: corner, own: page.cell(own, left)},
+                    trials=[index for index, _ in times],
+                    starts={line: left + 1, own: left + 1},
+                    matches={line: time, own: _what_was_read(load, read, page.cell(own, left), kind)},
+                    labels=labels,
+                )
+                for (own, load), labels in zip(
+                    loads.items(), labels_of(list(loads.values()), kind), strict=True
+                )
+            ]
+            used = {*loads, line, *(own for own, _ in titled)}
+            return Selection(blocks, [row for row in head if row[0] not in used], by_load=True)
+    return None
+
+
+def _time_in_cell(text: str, kind: Kind) -> Match | None:
+    number = split_number(text)
+    return stated_entry("time", kind) if number and convertible(number[1], "s") else None
+
+
+def _loads_down(rows: list[Row], index: int, unit: str) -> dict[int, Load]:
+    """Return the loads that begin these rows, by line, as far as the first row that has none."""
+    loads = (
+        (line, read_load(dict(filled(cells)).get(index, ""), unit, place(line, index)))
+        for line, cells in rows
+    )
+    return {line: load for line, load in takewhile(lambda each: each[1] and each[1].unit, loads) if load}
+
+
+_Found = tuple[list[tuple[Load, dict[int, Match]]], set[int]]
 
 
 def _in_headings(
@@ -132,22 +189,10 @@ def _in_headings(
     # Bare numbers with nothing to call them loads may be a logger's channels.
     if not (given or any(load.unit for load in loads.values()) or named):
         return None
-    for index, title in titles.items():
-        # Left out, its settlement would be added to that of the next load.
-        if (
-            index > min(times)
-            and index not in {*loads, *found}
-            and re.search(r"\d", title)
-            and not _ROOT_TIME.search(title)
-        ):
-            raise InputError(
-                Phrase(
-                    "{place}: {text} is not a load, such as '50 kPa'. Correct it.",
-                    place=place(line, index),
-                    text=quoted(title),
-                )
-            )
-    own = [match for _, match in reversed(named) if match.entry.name not in _NOT_READ]
+    _refuse_unread_loads(
+        line, {i: t for i, t in titles.items() if i > min(times) and i not in {*loads, *found}}
+    )
+    own = [match for _, match in reversed(named) if match.entry.name not in NOT_READ]
     titled = [match for match in own if match.unit] + given + own
     columns = []
     for index, load in loads.items():
@@ -156,16 +201,26 @@ def _in_headings(
     return columns, {line for line, _ in named}
 
 
+def _refuse_unread_loads(line: int, titles: dict[int, str]) -> None:
+    """If a load were left out, its settlement would be added to that of the next."""
+    for index, title in titles.items():
+        if re.search(r"\d", title) and not _ROOT_TIME.search(title):
+            raise InputError(
+                Phrase(
+                    "{place}: {text} is not a load, such as '50 kPa'. Correct it.",
+                    place=place(line, index),
+                    text=quoted(title),
+                )
+            )
+
+
 def _over_headings(
     line: int, titles: dict[int, str], found: dict[int, Match], above: list[Row], kind: Kind
 ) -> _Found:
     """`stress (kPa),25,50` over `time (min),dial (mm),dial (mm)`. Each load may have times of its own."""
     for row_line, cells in reversed(above):
-        texts = filled(cells)
-        label = match_heading(texts[0][1], kind.columns)
-        unit = label.unit if label and label.entry.name == "stress" else ""
-        loads = {index: load for index, load in _loads(row_line, dict(texts), unit).items() if load.unit}
-        if len(loads) < 2 or len(loads) < len(texts) - 1:
+        loads = _row_of_loads(row_line, cells, kind)
+        if not loads:
             continue
         used = {row_line}
         # One heading may span the loads, or a title above them stand for it.
@@ -174,18 +229,31 @@ def _over_headings(
             spanning = [match for index, match in found.items() if index in loads] or [m for _, m in titled]
             found = found | {index: match for index in loads for match in spanning[-1:]}
             used |= {each for each, _ in titled}
-        shared = match_columns(line, titles, {i: match for i, match in found.items() if i < min(loads)})
-        columns = []
-        for start, end in zip(loads, [*list(loads)[1:], max(*titles, *loads) + 1], strict=True):
-            own = match_columns(line, titles, {i: match for i, match in found.items() if start <= i < end})
-            names = {match.entry.name for match in own.values()}
-            columns.append(
-                (loads[start], own | {i: m for i, m in shared.items() if m.entry.name not in names})
-            )
-        kinds = {frozenset(match.entry.name for match in own.values()) for _, own in columns}
-        if len(kinds) == 1 and "stress" not in (names := set(kinds.pop())) and names - set(_NOT_READ):
+        if columns := _under_loads(line, titles, found, loads):
             return columns, used
     return [], set()
+
+
+def _row_of_loads(line: int, cells: list[str], kind: Kind) -> dict[int, Load]:
+    texts = filled(cells)
+    label = match_heading(texts[0][1], kind.columns)
+    unit = label.unit if label and label.entry.name == "stress" else ""
+    loads = {index: load for index, load in _loads(line, dict(texts), unit).items() if load.unit}
+    return loads if len(loads) >= max(2, len(texts) - 1) else {}
+
+
+def _under_loads(
+    line: int, titles: dict[int, str], found: dict[int, Match], loads: dict[int, Load]
+) -> list[tuple[Load, dict[int, Match]]]:
+    """Return each load with its columns, if all the loads have the same ones."""
+    shared = match_columns(line, titles, {i: match for i, match in found.items() if i < min(loads)})
+    columns = []
+    for start, end in zip(loads, [*list(loads)[1:], max(*titles, *loads) + 1], strict=True):
+        own = match_columns(line, titles, {i: match for i, match in found.items() if start <= i < end})
+        names = {match.entry.name for match in own.values()}
+        columns.append((loads[start], own | {i: m for i, m in shared.items() if m.entry.name not in names}))
+    first, *others = {frozenset(match.entry.name for match in own.values()) for _, own in columns}
+    return columns if not others and "stress" not in first and first - set(NOT_READ) else []
 
 
 def _is_time(title: str, kind: Kind, stated: Stated) -> bool:
@@ -205,9 +273,9 @@ def _titles_in(row: Row, kind: Kind) -> list[Match]:
     return [match for match in matches if match] if all(matches) else []
 
 
-def _loads(line: int, texts: dict[int, str], unit: str) -> dict[int, _Load]:
+def _loads(line: int, texts: dict[int, str], unit: str) -> dict[int, Load]:
     """In "3 200 kPa" the 3 is thousands, unless the loads are numbered: all, or all but a seating load."""
-    loads = {i: load for i, text in texts.items() if (load := _load(text, unit, place(line, i)))}
+    loads = {i: load for i, text in texts.items() if (load := read_load(text, unit, place(line, i)))}
     numbered = sum(bool(re.search(r"\d [1-9]", texts[index])) for index in loads)
     is_bare = len(loads) == 1 and texts[min(loads)][0].isdigit()
     if not is_bare and (numbered == len(loads) or numbered == len(loads) - 1 > 2):
@@ -216,22 +284,22 @@ def _loads(line: int, texts: dict[int, str], unit: str) -> dict[int, _Load]:
     return loads | _loads(line, whole, unit) if whole else loads
 
 
-def _load(text: str, unit: str, where: Phrase) -> _Load | None:
+def read_load(text: str, unit: str, where: Phrase) -> Load | None:
     if is_number(text):
-        return _Load(text, unit, where)
+        return Load(text, unit, where)
     text = without_fractions(text[:100])
     # In "25 kPa to 50 kPa" the last is the load.
     for found in list(_LOAD.finditer(text))[:: -1 if _RANGE.search(text) else 1]:
         if convertible(found[2], "kPa") and not _SUM.search(text[: found.start()]):
-            return _Load(found[1], found[2], where, f"{text[: found.start()]} {text[found.end() :]}".strip())
+            return Load(found[1], found[2], where, f"{text[: found.start()]} {text[found.end() :]}".strip())
     return None
 
 
-def _what_was_read(load: _Load, titled: list[Match], title: str, kind: Kind) -> Match:
+def _what_was_read(load: Load, titled: list[Match], title: str, kind: Kind) -> Match:
     name, unit = split_heading(load.words)
     unit = unit if is_unit(unit) else ""
     own = match_heading(re.sub(r"(?i)\b(at|under)\b", "", name), kind.columns)
-    if own and own.entry.name not in _NOT_READ:
+    if own and own.entry.name not in NOT_READ:
         return replace(
             own, unit=unit or own.unit or next((m.unit for m in titled if m.entry == own.entry), "")
         )
@@ -245,31 +313,3 @@ def _what_was_read(load: _Load, titled: list[Match], title: str, kind: Kind) -> 
             load=quoted(title),
         )
     )
-
-
-def _stacked(parts: list[tuple[Column, list[int]]]) -> Column:
-    first = parts[0][0]
-    cells: list[str] = []
-    for column, rows in parts:
-        # A unit in the cell comes before the heading's.
-        own = (
-            column.cells if column.unit == first.unit else [_with_unit(c, column.unit) for c in column.cells]
-        )
-        cells += [own[row] for row in rows]
-
-    def where(row: int) -> Phrase:
-        for column, rows in parts:
-            if row < len(rows):
-                return column.place(rows[row])
-            row -= len(rows)
-        raise IndexError(row)
-
-    return replace(
-        first, title=first.title if first.entry.name == "time" else EACH_LOAD, cells=cells, place=where
-    )
-
-
-def _with_unit(cell: str, unit: str) -> str:
-    """Without one, it is left to be refused: it must not take the first column's."""
-    text = f"{cell} {unit or '(no unit)'}" if is_number(tidy(cell)) else cell
-    return Exact(text) if isinstance(cell, Exact) else text

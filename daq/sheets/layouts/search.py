@@ -1,88 +1,118 @@
-"""Tries each layout in turn, and gathers the table that is found."""
+"""Finds the selection for a file: the one that a person pointed at, or the first that a layout proposes."""
 
-from collections.abc import Iterator
-from itertools import chain
+from dataclasses import replace
 
 from analysis.phrase import Phrase
-from daq.core.errors import InputError
+from daq.core.errors import InputError, fix_of
 from daq.core.kind import Kind
-from daq.sheets.grid import Row
-from daq.sheets.layouts.loads import LoadTable, find_loads
-from daq.sheets.layouts.turned import find_turned
-from daq.sheets.layouts.upright import find_by_names, find_by_shape
-from daq.sheets.matching import Stated, candidates, is_position, match_columns
-from daq.sheets.preamble import filled
-from daq.sheets.rivals import find_rivals
-from daq.sheets.table import Arrangement, Table, gather_table
+from daq.sheets.derived import as_read
+from daq.sheets.headings import match_heading
+from daq.sheets.layouts.loads import column_for_each_load, row_for_each_load
+from daq.sheets.layouts.loggers import in_our_words, table_after_header
+from daq.sheets.layouts.pointed import pointed_tables, table_beside_fields
+from daq.sheets.layouts.repeated import block_for_each_load, load_pages, worksheet_for_each_load
+from daq.sheets.layouts.turned import turned_table
+from daq.sheets.layouts.upright import find_by_names, find_by_shape, table_under
+from daq.sheets.matching import Stated, is_position
+from daq.sheets.options import SheetOptions
+from daq.sheets.preamble import find_test
+from daq.sheets.selection import Selection, parse_range
+from daq.sheets.source import Page, SheetFile
 from daq.sheets.text import quoted
 
 
-def find_table(
-    head: list[Row], rest: Iterator[Row], kind: Kind, stated: Stated, separator: str
-) -> Arrangement | LoadTable | None:
-    """It takes nothing from `rest`."""
-    if loads := find_loads(head, rest, kind, stated):
-        return loads
-    named = find_by_names(head, kind, stated)
-    by_position = any(is_position(title) for _, title in stated)
-    if named and named.names_several:
-        return _under(head, named.at, rest)
-    shaped = find_by_shape(head, kind, stated) if kind.columns else None
-    turned = find_turned(head, kind, stated, separator)
-    # A logger may note a time and a load above its own table.
-    if turned and not (shaped and shaped.rows > 1 and head[shaped.start] in turned.above):
-        return turned
-    if named and named.has_values and not by_position:
-        return _under(head, named.at, rest)
-    if shaped and (shaped.rows > 1 or stated):
-        if shaped.headings is not None:
-            return _under(head, shaped.headings, rest, shaped.width if by_position else 0)
-        start = shaped.start
-        return Arrangement(head[:start], (head[start][0], []), chain(head[start:], rest), shaped.width)
-    return _under(head, named.at, rest) if named else None
+def home_page(file: SheetFile, options: SheetOptions) -> Page:
+    """Return the page that holds the fields."""
+    pointed = [parse_range(text, "tables").worksheet for text in options.tables]
+    if pointed and pointed[0] and not options.worksheet:
+        page = file.page(options, pointed[0])
+        if options.test or page.own_test:
+            return page
+    try:
+        return file.page(options)
+    except InputError as error:
+        if fix_of(error).option == "worksheet" and (pages := load_pages(file, options)):
+            return pages[0]
+        raise
 
 
-def read_table(
-    head: list[Row], rest: Iterator[Row], kind: Kind, stated: Stated, separator: str
-) -> tuple[list[Row], Table]:
-    """The rows that are no part of the table, and the table."""
-    layout = find_table(head, rest, kind, stated, separator)
-    if isinstance(layout, LoadTable):
-        return layout.layout.above, layout.gather(kind, separator)
-    if (layout is None or layout.origin) and (
-        beyond := next((line for line, cells in rest if any(cells)), None)
+def with_field_columns(options: SheetOptions, kind: Kind) -> SheetOptions:
+    """Return the options with each stated column that gives a field, such as the mould's mass, as a label."""
+    fields = [
+        (name, title)
+        for name, title in options.columns
+        if title and not match_heading(name, kind.all_columns) and match_heading(name, kind.all_fields)
+    ]
+    columns = tuple(pair for pair in options.columns if pair not in fields)
+    return replace(options, columns=columns, labels=(*options.labels, *fields))
+
+
+def select(file: SheetFile, options: SheetOptions) -> tuple[Kind, Selection]:
+    """Return the kind of test, with every column that can be read for it, and where its data are."""
+    page = home_page(file, options)
+    kind = as_read(find_test(page.head, options.test).name)
+    options = with_field_columns(options, kind)
+    if options.tables:
+        selection = pointed_tables(file, page, kind, options)
+    elif options.across:
+        selection = turned_table(page, kind, options.columns) or pointed_tables(
+            file, page, kind, replace(options, tables=(f"A{page.head[0][0]}:",))
+        )
+    else:
+        selection = worksheet_for_each_load(file, page, kind, options) or _propose(
+            page, kind, options.columns
+        )
+    return kind, replace(selection, rest=in_our_words(selection.rest, kind))
+
+
+def _propose(page: Page, kind: Kind, stated: Stated) -> Selection:
+    for layout in (
+        table_after_header,
+        block_for_each_load,
+        row_for_each_load,
+        column_for_each_load,
+        table_beside_fields,
+        _one_table,
     ):
+        if selection := layout(page, kind, stated):
+            return selection
+    _refuse_rows_beyond(page)
+    if title := next((title for _, title in stated if title), None):
         raise InputError(
             Phrase(
-                "No table begins before line {line}. Check the headings, or name them with --column.",
+                "--column: no column is headed {title}. Check the file's headings, or give the table's range"
+                " with --table.",
+                title=quoted(title),
+            )
+        )
+    return Selection([], page.head)
+
+
+def _one_table(page: Page, kind: Kind, stated: Stated) -> Selection | None:
+    """The surest sign comes first: several known headings, known labels down the side, then the shape."""
+    head = page.head
+    named = find_by_names(head, kind, stated)
+    if named and named.names_several:
+        return table_under(page, named.at, kind)
+    shaped = find_by_shape(head, kind, stated) if kind.columns else None
+    turned = turned_table(page, kind, stated)
+    # A logger may note a time and a load above its own table.
+    if turned and not (shaped and shaped.rows > 1 and head[shaped.start] in turned.rest):
+        _refuse_rows_beyond(page)
+        return turned
+    by_position = any(is_position(title) for _, title in stated)
+    is_named = named and named.has_values and not by_position
+    if shaped and not is_named and (shaped.rows > 1 or stated):
+        return shaped.selection(page, kind, by_position)
+    return table_under(page, named.at, kind) if named else None
+
+
+def _refuse_rows_beyond(page: Page) -> None:
+    if beyond := next((line for line, cells in page.between(page.head[-1][0] + 1) if any(cells)), None):
+        raise InputError(
+            Phrase(
+                "No table begins before line {line}. Check the headings, or give the table's range with"
+                " --table.",
                 line=beyond,
             )
         )
-    if layout is None:
-        if title := next((title for _, title in stated if title), None):
-            raise InputError(
-                Phrase(
-                    "--column: no column is headed {title}. Check the file's headings.", title=quoted(title)
-                )
-            )
-        return head, Table()
-    titles = layout.titles
-    found = candidates(titles, layout.width, kind, stated)
-    line = layout.place(0, 0).values["line"] if layout.origin else layout.headings[0]
-    matches = match_columns(line, titles, found)
-    rivals = find_rivals(titles, found, matches, kind)
-    if not matches and not titles:
-        raise InputError(
-            Phrase(
-                "The readings from line {line} on have no headings. Name their columns by position, as in"
-                ' --column "{heading}=1".',
-                line=line,
-                heading=kind.columns[0].heading,
-            )
-        )
-    return layout.above, gather_table(layout, matches, rivals, kind, separator)
-
-
-def _under(head: list[Row], at: int, rest: Iterator[Row], width: int = 0) -> Arrangement:
-    width = max(width, filled(head[at][1])[-1][0] + 1)
-    return Arrangement(head[:at], head[at], chain(head[at + 1 :], rest), width)

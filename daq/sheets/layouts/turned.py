@@ -1,6 +1,6 @@
 """A paper form with a column for each tin or trial: its headings run down the side."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from itertools import islice, pairwise, takewhile
 
 from analysis.phrase import Phrase
@@ -12,7 +12,8 @@ from daq.sheets.matching import Stated, is_position, stated_entry
 from daq.sheets.names import is_total, key, match_word
 from daq.sheets.numerals import is_number
 from daq.sheets.preamble import NOTE_ROWS, filled, is_value, stated_test
-from daq.sheets.table import Arrangement
+from daq.sheets.selection import Block, Range, Selection
+from daq.sheets.source import Page
 from daq.sheets.text import is_blank, quoted
 from daq.sheets.unused import Unused
 
@@ -31,47 +32,36 @@ class _Line:
     is_banner: bool = False
 
 
-@dataclass
-class _Turned:
-    titles: dict[tuple[str, int], str] = field(default_factory=dict)
-    trials: list[dict[int, str]] = field(default_factory=list)
-    # By trial (0 for the headings) and column, the line and index in the file.
-    origins: dict[tuple[int, int], tuple[int, int]] = field(default_factory=dict)
-    unused: list[Unused] = field(default_factory=list)
-
-    def place(self, trial: int, column: int) -> Phrase:
-        return place(*self.origins.get((trial, column), self.origins[0, column]))
-
-
-def find_turned(head: list[Row], kind: Kind, stated: Stated, separator: str) -> Arrangement | None:
-    """None unless two rows are labelled as columns of the test."""
+def turned_table(page: Page, kind: Kind, stated: Stated) -> Selection | None:
+    """It proposes nothing unless two rows are labelled as columns of the test."""
     named = {
         key(title): stated_entry(name, kind).entry
         for name, title in stated
         if key(title) and not is_position(title)
     }
-    lines = [_read_line(row, kind, named) for row in head]
+    lines = [_read_line(row, kind, named) for row in page.head]
+    table = _table_lines(lines, kind)
+    if not table:
+        return None
+    parts = _blocks(table)
+    for part in parts if page.grid.separator == "," else ():
+        _refuse_split_numbers(part)
+    blocks = [_block(page, part, kind) for part in parts]
+    taken = {line.row[0] for line in table}
+    unused = [item for part, block in zip(parts, blocks, strict=True) for item in _beyond(part, block)]
+    return Selection(blocks, [_given_once(line) for line in lines if line.row[0] not in taken], unused)
+
+
+def _table_lines(lines: list[_Line], kind: Kind) -> list[_Line]:
     known = [at for at, line in enumerate(lines) if line.entry and not line.is_banner]
     entries = {
         lines[at].entry for at in known if any(is_value(text, kind) for text in lines[at].cells.values())
     }
     if len({lines[at].entry for at in known}) < 2 or not entries - set(kind.fields):
-        return None
-    first, last = known[0], known[-1]
-    while first and _belongs(lines[first - 1]):
-        first -= 1
-    while last + 1 < len(lines) and _belongs(lines[last + 1]):
-        last += 1
-    table = [line for line in lines[first : last + 1] if line.entry or (line.cells and not line.is_field)]
-    turned = _Turned()
-    for block in _blocks(table):
-        if separator == ",":
-            _refuse_split_numbers(block)
-        _add_trials(turned, block, kind)
-    width, taken = len(turned.titles), {line.row[0] for line in table}
-    rows = ((n, [trial.get(index, "") for index in range(width)]) for n, trial in enumerate(turned.trials, 1))
-    above = [_given_once(line) for line in lines if line.row[0] not in taken]
-    return Arrangement(above, (0, list(turned.titles.values())), rows, width, turned.place, turned.unused)
+        return []
+    before = list(takewhile(_belongs, reversed(lines[: known[0]])))[::-1]
+    span = [*before, *lines[known[0] : known[-1] + 1], *takewhile(_belongs, lines[known[-1] + 1 :])]
+    return [line for line in span if line.entry or (line.cells and not line.is_field)]
 
 
 def row_labels(head: list[Row]) -> list[str]:
@@ -93,7 +83,8 @@ def _read_line(row: Row, kind: Kind, named: dict[str, Entry]) -> _Line:
     (index, label), *rest = texts[1:] if texts[1:] and texts[0][1].rstrip(".").isdigit() else texts
     line = _Line(row, index, label, dict(rest), is_field=bool(match_heading(label, kind.all_fields)))
     match = match_heading(label, kind.all_columns)
-    own = match.entry if match else None
+    # One bulk density or one stress is a result that the form works out.
+    own = match.entry if match and (match.entry.strict or len(rest) > 2) else None
     entry = named.get(key(label), named.get(key(split_heading(label)[0]), own))
     if not entry:
         return line
@@ -114,7 +105,10 @@ def _blocks(table: list[_Line]) -> list[list[_Line]]:
     blocks: list[list[_Line]] = [[]]
     for line in table:
         known = [each for each in blocks[-1] if each.entry and not each.is_banner]
-        if known and (line.is_banner or key(line.label) in (key(known[0].label), key(blocks[-1][0].label))):
+        firsts = [key(each.label) for each in (*known[:1], *blocks[-1][:1])]
+        # After a gap, any label that comes again begins a block, since the threads have no row of blows.
+        parted = bool(known) and line.row[0] > blocks[-1][-1].row[0] + 1
+        if known and (line.is_banner or key(line.label) in firsts + [key(e.label) for e in known if parted]):
             blocks.append([])
         blocks[-1].append(line)
     return blocks
@@ -136,35 +130,29 @@ def _refuse_split_numbers(block: list[_Line]) -> None:
             )
 
 
-def _add_trials(turned: _Turned, block: list[_Line], kind: Kind) -> None:
-    indices = _trial_indices(block, kind)
-    seen: list[str] = []
-    trials: list[dict[int, str]] = [{} for _ in indices]
-    for line in block:
-        title = _title(line, min(indices, default=0))
-        # A label that comes twice in one block makes two columns, which are then refused.
-        name = (key(title), seen.count(key(title)))
-        seen.append(key(title))
-        turned.titles.setdefault(name, title)
-        column = list(turned.titles).index(name)
-        turned.origins.setdefault((0, column), (line.row[0], line.index))
-        for number, (index, trial) in enumerate(zip(indices, trials, strict=True), len(turned.trials) + 1):
-            # A choice is written once, over all the trials that it is for.
-            if line.entry and line.entry.choices:
-                index = max((own for own in line.cells if own <= index), default=index)
-            trial[column] = line.row[1][index] if index in line.cells else ""
-            turned.origins[number, column] = (line.row[0], index)
-    turned.trials += trials
-    beyond = (
+def _block(page: Page, lines: list[_Line], kind: Kind) -> Block:
+    trials = _trial_indices(lines, kind)
+    return Block(
+        page,
+        Range(lines[0].row[0], min(line.index for line in lines), lines[-1].row[0], max(trials, default=0)),
+        {line.row[0]: _title(line, min(trials, default=0)) for line in lines},
+        trials=trials,
+        starts={line.row[0]: line.index + (not line.is_banner) for line in lines},
+        # A choice is written once, over all the trials that it is for.
+        spanning=[line.row[0] for line in lines if line.entry and line.entry.choices],
+    )
+
+
+def _beyond(lines: list[_Line], block: Block) -> list[Unused]:
+    """Return the first cell to the right of the trials, if there is one."""
+    cells = (
         (line, index)
-        for line in block
+        for line in lines
         if line.entry
         for index in line.cells
-        if index > max(indices, default=0)
+        if index > (block.area.right or 0)
     )
-    turned.unused += [
-        Unused(place(line.row[0], index), line.cells[index]) for line, index in islice(beyond, 1)
-    ]
+    return [Unused(place(line.row[0], index), line.cells[index]) for line, index in islice(cells, 1)]
 
 
 def _trial_indices(block: list[_Line], kind: Kind) -> list[int]:

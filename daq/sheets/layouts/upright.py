@@ -6,11 +6,13 @@ from typing import NamedTuple
 
 from daq.core.kind import Kind
 from daq.sheets.grid import Row
-from daq.sheets.headings import match_heading, misspelt, unit_in
+from daq.sheets.headings import match_heading, misspelt, names_a_form, unit_in
 from daq.sheets.matching import Stated, is_position
-from daq.sheets.names import key
+from daq.sheets.names import key, words
 from daq.sheets.numerals import is_number
 from daq.sheets.preamble import NOTE_ROWS, filled, is_test_label, is_value, named_kind, stated_test
+from daq.sheets.selection import Block, Range, Selection
+from daq.sheets.source import Page
 from daq.sheets.text import is_blank
 
 # Names, units, and a row of a logger's own.
@@ -31,6 +33,39 @@ class Shaped(NamedTuple):
     rows: int
     width: int
 
+    def selection(self, page: Page, kind: Kind, by_position: bool) -> Selection:
+        if self.headings is not None:
+            return table_under(page, self.headings, kind, self.width if by_position else 0)
+        line = page.head[self.start][0]
+        return Selection(
+            [Block(page, Range(line, 0, None, self.width - 1), {}, line)], page.head[: self.start]
+        )
+
+
+def table_under(page: Page, at: int, kind: Kind, width: int = 0) -> Selection:
+    """Propose the table that has its headings in this row of the page's head."""
+    (line, cells), rest = page.head[at], page.head[:at]
+    titles = dict(filled(cells))
+    if rest and rest[-1][0] == line - 1 and (joined := _two_rows(dict(filled(rest[-1][1])), titles, kind)):
+        titles, rest = titles | joined, rest[:-1]
+    area = Range(line, 0, None, max(width - 1, *titles))
+    return Selection([Block(page, area, titles, line + 1)], rest)
+
+
+def _two_rows(upper: dict[int, str], titles: dict[int, str], kind: Kind) -> dict[int, str]:
+    """Return the headings that begin in the row above, as "Cumulative" does over "retained (g)"."""
+    first = next(iter(upper.values()))
+    if any(map(is_datum, upper.values())) or is_test_label(first) or match_heading(first, kind.all_fields):
+        return {}
+    joined = {index: f"{upper[index]} {titles[index]}" for index in upper if index in titles}
+    return {
+        index: title
+        for index, title in joined.items()
+        # A title such as "Total stress test" is no part of the heading under it.
+        if (names_a_form(upper[index]) and (index > 0 or len(upper) > 1 or len(words(first)) == 1))
+        or (match_heading(title, kind.columns) and not match_heading(titles[index], kind.all_columns))
+    }
+
 
 def find_by_names(head: list[Row], kind: Kind, stated: Stated) -> Named | None:
     """The first row that names two columns; failing that, one, preferably with values under it."""
@@ -38,7 +73,7 @@ def find_by_names(head: list[Row], kind: Kind, stated: Stated) -> Named | None:
     best: dict[bool, Named] = {}
     for at, (_, cells) in enumerate(head):
         texts = filled(cells)
-        if cells[0] in NOTE_ROWS or any(_is_datum(text) and key(text) not in titles for _, text in texts):
+        if cells[0] in NOTE_ROWS or any(is_datum(text) and key(text) not in titles for _, text in texts):
             continue
         named = [index for index, text in texts if key(text) in titles or _names_column(text, kind)]
         if not named or (stated_test(cells) and len(named) < 2):
@@ -109,9 +144,9 @@ def _headings_above(head: list[Row], start: int, kind: Kind) -> int | None:
         texts = [text for _, text in filled(head[at][1])]
         is_field = match_heading(texts[0], kind.all_fields) and not match_heading(texts[0], kind.all_columns)
         # A logger may begin its headings with the date, and number its channels.
-        if named_kind(head[at][1]) or (is_field and (len(texts) < 3 or any(map(_is_datum, texts)))):
+        if named_kind(head[at][1]) or (is_field and (len(texts) < 3 or any(map(is_datum, texts)))):
             break
-        if any(_is_datum(text) and not text.isdigit() for text in texts):
+        if any(is_datum(text) and not text.isdigit() for text in texts):
             break
         if len(texts) >= max(count - 1, min(count, 2)) and not _is_units(texts):
             if found is None or _is_units([text for _, text in filled(head[at + 1][1])]):
@@ -136,7 +171,7 @@ def _is_numbered(cells: list[str], stated: Stated, width: int) -> bool:
     return max(map(int, wanted)) > width or numbers == list(range(numbers[0], numbers[0] + len(numbers)))
 
 
-def _is_datum(text: str) -> bool:
+def is_datum(text: str) -> bool:
     return is_number(text) or bool(re.match(r"\d+:\d", text))
 
 
@@ -144,7 +179,10 @@ def _names_column(text: str, kind: Kind) -> bool:
     if match := match_heading(text, kind.all_columns):
         # "sample" may head a column of names, but the row "sample,Sand" is a field.
         return not (match.entry.text and match_heading(text, kind.all_fields))
-    return not match_heading(text, kind.all_fields) and misspelt(text, kind.columns) is not None
+    return (
+        not match_heading(text, kind.all_fields)
+        and misspelt(text, [e for e in kind.columns if e.strict]) is not None
+    )
 
 
 def _has_value(cells: list[str], columns: list[int], kind: Kind) -> bool:

@@ -10,9 +10,12 @@ from daq.core.errors import InputError
 from daq.core.kind import SAMPLE_FIELDS, Entry, Kind
 from daq.core.record import Record
 from daq.sheets.fields import stated_field
+from daq.sheets.headings import match_heading
+from daq.sheets.layouts.search import with_field_columns
 from daq.sheets.matching import stated_entry
 from daq.sheets.options import DateOrder, DecimalMark, SheetOptions
 from daq.sheets.preamble import kind_named
+from daq.sheets.selection import parse_range
 
 # Fields of the apparatus and the method. A mapping keeps them unless it is told not to.
 _OF_THE_APPARATUS = frozenset(
@@ -50,6 +53,19 @@ class Signature:
 
 
 @dataclass(frozen=True)
+class Anchor:
+    """A range or a cell lies so many rows `down` and columns `right` of the `nth` cell with this label."""
+
+    label: str
+    nth: int = 1
+    down: int = 0
+    right: int = 0
+    # The range runs to the table's end, or to the row before the one that has the text `until`.
+    grows: bool = False
+    until: str = ""
+
+
+@dataclass(frozen=True)
 class SheetMapping:
     """The keys of its tables are headings such as "dial (mm)"."""
 
@@ -71,6 +87,16 @@ class SheetMapping:
     decimal: DecimalMark | None = None
     date_order: DateOrder | None = None
     worksheet: str | None = None
+    tables: tuple[str, ...] = ()
+    across: bool = False
+    # The cell, such as "F2", in which each file has the value.
+    places: dict[str, str] = field(default_factory=dict)
+    # For each table in turn, the cell that has a value for all its rows, such as ("stress (kPa)", "B4").
+    loads: tuple[tuple[str, str], ...] = ()
+    where: dict[str, str] = field(default_factory=dict)
+    split: str | None = None
+    # By each of those ranges and cells, the label that it moves with.
+    anchors: dict[str, Anchor] = field(default_factory=dict)
 
     @property
     def kind(self) -> Kind:
@@ -102,19 +128,32 @@ class SheetMapping:
             date_order=given.date_order or self.date_order,
             worksheet=given.worksheet or self.worksheet,
             reviewed=True,
+            tables=given.tables or self.tables,
+            across=given.across or self.across,
+            cells=(
+                *given.cells,
+                *(pair for pair in self.places.items() if pair[0] not in dict(given.cells)),
+                *self.loads,
+            ),
+            where=given.where or tuple(self.where.items()),
+            split=given.split or self.split,
         )
 
     def lacking(self, record: Record, given: SheetOptions) -> list[Entry]:
         """The fields that it expects of each file, and that are neither there nor stated to be blank."""
         typed = {self.entry(heading) for heading, _ in given.fields}
-        measured = [heading for heading in self.cells if not names_the_sample(self.entry(heading))]
+        measured = [
+            heading for heading in (*self.cells, *self.places) if not names_the_sample(self.entry(heading))
+        ]
         expected = dict.fromkeys(map(self.entry, (*self.asked, *self.file_name, *measured)))
         return [entry for entry in expected if entry not in typed and not record.has(entry.name)]
 
     def check(self) -> None:
         """The file of mappings may have been edited by hand."""
-        for heading in (*self.cells, *self.file_name, *self.asked, *self.ignored):
+        for heading in (*self.cells, *self.places, *self.file_name, *self.asked, *self.ignored):
             self.entry(heading)
+        for text in (*self.tables, *self.places.values(), *(cell for _, cell in self.loads)):
+            parse_range(text, "tables")
         for heading in self.columns:
             self.column(heading)
         for heading in self.kept:
@@ -138,7 +177,8 @@ def names_the_sample(entry: Entry) -> bool:
 
 def from_options(kind: Kind, options: SheetOptions) -> SheetMapping:
     """Of the fields among a command's options, the apparatus's are kept, and the rest will be asked for."""
-    mapping = SheetMapping(kind.name, columns=dict(options.columns))
+    options = with_field_columns(options, kind)
+    mapping = SheetMapping(kind.name, columns=dict(options.columns), cells=dict(options.labels))
     filled = [(heading, value) for heading, value in options.fields if value]
     return replace(
         mapping,
@@ -149,6 +189,12 @@ def from_options(kind: Kind, options: SheetOptions) -> SheetMapping:
         decimal=options.decimal,
         date_order=options.date_order,
         worksheet=options.worksheet,
+        tables=options.tables,
+        across=options.across,
+        places={heading: cell for heading, cell in options.cells if match_heading(heading, kind.all_fields)},
+        loads=tuple(pair for pair in options.cells if not match_heading(pair[0], kind.all_fields)),
+        where=dict(options.where),
+        split=options.split,
     )
 
 

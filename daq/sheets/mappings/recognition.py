@@ -1,26 +1,31 @@
 """Which saved mapping a file has the layout of, and reading the file with it."""
 
 from collections.abc import Iterable
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass, replace
-from itertools import chain
 from pathlib import Path
 
 from analysis.phrase import Phrase, joined
-from daq.core.errors import InputError, mended_by, message_of
-from daq.core.kind import Entry
+from daq.core.errors import InputError, located, mended_by, message_of
 from daq.core.reduced import ReducedTest
-from daq.sheets.formats.opening import open_grid
-from daq.sheets.grid import Grid, Row
-from daq.sheets.layouts.loads import LoadTable
-from daq.sheets.layouts.search import find_table
+from daq.sheets.blocks import arrange
+from daq.sheets.layouts.search import home_page, select
 from daq.sheets.layouts.upright import shape
+from daq.sheets.mappings.anchors import anchored, moved
 from daq.sheets.mappings.mapping import SheetMapping, Signature, from_options, listed, names_the_sample
 from daq.sheets.mappings.saved import find_mapping, load_mappings, save_mapping
 from daq.sheets.names import key
 from daq.sheets.options import EACH_LOAD, SheetOptions
-from daq.sheets.preamble import find_test, named_kind, take_head
-from daq.sheets.reader import ReadSheet, Tell, naming, read_grid, reduce_read_sheet, tell_unused
+from daq.sheets.reader import (
+    ReadSheet,
+    Tell,
+    naming,
+    read_file,
+    reduce_read_sheet,
+    split_options,
+    tell_unused,
+)
+from daq.sheets.source import SheetFile
 from daq.sheets.text import quoted, tidy
 
 
@@ -32,84 +37,95 @@ class ReducedFile:
     mapping: str | None
     # Of the file's bytes, as they were read.
     digest: str
+    # The file's rows were split by a column, and this is the test for one of its values.
+    is_part: bool = False
 
 
-class SheetFile:
-    """A file that is opened once for each encoding or worksheet that is tried, and then read once."""
+def signature(file: SheetFile, options: SheetOptions) -> Signature:
+    selection = select(file, options)[1]
+    named = Signature(names_its_test=bool(home_page(file, options).own_test))
+    if not selection.blocks:
+        return named
+    first, *others = map(arrange, selection.blocks)
+    if selection.by_load:
+        return replace(named, headings=(next(iter(first.titles.values())), EACH_LOAD))
+    if not first.titles:
+        return replace(
+            named,
+            shape=shape(selection.blocks[0].page.cells(first.headings[0])),
+            suffix=file.path.suffix.lower(),
+        )
+    headings = [str(tidy(cell)) for cell in first.headings[1][: first.width]]
+    for title in (title for layout in others for title in layout.titles.values()):
+        headings += [] if key(title) in map(key, headings) else [str(title)]
+    return replace(named, headings=tuple(headings))
 
-    def __init__(self, path: Path) -> None:
-        self.path = path
-        self._opened: dict[tuple[str | None, str | None], tuple[list[Row], Grid]] = {}
 
-    def open(self, options: SheetOptions) -> tuple[list[Row], Grid]:
-        """Its first rows, and a grid of the rest."""
-        way = options.encoding, options.worksheet
-        if way not in self._opened:
-            grid = open_grid(self.path, options)
-            self._opened[way] = take_head(grid.rows), grid
-        return self._opened[way]
+def matching(file: SheetFile, mappings: Iterable[SheetMapping], given: SheetOptions) -> list[SheetMapping]:
+    """Return the mappings that the file has the layout of."""
+    found = []
+    for mapping in mappings:
+        # Then it is of another layout, or cannot be read at all, which reading it will say.
+        with suppress(InputError):
+            if _has_layout(file, mapping, replace(given, fields=())):
+                found.append(mapping)
+    return found
 
-    def read(self, options: SheetOptions) -> ReadSheet:
-        head, grid = self.open(options)
-        return read_grid(replace(grid, rows=chain(head, grid.rows)), options)
 
-    def signature(self, options: SheetOptions) -> Signature:
-        head, grid = self.open(options)
-        table = find_table(head, iter(()), find_test(head, options.test), options.columns, grid.separator)
-        named = Signature(names_its_test=any(named_kind(cells) for _, cells in head))
-        if table is None:
-            return named
-        if isinstance(table, LoadTable):
-            return replace(named, headings=(next(iter(table.layout.titles.values())), EACH_LOAD))
-        if table.titles:
-            return replace(
-                named, headings=tuple(str(tidy(cell)) for cell in table.headings[1][: table.width])
-            )
-        return replace(named, shape=shape(next(table.rows)[1]), suffix=self.path.suffix.lower())
-
-    def matching(self, mappings: Iterable[SheetMapping], given: SheetOptions) -> list[SheetMapping]:
-        found = []
-        for mapping in mappings:
-            # Then it is of another layout, or cannot be read at all, which reading it will say.
-            with suppress(InputError):
-                if self._has_layout(mapping, mapping.options(self.path, replace(given, fields=()))):
-                    found.append(mapping)
-        return found
-
-    def _has_layout(self, mapping: SheetMapping, options: SheetOptions) -> bool:
-        wanted = mapping.layout
-        # A quick look first, since a lab may have many mappings.
-        first = key(next(filter(None, wanted.headings), "").partition("(")[0])
-        if not (wanted.headings or wanted.shape) or not any(
-            key(cell).startswith(first) for _, cells in self.open(options)[0] for cell in cells
-        ):
-            return False
-        return self.signature(options) == wanted
+def _has_layout(file: SheetFile, mapping: SheetMapping, given: SheetOptions) -> bool:
+    wanted, head = mapping.layout, home_page(file, mapping.options(file.path, given)).head
+    # A quick look first, since a lab may have many mappings.
+    first = key(next(filter(None, wanted.headings), "").partition("(")[0])
+    is_there = mapping.tables or any(key(cell).startswith(first) for _, cells in head for cell in cells)
+    if not (wanted.headings or wanted.shape) or not is_there:
+        return False
+    return signature(file, moved(mapping, file).options(file.path, given)) == wanted
 
 
 def reduce_file(
     path: Path, given: SheetOptions, name: str | None = None, tell: Tell | None = None, to_store: bool = False
 ) -> ReducedFile:
-    """With the mapping of that `name`, or the one that the file is recognised by, or none.
+    """Return the test of a file that holds only one."""
+    first, *others = reduce_tests(path, given, name, tell, to_store)
+    if others:
+        problem = Phrase("It holds {count} tests. Choose one with --where.", count=1 + len(others))
+        raise located(str(path), InputError(problem))
+    return first
+
+
+def reduce_tests(
+    path: Path, given: SheetOptions, name: str | None = None, tell: Tell | None = None, to_store: bool = False
+) -> list[ReducedFile]:
+    """Return the file's tests, read with the mapping of that `name`, or one that recognises it, or none.
 
     A test that is `to_store` needs the sample's names too, if the mapping asks for them.
     """
     tell = tell or (lambda note: None)
-    file = SheetFile(path)
+    file, tests = SheetFile(path), list[ReducedFile]()
     mapping = find_mapping(name) if name is not None else None
     with naming(path):
-        if mapping is None and not (given.test or given.columns):
+        if mapping is None and not (given.test or given.columns or given.tables):
             mapping = _recognise(file, given, tell)
-        options = mapping.options(path, given) if mapping else given
+        options = moved(mapping, file).options(path, given) if mapping else given
         if mapping:
             tell(Phrase("{place}: {problem}", place=str(path), problem=how_read(mapping, options)))
-        reading = file.read(options)
-        if mapping:
-            lacking = mapping.lacking(reading.record, given)
-            _refuse_lacking(mapping, [entry for entry in lacking if to_store or not names_the_sample(entry)])
-        tell_unused(path, reading, tell)
-        digest = file.open(options)[1].digest
-        return ReducedFile(path, reduce_read_sheet(reading), mapping.name if mapping else None, digest)
+        for own in split_options(file, options):
+            with naming(own.where[-1][1]) if options.split else nullcontext():
+                reading = read_file(file, own)
+                if mapping:
+                    _refuse_lacking(mapping, reading, given, to_store)
+                tell_unused(path, reading, None if tests else tell)
+                reduced = reduce_read_sheet(reading)
+            tests.append(
+                ReducedFile(
+                    path,
+                    reduced,
+                    mapping.name if mapping else None,
+                    file.contents.digest,
+                    bool(options.split),
+                )
+            )
+    return tests
 
 
 def how_read(mapping: SheetMapping, options: SheetOptions) -> Phrase:
@@ -125,8 +141,8 @@ def save_options(name: str, path: Path, options: SheetOptions) -> SheetMapping:
     """Saves a command's options as the mapping for files like this one."""
     file = SheetFile(path)
     with naming(path):
-        kind = find_test(file.open(options)[0], options.test)
-        mapping = replace(from_options(kind, options), name=name, layout=file.signature(options))
+        mapping = anchored(from_options(select(file, options)[0], options), file)
+        mapping = replace(mapping, name=name, layout=signature(file, options))
     save_mapping(mapping)
     return mapping
 
@@ -137,7 +153,7 @@ def _recognise(file: SheetFile, given: SheetOptions, tell: Tell) -> SheetMapping
     except InputError as error:
         tell(Phrase("No mapping is used. {problem}", problem=message_of(error)))
         return None
-    found = file.matching(mappings.values(), given)
+    found = matching(file, mappings.values(), given)
     if len(found) > 1:
         raise InputError(
             Phrase(
@@ -148,7 +164,8 @@ def _recognise(file: SheetFile, given: SheetOptions, tell: Tell) -> SheetMapping
     return found[0] if found else None
 
 
-def _refuse_lacking(mapping: SheetMapping, lacking: list[Entry]) -> None:
+def _refuse_lacking(mapping: SheetMapping, reading: ReadSheet, given: SheetOptions, to_store: bool) -> None:
+    lacking = [e for e in mapping.lacking(reading.record, given) if to_store or not names_the_sample(e)]
     if lacking:
         raise InputError(
             mended_by(

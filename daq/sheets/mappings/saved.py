@@ -53,6 +53,8 @@ def save_mapping(mapping: SheetMapping) -> None:
 
 
 def _filled(table: dict[str, Any]) -> dict[str, Any]:
+    anchors = {text: _filled(anchor) for text, anchor in table.get("anchors", {}).items()}
+    table = table | {"anchors": anchors}
     return {key: _filled(value) if key == "layout" else value for key, value in table.items() if value}
 
 

@@ -6,7 +6,7 @@ from daq.core.errors import InputError
 from daq.kinds import KIND_NAMES, find_kind
 from daq.sheets.mappings.draft import Draft
 from daq.sheets.mappings.mapping import SheetMapping, may_be_kept
-from daq.sheets.mappings.recognition import reduce_file
+from daq.sheets.mappings.recognition import reduce_file, signature
 from daq.sheets.mappings.saved import load_mappings, mappings_path, save_mapping
 from daq.sheets.options import SheetOptions
 from tests.daq.sheets.samples import UNCONFINED, save
@@ -32,7 +32,7 @@ def own_mappings(tmp_path, monkeypatch):
 
 def learn(folder, content, mapping, name="BH1_U1.csv"):
     path = save(folder, content, name)
-    mapping = replace(mapping, layout=Draft(path).signature(mapping.options(path, NONE)))
+    mapping = replace(mapping, layout=signature(Draft(path), mapping.options(path, NONE)))
     save_mapping(mapping)
     return mapping
 

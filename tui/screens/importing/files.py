@@ -12,7 +12,7 @@ from analysis.phrase import Phrase, joined
 from daq.access.client import Client
 from daq.access.imports import has_grown, import_folder, import_records, is_carried, stored_before
 from daq.access.jobs import is_schedule
-from daq.access.sheets import NotASheetError, SheetOptions, files_in, reduce_file
+from daq.access.sheets import NotASheetError, SheetOptions, files_in, reduce_tests
 from daq.core.errors import InputError, fix_of, message_of
 from tui.input_queue import ask
 from tui.jobs import run_job
@@ -189,7 +189,7 @@ def _status(client: Client, path: Path) -> Status:
             return _OTHER, Phrase("large: not looked at yet")
         if earlier := stored_before(client, path):
             return (_NEEDS_WORK, has_grown(earlier.id)) if earlier.grown else _stored(earlier.id, None)
-        file = reduce_file(path, SheetOptions(), tell=notes.append, to_store=True)
+        file = reduce_tests(path, SheetOptions(), tell=notes.append, to_store=True)[0]
     except InputError as error:
         return _refused(message_of(error), isinstance(error, NotASheetError))
     # One odd file must not end the listing. Opening it shows the error.

@@ -1,12 +1,12 @@
 """The rows of the import screen: what each asks, and what may be chosen in it."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from analysis.phrase import Phrase
 from daq.access.procedures import CALCULATION_NAMES, TEST_NAMES
-from daq.access.sheets import EACH_LOAD, FileColumn, Outline, may_be_kept, name_part, name_patterns
+from daq.access.sheets import EACH_LOAD, FileColumn, Outline, letters, may_be_kept, name_part, name_patterns
 from daq.core.kind import SAMPLE_FIELDS, STATE_FIELDS, Entry, Kind
 from daq.core.wording import current, say
 from tui.screens.importing import replies as a
@@ -78,16 +78,51 @@ def reading_questions(is_text: bool) -> Iterator[RowPrompt]:
         yield RowPrompt(a.ENCODING, Phrase("Encoding"), [automatic, *_plain(_ENCODINGS)])
 
 
-def entry_prompts(kind: Kind, outline: Outline, path: Path) -> Iterator[RowPrompt]:
-    """The columns; then the fields, the most needed first."""
-    for entry in kind.all_columns:
-        yield _column(entry, outline)
-    first = [entry for entry in kind.fields if entry.required or entry.name in ("height", "diameter")]
-    naming = [entry for entry in SAMPLE_FIELDS if entry.name in _NAMES_THE_SAMPLE]
+def entry_prompts(kind: Kind, outline: Outline, path: Path, replies: a.Replies) -> Iterator[RowPrompt]:
+    """Return the rows for the columns, the fields, the columns that stand in, and the selection."""
     # The station sets these, but a logger's "Status" may have to be put aside.
     marks = [entry for entry in STATE_FIELDS if entry.name in outline.fields]
-    for entry in dict.fromkeys([*first, *naming, *kind.fields, *SAMPLE_FIELDS, *marks]):
-        yield _field(entry, outline, path)
+    others = [entry for entry in kind.columns if not entry.strict]
+    rows = [
+        *((entry, _column(entry, outline)) for entry in kind.all_columns if entry not in others),
+        *((entry, _field(entry, outline, path)) for entry in (*fields_in_order(kind), *marks)),
+        *((entry, _column(entry, outline)) for entry in others),
+    ]
+    for entry, row in rows:
+        reply = replies.get(row.row, a.Reply())
+        for column in (each for each in outline.sources if reply.source == a.CELL + each.title):
+            row.options.append(RowOption(reply.source, _source_label(column), _UNIT if entry.unit else None))
+        if cell := reply.after(a.AT):
+            row.options.append(
+                RowOption(a.AT + cell, Phrase("cell {cell}", cell=cell), _UNIT if entry.unit else None)
+            )
+        yield row
+    yield from _selection_prompts(outline)
+
+
+def fields_in_order(kind: Kind) -> list[Entry]:
+    """Return the fields, the most needed first."""
+    first = [entry for entry in kind.fields if entry.required or entry.name in ("height", "diameter")]
+    naming = [entry for entry in SAMPLE_FIELDS if entry.name in _NAMES_THE_SAMPLE]
+    return list(dict.fromkeys([*first, *naming, *kind.fields, *SAMPLE_FIELDS]))
+
+
+def _selection_prompts(outline: Outline) -> Iterator[RowPrompt]:
+    ways = [
+        RowOption("", _AUTOMATIC),
+        RowOption(a.UPRIGHT, Phrase("headings on top"), "B6:D30"),
+        RowOption(a.ACROSS, Phrase("headings at left"), "B6:D30"),
+    ]
+    hint = Phrase("Type a range, or several with ; between them. F4 goes to the grid, to mark one.")
+    yield RowPrompt(a.TABLE, Phrase("Table"), ways, hint, a.UPRIGHT)
+    sources = [each for each in outline.sources if each.area]
+    kept = [RowOption(a.COLUMN + each.title, _source_label(each), Phrase("value?")) for each in sources]
+    hint = Phrase("Choose a column, then type the value that the wanted rows have in it.")
+    yield RowPrompt(a.WHERE, Phrase("Only rows with"), [RowOption("", _NOTHING), *kept], hint)
+    split = [RowOption("", _NOTHING), *(replace(each, prompt=None) for each in kept)]
+    yield RowPrompt(
+        a.SPLIT, Phrase("A test for each"), split, Phrase("Choose the column that tells the samples apart.")
+    )
 
 
 def _plain(names: Sequence[str]) -> list[RowOption]:
@@ -118,13 +153,10 @@ def _column(entry: Entry, outline: Outline) -> RowPrompt:
 def _source_label(column: FileColumn) -> str:
     if column.title == EACH_LOAD:
         return Phrase("each load")
-    if column.index is None:
-        return column.heading
-    return (
-        f"{column.index + 1}: {column.heading}"
-        if column.heading
-        else Phrase("column {number}", number=column.index + 1)
-    )
+    if not column.area or column.area.left != column.area.right:
+        return column.heading or column.title
+    name = letters(column.area.left)
+    return f"{name}: {column.heading}" if column.heading else Phrase("column {name}", name=name)
 
 
 def _field(entry: Entry, outline: Outline, path: Path) -> RowPrompt:

@@ -11,10 +11,13 @@ from daq.core.wording import current
 MAPPING, TEST, WORKSHEET, ENCODING, DECIMAL, DATE_ORDER = (
     "mapping", "test", "worksheet", "encoding", "decimal", "date_order",
 )  # fmt: skip
+TABLE, WHERE, SPLIT = "tables", "where", "split"
+# The ways in which the ranges in the row TABLE may lie.
+UPRIGHT, ACROSS = "upright", "across"
 _SETTINGS = (WORKSHEET, ENCODING, DECIMAL, DATE_ORDER)
-# Where a value comes from. The last four are followed by which one: "cell:Height".
-FOUND, UNUSED, TYPED, KEPT, COLUMN, CELL, NAME, CHOICE = (
-    "", "unused", "typed", "kept", "column:", "cell:", "name:", "choice:",
+# Where a value comes from. The last five are followed by which one: "cell:Height".
+FOUND, UNUSED, TYPED, KEPT, COLUMN, CELL, NAME, CHOICE, AT = (
+    "", "unused", "typed", "kept", "column:", "cell:", "name:", "choice:", "at:",
 )  # fmt: skip
 
 
@@ -45,18 +48,45 @@ def source_for_typing(entry: Entry) -> str:
 
 def file_options(replies: Replies) -> SheetOptions:
     chosen: dict[str, Any] = {row: replies.get(row, Reply()).source or None for row in (TEST, *_SETTINGS)}
-    return SheetOptions(**chosen)
+    table, split = (replies.get(row, Reply()) for row in (TABLE, SPLIT))
+    # A mapping that was saved by a command may keep rows by several columns.
+    wanted = [reply for row, reply in replies.items() if row.rstrip("+") == WHERE]
+    return SheetOptions(
+        **chosen,
+        tables=_listed(table.text),
+        across=table.source == ACROSS,
+        where=tuple((title, own.text.strip()) for own in wanted if (title := own.after(COLUMN))),
+        split=split.after(COLUMN),
+    )
+
+
+def _listed(text: str) -> tuple[str, ...]:
+    return tuple(filter(None, map(str.strip, text.split(";"))))
+
+
+def _selection_replies(mapping: SheetMapping) -> Replies:
+    replies = {}
+    for number, (title, value) in enumerate(mapping.where.items()):
+        replies[WHERE + "+" * number] = Reply(COLUMN + title, value)
+    if mapping.tables or mapping.across:
+        replies[TABLE] = Reply(ACROSS if mapping.across else UPRIGHT, "; ".join(mapping.tables))
+    if mapping.split:
+        replies[SPLIT] = Reply(COLUMN + mapping.split)
+    for heading in dict(mapping.loads):
+        entry, unit = mapping.column(heading)
+        replies[column_row(entry)] = Reply(AT + "; ".join(c for h, c in mapping.loads if h == heading), unit)
+    return replies
 
 
 def answers_of(mapping: SheetMapping) -> Replies:
     replies = {MAPPING: Reply(mapping.name), TEST: Reply(mapping.kind.name)}
-    replies |= {row: Reply(getattr(mapping, row) or "") for row in _SETTINGS}
+    replies |= {row: Reply(getattr(mapping, row) or "") for row in _SETTINGS} | _selection_replies(mapping)
     for heading, title in mapping.columns.items():
         entry, unit = mapping.column(heading)
         replies[column_row(entry)] = Reply(COLUMN + title, unit) if title else Reply(UNUSED)
     for source, headings in ((UNUSED, mapping.ignored), (TYPED, mapping.asked)):
         replies |= {field_row(mapping.entry(heading)): Reply(source) for heading in headings}
-    for prefix, table in ((CELL, mapping.cells), (NAME, mapping.file_name)):
+    for prefix, table in ((CELL, mapping.cells), (NAME, mapping.file_name), (AT, mapping.places)):
         for heading, which in table.items():
             replies[field_row(mapping.entry(heading))] = Reply(prefix + which, mapping.unit(heading))
     for heading, value in mapping.kept.items():
@@ -70,7 +100,22 @@ def answers_of(mapping: SheetMapping) -> Replies:
 def mapping_of(replies: Replies, kind: Kind, outline: Outline) -> tuple[SheetMapping, SheetOptions]:
     """The mapping, and as options the values that are for this file only."""
     settings: dict[str, Any] = {row: replies.get(row, Reply()).source or None for row in _SETTINGS}
-    mapping = SheetMapping(kind.name, columns=_columns(replies, kind, outline), **settings)
+    options, rows = file_options(replies), {e: replies.get(column_row(e), Reply()) for e in kind.columns}
+    loads = [
+        (_heading(e, own.text.strip()), cell)
+        for e, own in rows.items()
+        for cell in _listed(own.after(AT) or "")
+    ]
+    mapping = SheetMapping(
+        kind.name,
+        columns=_columns(replies, kind, outline),
+        tables=options.tables,
+        across=options.across,
+        loads=tuple(loads),
+        where=dict(options.where),
+        split=options.split,
+        **settings,
+    )
     typed, ignored = {}, []
     for entry in kind.all_fields:
         reply, found = replies.get(field_row(entry), Reply()), outline.fields.get(entry.name)
@@ -79,6 +124,8 @@ def mapping_of(replies: Replies, kind: Kind, outline: Outline) -> tuple[SheetMap
         text = reply.text.strip()
         if label := reply.after(CELL):
             mapping.cells[_heading(entry, text)] = label
+        elif cell := reply.after(AT):
+            mapping.places[_heading(entry, text)] = cell
         elif pattern := reply.after(NAME):
             mapping.file_name[_heading(entry, text)] = pattern
         elif reply.source == TYPED:
@@ -102,7 +149,7 @@ def _columns(replies: Replies, kind: Kind, outline: Outline) -> dict[str, str]:
     for entry in kind.all_columns:
         reply, found = replies.get(column_row(entry), Reply()), outline.columns.get(entry.name)
         unit = reply.text.strip()
-        if reply.source == UNUSED:
+        if reply.source == UNUSED or reply.after(AT):
             columns[entry.name] = ""
         elif title := reply.after(COLUMN) or (found.title if found and unit else ""):
             columns[_heading(entry, unit)] = title

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from analysis.phrase import Phrase, joined
 from daq.access.entering import Filled
-from daq.access.sheets import Outline, SheetMapping, listed, load_mappings, save_mapping
+from daq.access.sheets import Outline, SheetMapping, as_read, listed, load_mappings, save_mapping
 from daq.core.errors import InputError
 from daq.core.kind import Entry
 from tui.screens.form import FormScreen
@@ -16,7 +16,8 @@ from tui.session import Session
 def is_worth_saving(mapping: SheetMapping, saved: SheetMapping | None, outline: Outline) -> bool:
     """Not if it is as it was saved, or if the sheet can be read without one."""
     if saved:
-        return mapping != replace(mapping_of(answers_of(saved), saved.kind, outline)[0], layout=saved.layout)
+        again = mapping_of(answers_of(saved), as_read(saved.kind.name), outline)[0]
+        return mapping != replace(again, layout=saved.layout, anchors=mapping.anchors)
     bare = SheetMapping(mapping.test, layout=mapping.layout, asked=mapping.asked)
     return mapping != bare or not mapping.layout.names_its_test
 

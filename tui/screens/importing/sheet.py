@@ -1,4 +1,4 @@
-"""One file: its first rows, what its columns and fields are, and the result as that stands."""
+"""One file: its cells, what its columns and fields are, and the result as that stands."""
 
 import asyncio
 from asyncio import to_thread
@@ -13,17 +13,18 @@ from textual.app import ComposeResult
 from textual.containers import Horizontal
 
 from analysis.phrase import Phrase
-from daq.access.imports import import_file, stored_before
-from daq.access.sheets import Draft, SheetMapping, SheetOptions, load_mappings, worksheet_names
+from daq.access.imports import import_tests, stored_before
+from daq.access.sheets import Draft, SheetMapping, SheetOptions, load_mappings, matching, moved
 from daq.core.errors import InputError, message_of
 from daq.core.wording import current
 from tui.input_queue import ask
 from tui.jobs import run_job
 from tui.messages import Navigate
 from tui.screens.base import BaseScreen, job
-from tui.screens.dialogs import Confirm
+from tui.screens.dialogs import Confirm, Pick
 from tui.screens.importing import replies as a
-from tui.screens.importing.first_rows import FirstRows
+from tui.screens.importing.file_grid import ROLE_STYLES, FileGrid
+from tui.screens.importing.pointing import uses_of
 from tui.screens.importing.prompts import file_questions, reading_questions
 from tui.screens.importing.row import QuestionRow
 from tui.screens.importing.saving import is_worth_saving, save_form
@@ -33,19 +34,23 @@ from tui.text.plain import literal
 from tui.text.results import headline
 from tui.widgets.keys import key
 from tui.widgets.lines import Lines, Plot, Scroll
+from tui.widgets.table import Column
 
 # A change in these brings other rows, so later keys wait for them.
-_BRING_ROWS = (a.MAPPING, a.TEST, a.WORKSHEET, a.ENCODING)
+_BRING_ROWS = (a.MAPPING, a.TEST, a.WORKSHEET, a.ENCODING, a.TABLE)
 
 
 class SheetScreen(BaseScreen[None]):
     HELP = Phrase(
         "Choose the test, then the file's column for each of its readings, and type the units. A field can be"
         " typed, or read from a cell or from the file's name. Save this as a mapping, and the next file of"
-        " this layout is recognised. A specimen's own values are asked for anew each time."
+        " this layout is recognised. A specimen's own values are asked for anew each time. F4 goes to"
+        " the grid: mark a table, a column or a cell there with the keys or the mouse, and press Enter to say"
+        " what it is."
     )
     DEFAULT_CSS = """
-    SheetScreen > FirstRows { height: 1fr; max-height: 14; }
+    SheetScreen > FileGrid { height: 1fr; max-height: 14; }
+    SheetScreen > FileGrid:focus { height: 3fr; max-height: 100%; }
     SheetScreen > Horizontal { height: 2fr; border-top: solid $panel; }
     SheetScreen Scroll { width: 60%; max-width: 70; }
     SheetScreen #message { height: 3; }
@@ -55,6 +60,7 @@ class SheetScreen(BaseScreen[None]):
         key("ctrl+s", "import", "Import"),
         key("f2", "save", "Save mapping"),
         key("f3", "go_to_fault", "To do", "Go to the row that is missing or wrong"),
+        key("f4", "switch", "Grid", "Go to the grid, or back to the rows"),
         key("down", "move(1)", name="Next row"),
         key("up", "move(-1)", name="Previous row"),
         key("tab", "app.focus_next"),
@@ -74,7 +80,7 @@ class SheetScreen(BaseScreen[None]):
         self._tried: a.Replies | None = None
         self._safe: a.Replies = {}
         self._rows: list[QuestionRow] = []
-        self._first_rows, self._form, self._plot = FirstRows(), Scroll(), Plot()
+        self._grid, self._form, self._plot = FileGrid(), Scroll(), Plot()
 
     def heading(self) -> Text:
         name, mapping = self._draft.path.name, self._chosen_mapping()
@@ -85,7 +91,7 @@ class SheetScreen(BaseScreen[None]):
         return literal(Phrase("Import {file}", file=name), "bold")
 
     def body(self) -> ComposeResult:
-        yield self._first_rows
+        yield self._grid
         yield Horizontal(self._form, self._plot)
         yield Lines(id="hint")
         yield Lines(id="message", classes="wrap")
@@ -97,15 +103,15 @@ class SheetScreen(BaseScreen[None]):
         return {"go_to_fault": self._trial.row, "save": self._trial.mapping}
 
     async def _begin(self) -> None:
-        path = self._draft.path
         try:
             self._mappings = await to_thread(load_mappings)
         except InputError as error:
             self.tell(message_of(error))
         with suppress(InputError):
-            self._worksheets = await to_thread(worksheet_names, path)
-        found = await to_thread(self._draft.matching, self._mappings.values(), SheetOptions())
-        self._replies = a.answers_of(found[0]) if len(found) == 1 else {}
+            book = (await to_thread(lambda: self._draft.contents)).book
+            self._worksheets = list(book.worksheets) if book else []
+        found = await to_thread(matching, self._draft, self._mappings.values(), SheetOptions())
+        self._replies = self._replies_of(found[0]) if len(found) == 1 else {}
         self._safe = dict(self._replies)
         await self._try()
         if len(found) > 1:
@@ -113,13 +119,47 @@ class SheetScreen(BaseScreen[None]):
             self.tell(Phrase("It has the layout of several mappings: {names}. Choose one.", names=names))
         self._go_to(a.MAPPING if len(found) > 1 else self._trial.row or a.TEST)
 
+    def _replies_of(self, mapping: SheetMapping) -> a.Replies:
+        try:
+            return a.answers_of(moved(mapping, self._draft))
+        except InputError as error:
+            self.tell(message_of(error))
+            # Its ranges and cells would be in the wrong places.
+            return a.answers_of(replace(mapping, tables=(), places={}, loads=()))
+
+    def action_switch(self) -> None:
+        if self._grid.has_focus:
+            self._go_to(self._trial.row or a.TEST)
+        else:
+            self.set_focus(self._grid)
+
+    @job
+    async def on_file_grid_pointed(self, event: FileGrid.Pointed) -> None:
+        await self._try()
+        trial = self._trial
+        if not (trial.kind and trial.page):
+            self._go_to(a.TEST)
+            raise InputError(trial.problem)
+        area = replace(event.area, worksheet=trial.page.name if len(self._worksheets) > 1 else "")
+        uses = uses_of(area, trial.page, trial.kind, trial.outline, self._replies)
+        title, rows = Phrase("Use {cells} as", cells=str(area)), [[literal(use.label)] for use in uses]
+        chosen = await ask(Pick(self.session, title, [Column(Phrase("Use"), 60, stretch=1)], rows))
+        if chosen is None:
+            return
+        use = uses[chosen]
+        self._replies[use.row] = use.reply
+        self._grid.drop_mark()
+        await self._try()
+        if self._trial.wants_unit and self._trial.row == use.row:
+            self._go_to(use.row)
+
     def _chosen_mapping(self) -> SheetMapping | None:
         return self._mappings.get(self._replies.get(a.MAPPING, a.Reply()).source)
 
     def on_question_row_answered(self, event: QuestionRow.Answered) -> None:
         self._replies[event.row] = event.reply
         if event.row == a.MAPPING:
-            self._replies = a.answers_of(mapping) if (mapping := self._chosen_mapping()) else {}
+            self._replies = self._replies_of(mapping) if (mapping := self._chosen_mapping()) else {}
         self._show_hint()
         run_job(self, self._try, self.session.input if event.row in _BRING_ROWS else None)
 
@@ -158,12 +198,17 @@ class SheetScreen(BaseScreen[None]):
 
     def _show_trial(self) -> None:
         trial = self._trial
-        self._first_rows.show(trial.rows, trial.read_as)
+        self._grid.show(trial.page, trial.taken)
         self._plot.draw(trial.figure)
         if trial.file:
             result = trial.file.reduced.result
             doubts = [literal(f"! {current().sentence(warning)}", "yellow") for warning in result["warnings"]]
-            self.lines("message").show(headline(trial.file.reduced.kind.layout, result), *doubts)
+            count = [
+                literal(Phrase("The file holds {count} tests. This is the first.", count=len(trial.tests)))
+            ]
+            self.lines("message").show(
+                headline(trial.file.reduced.kind.layout, result), *count[: len(trial.tests) - 1], *doubts
+            )
         else:
             self.lines("message").show(literal(trial.problem, "bold yellow"))
         self._show_hint()
@@ -179,13 +224,13 @@ class SheetScreen(BaseScreen[None]):
     def _show_hint(self) -> None:
         """Also brings into view the part of the file that the row is about."""
         if not (row := self._focused_row()):
+            roles = (Phrase("heading"), Phrase("reading"), Phrase("field"), Phrase("table's load"))
+            legend = [literal(*each) for each in zip(roles, ROLE_STYLES.values(), strict=True)]
+            self.lines("hint").show(Text("  ").join(legend))
             return
         hints = (row.row_prompt.hint, row.option.hint)
         self.lines("hint").show(Text("  ").join(literal(hint, "dim") for hint in hints if hint))
-        trial, name = self._trial, row.row_prompt.row
-        top = trial.outline.line if name.startswith("column ") else 0
-        index = next((n for n, own in trial.read_as.items() if name == f"column {own}"), 0)
-        self._first_rows.bring_into_view(top, index)
+        self._grid.bring_into_view(row.row_prompt.row.partition(" ")[2] or row.row_prompt.row)
 
     def _go_to(self, name: str) -> None:
         rows = [row for row in self._rows if row.display]
@@ -204,7 +249,7 @@ class SheetScreen(BaseScreen[None]):
             self.set_focus(rows[(rows.index(focused) + step) % len(rows) if focused in rows else 0].sources)
 
     def action_page(self, step: int) -> None:
-        self._first_rows.move(step * max(1, self._first_rows.size.height - 2))
+        self._grid.turn_page(step)
 
     @job
     async def action_go_to_fault(self) -> None:
@@ -251,7 +296,13 @@ class SheetScreen(BaseScreen[None]):
             )
             if not await ask(Confirm(row_prompt)):
                 return
-        done = await to_thread(import_file, client, trial.file)
+        done, *others = await to_thread(import_tests, client, trial.tests)
+        if others:
+            self.tell(
+                Phrase("Stored as tests {tests}.", tests=", ".join(str(each.id) for each in (done, *others)))
+            )
+            self.close()
+            return
         self.tell(
             Phrase("Already stored as test {test}.", test=done.id)
             if done.known
@@ -261,6 +312,10 @@ class SheetScreen(BaseScreen[None]):
 
     @job
     async def action_cancel(self) -> None:
+        if self._grid.has_focus:
+            self._grid.drop_mark()
+            self.action_switch()
+            return
         changed = {row for row, reply in self._replies.items() if reply != self._safe.get(row, a.Reply())}
         if changed <= {a.TEST, a.MAPPING} or await ask(
             Confirm(Phrase("Discard what was entered?"), harmless=True)

@@ -1,29 +1,49 @@
 """Reads the file as the import screen's rows now say. It runs away from the screen's thread."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from analysis.phrase import Phrase, joined
-from daq.access.procedures import find_kind
-from daq.access.sheets import Draft, Outline, ReducedFile, SheetMapping, SheetOptions, reduce_read_sheet
+from daq.access.sheets import (
+    Draft,
+    Outline,
+    Page,
+    ReadSheet,
+    ReducedFile,
+    SheetMapping,
+    SheetOptions,
+    Taken,
+    anchored,
+    as_read,
+    cell_at,
+    home_page,
+    read_file,
+    reduce_read_sheet,
+    signature,
+    split_options,
+    with_given,
+)
 from daq.core.errors import InputError, fix_of, message_of
 from daq.core.figure import Axis, Figure, Series
 from daq.core.kind import Kind
 from daq.core.record import Record
+from daq.core.reduced import ReducedTest
 from daq.core.scales import drawable
 from daq.core.wording import say
 from tui.screens.importing import replies as a
 from tui.screens.importing.prompts import RowPrompt, entry_prompts
 
-_SHOWN_ROWS = 200
 # The row that stands for each of the reader's options.
 _OPTION_ROWS = {
     "decimal": a.DECIMAL,
     "date_order": a.DATE_ORDER,
     "encoding": a.ENCODING,
     "worksheet": a.WORKSHEET,
+    "tables": a.TABLE,
+    "where": a.WHERE,
+    "split": a.SPLIT,
 }
 
 
@@ -31,33 +51,42 @@ _OPTION_ROWS = {
 class TrialImport:
     """As far as the reading got. Without a `file`, `problem` says why. `row` mends that, or a doubt."""
 
-    rows: Sequence[tuple[int, list[str]]] = ()
+    page: Page | None = None
+    kind: Kind | None = None
     outline: Outline = field(default_factory=Outline)
     row_prompts: list[RowPrompt] = field(default_factory=list)
-    # By the index of each of the file's columns, what it is read as.
-    read_as: dict[int, str] = field(default_factory=dict)
+    taken: list[Taken] = field(default_factory=list)
     mapping: SheetMapping | None = None
     figure: Figure | None = None
-    file: ReducedFile | None = None
+    # There are several where the rows are split.
+    tests: list[ReducedFile] = field(default_factory=list)
     problem: str = ""
     row: str = ""
+    wants_unit: bool = False
     # The test that the sheet names, if none has been chosen.
     own_test: str = ""
+
+    @property
+    def file(self) -> ReducedFile | None:
+        return self.tests[0] if self.tests else None
 
 
 def try_replies(draft: Draft, replies: a.Replies) -> TrialImport:
     trial, options = TrialImport(), a.file_options(replies)
     try:
-        trial.rows = draft.open(options)[0][:_SHOWN_ROWS]
+        # The grid and the rows must be there to mend a range that is wrong.
+        trial.page = home_page(draft, replace(options, tables=()))
         if not options.test:
-            trial.own_test = draft.own_test(options)
+            trial.own_test = trial.page.own_test
             return replace(trial, problem=Phrase("Choose the kind of test."), row=a.TEST)
-        kind = find_kind(options.test)
-        trial.outline = draft.outline(kind, options)
-        trial.row_prompts = list(entry_prompts(kind, trial.outline, draft.path))
-        trial.read_as = _read_as(replies, kind, trial.outline)
-        _refuse_twice_chosen(trial, replies, kind)
+        trial.kind = kind = as_read(options.test)
+        try:
+            trial.outline = draft.outline(kind, options)
+        finally:
+            trial.row_prompts = list(entry_prompts(kind, trial.outline, draft.path, replies))
         trial.mapping, given = a.mapping_of(replies, kind, trial.outline)
+        trial.taken = [*_taken_fields(trial, replies), *draft.taken(trial.mapping.options(draft.path, given))]
+        _refuse_twice_chosen(trial, replies, kind)
         _refuse_unmet(
             trial,
             replace(kind, needs=tuple(n for n in kind.needs if not n.when)),
@@ -71,9 +100,19 @@ def try_replies(draft: Draft, replies: a.Replies) -> TrialImport:
 
 
 def _read(trial: TrialImport, draft: Draft, mapping: SheetMapping, given: SheetOptions) -> None:
-    options, kind = mapping.options(draft.path, given), mapping.kind
-    reading = draft.read(options)
-    trial.mapping = replace(mapping, layout=draft.signature(options))
+    options = mapping.options(draft.path, given)
+    trial.mapping = replace(anchored(mapping, draft), layout=signature(draft, options))
+    # The first test is read last, so that the plot and the doubts are its own.
+    reduced = [
+        _reduce(trial, read_file(draft, own), mapping, given) for own in split_options(draft, options)[::-1]
+    ]
+    trial.tests = [ReducedFile(draft.path, each, None, draft.contents.digest) for each in reduced[::-1]]
+
+
+def _reduce(
+    trial: TrialImport, reading: ReadSheet, mapping: SheetMapping, given: SheetOptions
+) -> ReducedTest:
+    kind = mapping.kind
     trial.figure = _as_read(kind, reading.record)
     if reading.record.text("status") in ("", "finished"):
         _refuse_unmet(trial, kind, reading.record)
@@ -89,7 +128,7 @@ def _read(trial: TrialImport, draft: Draft, mapping: SheetMapping, given: SheetO
     trial.row = next((row for row in doubted if any(each.row == row for each in trial.row_prompts)), "")
     if figures := kind.figures(reduced.record, reduced.result):
         trial.figure = drawable(figures[0])
-    trial.file = ReducedFile(draft.path, reduced, None, draft.open(options)[1].digest)
+    return reduced
 
 
 def _chosen(replies: a.Replies, kind: Kind, outline: Outline) -> Record:
@@ -100,7 +139,7 @@ def _chosen(replies: a.Replies, kind: Kind, outline: Outline) -> Record:
         for entry, source in chosen.items()
         if entry.varies or (entry.name in outline.columns if source == a.FOUND else source != a.UNUSED)
     ]
-    return Record(kind.name, columns=dict.fromkeys(names, np.ones(1)))
+    return Record(kind.name, columns=dict.fromkeys(with_given(kind, names), np.ones(1)))
 
 
 def _refuse_twice_chosen(trial: TrialImport, replies: a.Replies, kind: Kind) -> None:
@@ -134,15 +173,20 @@ def _point_to_row(trial: TrialImport) -> None:
         trial.row = _OPTION_ROWS[fix.option]
         trial.problem = joined(" ", (trial.problem, Phrase("F3 goes to that row.")))
     if fix.lacks_unit:
+        trial.wants_unit = True
         trial.problem = Phrase("Type the unit that the file has for '{name}'.", name=say(fix.entry))
 
 
-def _read_as(replies: Mapping[str, a.Reply], kind: Kind, outline: Outline) -> dict[int, str]:
-    sources = {a.COLUMN + source.title: source for source in outline.sources}
-    chosen = {entry.name: replies.get(a.column_row(entry), a.Reply()).source for entry in kind.all_columns}
-    found = [(outline.columns.get(name), name) for name, source in chosen.items() if source == a.FOUND]
-    stated = [(sources.get(source), name) for name, source in chosen.items()]
-    return {source.index: name for source, name in found + stated if source and source.index is not None}
+def _taken_fields(trial: TrialImport, replies: a.Replies) -> Iterator[Taken]:
+    assert trial.kind and trial.page
+    labelled = {a.CELL + each.label: each.place for each in trial.outline.labelled}
+    for entry in trial.kind.all_fields:
+        reply, found = replies.get(a.field_row(entry), a.Reply()), trial.outline.fields.get(entry.name)
+        place = found.place if found and reply.source == a.FOUND else labelled.get(reply.source, "")
+        if area := cell_at(
+            Phrase("cell {cell}", cell=cell) if (cell := reply.after(a.AT)) else place, trial.page.name
+        ):
+            yield Taken(area, "field", entry.name)
 
 
 def _as_read(kind: Kind, record: Record) -> Figure | None:
