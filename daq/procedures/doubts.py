@@ -15,6 +15,7 @@ from daq.core.events import (
     LinkLost,
     LinkRestored,
     LoggingGap,
+    Missed,
     Recalibrated,
     Rewired,
     Thinned,
@@ -127,6 +128,12 @@ def _event_doubts(procedure: LiveProcedure) -> Iterator[Phrase]:
         )
     if dropped := sum(event.count for event in procedure.of(Thinned)):
         yield Phrase("{count} readings were dropped while the database could not be written.", count=dropped)
+    if missed := [event for event in procedure.of(Missed) if event.matters and event.at_s < procedure.end_s]:
+        yield Phrase(
+            "{count} scheduled readings were missed, in stretches that the test's history lists. Check that "
+            "the curve has enough points there.",
+            count=sum(event.count for event in missed),
+        )
     for role in procedure.held_roles():
         yield Phrase(
             "The settings for {channel} were changed, and its readings since do not count. Confirm the "

@@ -3,7 +3,6 @@
 import gc
 import logging
 import signal
-import sys
 import threading
 from logging.handlers import RotatingFileHandler
 from pathlib import Path
@@ -60,8 +59,7 @@ def serve(recorder: Recorder) -> None:
             signal.signal(getattr(signal, name), stop)
     if hasattr(signal, "SIGHUP"):
         signal.signal(signal.SIGHUP, signal.SIG_IGN)  # a lost SSH link is no reason to stop
-    # A port's thread gets its turn promptly, and is not held up by sweeps of what start-up left behind.
-    sys.setswitchinterval(0.0002)
+    # A port's thread is not held up by sweeps of what start-up left behind.
     gc.freeze()
     logger.info("Recording to %s", recorder.database.path)
     try:

@@ -9,7 +9,7 @@ from textual.app import ComposeResult
 from analysis.phrase import Phrase
 from daq.access.procedures import Worksheet
 from daq.core.errors import InputError, message_of
-from daq.core.events import Edited, Event, Finished, Reopened, Typed
+from daq.core.events import Edited, Event, Finished, Missed, Reopened, Typed
 from daq.core.live import Live, LiveRig
 from daq.core.record import Result
 from daq.core.report_words import signed_by
@@ -186,6 +186,8 @@ class TestScreen(StoredTestScreen):
         state = state_line(self.procedure.stage(), test["stage_elapsed_s"] if test else None, values)
         if self.test_log and self.test_log.streams:
             state.append(f"  {say(Phrase('{count} saved', count=self.test_log.readings))}", "dim")
+        if missed := sum(event.count for event in self.procedure.of(Missed)):
+            state.append(f"  {say(Phrase('{count} missed', count=missed))}", "yellow")
         self.lines("state").show(state)
         advice = self.session.advice_cache.advice.get(self.test_id)
         # Someone who is reading a gauge by eye must not lose their place. The advice has a line of its own.

@@ -5,12 +5,14 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from analysis.oedometer.screening import Knock
 from analysis.phrase import Phrase, Remark
 from daq.checks.oedometer import groups
 from daq.checks.oedometer.marks import REACTION_S
 from daq.checks.oedometer.stages import Stage, about, listed, numbers
-from daq.core.finding import Finding, Place, Remedy, asked
+from daq.core.finding import Finding, Place, Remedy, Results, asked
 
 TAKE_OUT = Remedy("take the jump out", Phrase("The dial was moved: take the jump out"))
 # A logger is seldom started further ahead of the load than this.
@@ -21,6 +23,8 @@ _MINUTES_MATTER_MIN = 10
 _LANDING_MIN = 0.05
 # A jump is asked about if it is over this share of its increment, and over this strain.
 _LARGE_SHARE, _LARGE_STRAIN = 0.15, 0.002
+# A jump of this strain changes the later drainage paths enough to spoil their cv.
+_SHIFTS_CV = 0.025
 
 
 @dataclass(frozen=True)
@@ -56,9 +60,17 @@ def jumps(stages: Sequence[Stage]) -> list[Jump]:
             largest = max(knocks, key=lambda knock: abs(knock.shift))
             parts = [each for each in knocks if each is largest or _is_part_of(each, largest)]
             shift = sum(each.shift for each in parts)
-            found.append(Jump(stage, stage.row_at(largest.before_min), largest.after_min, shift))
+            found.append(_placed(stage, largest, shift))
             knocks = [each for each in knocks if each not in parts]
     return sorted(found, key=lambda jump: jump.row)
+
+
+def _placed(stage: Stage, knock: Knock, shift: float) -> Jump:
+    """Return the jump at the largest step within the knock, which may span readings that were set aside."""
+    time_min, steps = stage.readings.time_min, np.diff(stage.readings.movement) * np.sign(shift)
+    within = (time_min[:-1] >= knock.after_min) & (time_min[1:] <= knock.before_min)
+    before = int(np.where(within, steps, -np.inf).argmax())
+    return Jump(stage, int(stage.readings.rows[before + 1]), float(time_min[before]), shift)
 
 
 def _is_part_of(knock: Knock, largest: Knock) -> bool:
@@ -74,7 +86,7 @@ def _doubt_jumps(stages: Sequence[Stage], height: float) -> Iterator[Finding]:
         if abs(jump.shift) > max(
             _LARGE_SHARE * abs(stage.end - stage.start - jump.shift), _LARGE_STRAIN * height
         ):
-            yield _ask_about(jump)
+            yield _ask_about(jump, abs(jump.shift) > _SHIFTS_CV * height)
         else:
             small.append(jump)
     if small:
@@ -94,7 +106,7 @@ def _doubt_jumps(stages: Sequence[Stage], height: float) -> Iterator[Finding]:
         yield about("jump", text, [each.stage for each in small], "heights", "mv", "cv", "creep")
 
 
-def _ask_about(jump: Jump) -> Finding:
+def _ask_about(jump: Jump, shifts_cv: bool) -> Finding:
     number = jump.stage.readings.number
     if jump.after_min:
         text = Phrase(
@@ -110,6 +122,7 @@ def _ask_about(jump: Jump) -> Finding:
             number=number,
         )
     place, spoils = Place(row=jump.row, name="time"), groups.by_a_jump(number - 1)
+    spoils += (Results("cv", number),) if shifts_cv else ()
     return asked("movement", place, Phrase("Dial re-zeroed or knocked?"), text, spoils, [TAKE_OUT])
 
 

@@ -108,10 +108,6 @@ class Stage:
         ratio = self.readings.stress_kPa / before_kPa if before_kPa > 0 else 2.0
         return (self.end - self.start - self.knocked) / math.log10(ratio) if ratio > 1 else math.nan
 
-    def row_at(self, time_min: float) -> int:
-        """Return the record's row of its first reading at that time or later."""
-        return int(self.readings.rows[np.argmax(self.readings.time_min >= time_min)])
-
     @property
     def end_of_primary(self) -> float:
         """Return d100 by the construction that is reported, or NaN. Like `end`, it has any knocks in it."""

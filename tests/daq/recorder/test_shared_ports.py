@@ -17,6 +17,7 @@ from simulators.server import serve
 from tests.benchmarks.shared_bus import describe_bus
 from tests.lab import until
 from tests.processes import SOILBENCH, RealStation, in_this_process
+from tests.tui.driver import drive_lab
 from tui.probe import Probe
 
 
@@ -128,3 +129,21 @@ def test_starting_a_test_does_not_poll_the_dials_of_the_others(lab):
     before = list(polls)
     lab.start_oedometer("oed-2")
     assert list(polls) == before != []
+
+
+def test_many_missed_readings_reach_the_result_and_a_few_do_not(watched):
+    test = watched.start_oedometer()
+    watched.load(test)
+    watched.do(test, "armed")
+    for away_s, doubted in ((0.5, False), (3.5, True)):
+        watched.wait(1)
+        watched.clock.advance_to(watched.clock.now() + away_s)
+        watched.wait(22)
+        assert watched.procedure(test).last(Missed).count == pytest.approx(10 * away_s, abs=1)
+        assert any("were missed" in warning for warning in watched.result(test)["warnings"]) == doubted
+
+    async def script(user):
+        await user.open_test(test)
+        await user.sees(f"{sum(event.count for event in watched.procedure(test).of(Missed))} missed")
+
+    drive_lab(watched, script)

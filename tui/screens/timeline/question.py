@@ -95,7 +95,11 @@ class QuestionScreen(BaseScreen[ChosenMend]):
 
     def body(self) -> ComposeResult:
         yield Lines(literal(self._question.text), id="question", classes="wrap")
-        yield Lines(*self._sheet_rows(), id="rows") if isinstance(self._procedure, Worksheet) else self.chart
+        yield (
+            Lines(Text("\n").join(self._sheet_rows()), id="rows")
+            if isinstance(self._procedure, Worksheet)
+            else self.chart
+        )
         for offer in self._offers:
             yield offer.set_class(len(self._offers) > 3 and self.app.size.height < _TALL, "brief")
 
