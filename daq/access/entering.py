@@ -8,15 +8,18 @@ from typing import NamedTuple
 from analysis.phrase import Phrase
 from daq.access import tins
 from daq.access.client import Client
-from daq.access.instruments import instruments_used
+from daq.access.instruments import instruments_used, station_at
 from daq.access.stored import find_tests
 from daq.core.calibration import Calibration
 from daq.core.errors import InputError
 from daq.core.events import FROM_BALANCE, CellsEntered, FieldsEntered
-from daq.core.kind import GS_SOURCE, JOB_FIELDS, SCHEDULE_FIELDS, STANDARD, Entry
+from daq.core.kind import GS_SOURCE, INSTRUMENTS, JOB_FIELDS, SCHEDULE_FIELDS, STANDARD, Entry
 from daq.core.record import Value
 from daq.core.sample import KEY_FIELDS
+from daq.core.units import convertible
 from daq.procedures.actions import StartForm
+from daq.procedures.instruments import names_in
+from daq.procedures.kit import Kit
 from daq.procedures.live import LiveProcedure
 from daq.procedures.procedure import Procedure
 from daq.procedures.worksheet.procedure import Worksheet, cell_value
@@ -152,24 +155,43 @@ def fields_entered(
     changed = {name: value for name, value in _with_gs_source(filled, shown).items() if value != shown[name]}
     if not changed:
         return None
+    kit = _kit_named(at, seen, changed)
+    changed = kit.fills(Kit.in_test(seen), seen.fields | changed) | changed
+    kit.check(seen.fields | changed, seen.channels if isinstance(seen, LiveProcedure) else {})
+    used = instruments_used(at.station, at.balance, filled.weighed & changed.keys(), changed)
     return FieldsEntered(
         fields=changed,
         origins=filled.origins,
-        instruments=instruments_used(at.station, at.balance, filled.weighed & changed.keys(), changed),
+        instruments=(*used, *kit.copies) if INSTRUMENTS.name in changed else used,
         reason=reason,
         simulated=bool(filled.weighed) and client.is_simulated(),
     )
 
 
+def _kit_named(at: Workplace, seen: Procedure, changed: Values) -> Kit:
+    """Return the pieces that the test names after these changes. It keeps the copies that it has."""
+    kit = Kit.in_test(seen)
+    if INSTRUMENTS.name not in changed:
+        return kit
+    known = station_at(at.station).apparatus | dict(kit.pieces.values())
+    names = names_in(str(changed[INSTRUMENTS.name] or ""))
+    return Kit.of(seen.kind, ((name, known[name]) for name in names if name in known))
+
+
 def other_calibrations(test: LiveProcedure, station: Station) -> list[tuple[str, str, Calibration]]:
-    """Return each role, channel and calibration by which the test's raw readings could be converted again."""
-    return [
-        (role, source.channel, calibration)
+    """Return each role, channel and calibration by which the test's raw readings could be converted again.
+
+    Its own channels come first. Another channel's is offered too, since the wrong ring may have been named.
+    """
+    offered = [
+        (role, name, calibration)
         for role, source in test.sources.items()
-        if source.channel in station.channels and station.raw_unit(source.channel) == source.raw_unit
-        for calibration in reversed(station.channels[source.channel].calibrations)
-        if calibration != source.calibration
+        for name, channel in station.channels.items()
+        if source.channel and station.raw_unit(name) == source.raw_unit
+        for calibration in reversed(channel.calibrations)
+        if calibration != source.calibration and convertible(calibration.unit, source.unit)
     ]
+    return sorted(offered, key=lambda each: each[1] != test.sources[each[0]].channel)
 
 
 def _with_gs_source(filled: Filled, shown: Mapping[str, Value | None]) -> Values:

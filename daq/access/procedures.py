@@ -4,10 +4,11 @@ from daq.kinds import CALCULATION_NAMES, KIND_NAMES, TEST_NAMES, find_kind
 from daq.procedures.actions import Action, Advice, Data, StartForm
 from daq.procedures.catalogue import LIVE_PROCEDURES, procedure_of
 from daq.procedures.live import LiveProcedure
+from daq.procedures.oedometer.loads import parse_weights
 from daq.procedures.oedometer.procedure import Oedometer
 from daq.procedures.procedure import REASON, Procedure
 from daq.procedures.questions import Mend, Question
-from daq.procedures.timeline import Editable, removing, undone_keys
+from daq.procedures.timeline import Editable, changing, removing, undone_keys
 from daq.procedures.timetables import STANDARD_TIMES_S
 from daq.procedures.worksheet.next_cell import next_cell
 from daq.procedures.worksheet.procedure import Worksheet, cell_value
@@ -37,8 +38,10 @@ __all__ = [
     "StartForm",
     "Worksheet",
     "cell_value",
+    "changing",
     "find_kind",
     "next_cell",
+    "parse_weights",
     "procedure_of",
     "removing",
     "undone_keys",

@@ -119,3 +119,19 @@ def fit_calibration(points: Sequence[tuple[float, float]], form: Form, unit: str
     )
     rule: dict[str, Any] = {"factor": coefficients[1]} if form == "factor" else {"polynomial": coefficients}
     return Calibration(unit=unit, range=(levels[0], levels[-1]), points=tuple(points), **rule)
+
+
+def stray_point(points: Sequence[tuple[float, float]]) -> tuple[int, float] | None:
+    """Return the point that lies far off the curve of the others, with the true value that they suggest."""
+    raw, true = np.array(points, dtype=float).reshape(-1, 2).T
+    if (levels := len(set(raw))) < 4:
+        return None
+    # A proving ring is slightly curved, which takes more points to tell from a slip.
+    degree, found = 2 if levels >= 6 else 1, []
+    for index in range(len(raw)):
+        others = np.arange(len(raw)) != index
+        fitted = np.polynomial.Polynomial.fit(raw[others], true[others], degree)(raw)
+        found.append((float(np.abs(fitted - true)[others].max()), index, float(fitted[index])))
+    scatter, index, expected = min(found)
+    is_stray = abs(expected - true[index]) > max(6 * scatter, 0.003 * float(np.ptp(np.delete(true, index))))
+    return (index, expected) if is_stray else None

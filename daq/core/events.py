@@ -5,10 +5,20 @@ renamed, and a field that is added needs a default, since logs outlive the relea
 """
 
 import secrets
-from collections.abc import Mapping, Sequence
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, JsonValue, PlainSerializer, PlainValidator, ValidationError
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    Field,
+    JsonValue,
+    PlainSerializer,
+    PlainValidator,
+    PositiveFloat,
+    ValidationError,
+)
 
 from analysis.phrase import Phrase, joined
 from daq.core.apparatus import Piece
@@ -31,6 +41,8 @@ _STAMP = {"elapsed_s", "utc_s", "by", "key", "software"}
 _OneReading = Annotated[dict[str, float], Field(min_length=1, max_length=1)]
 _Origin = Annotated[str, PlainValidator(load_origin), PlainSerializer(stored_origin)]
 _Calibration = Annotated[Calibration, PlainSerializer(Calibration.as_data)]
+# It keeps its defaults, which a later release may change. The pieces that a test used have their own copies.
+_Rig = Annotated[Rig, PlainSerializer(lambda rig: rig.model_dump(mode="json", exclude={"apparatus"}))]
 
 
 class _Stored(BaseModel):
@@ -173,8 +185,7 @@ class StartedOnRig(Started):
 
     plan: Plan
     rig_name: str
-    # With its defaults, which a later release may change.
-    rig: Annotated[Rig, PlainSerializer(lambda rig: rig.model_dump(mode="json"))]
+    rig: _Rig
     # By role.
     channels: dict[str, ChannelCopy]
 
@@ -544,6 +555,23 @@ class ChannelChosen(Event):
         )
 
 
+class Moved(FieldsEntered):
+    """The test goes on at another rig. Its fields and instruments are those that change with the rig."""
+
+    type = "moved"
+    rig_name: str
+    rig: _Rig
+    # By role.
+    channels: dict[str, ChannelCopy]
+    # The specimen has been there from the start, and the test was begun on the wrong rig.
+    all_along: bool = False
+
+    def describe(self) -> str:
+        if self.all_along:
+            return Phrase("Put on {rig}, where the specimen has been from the start", rig=self.rig_name)
+        return Phrase("Moved to {rig}", rig=self.rig_name)
+
+
 class WiringConfirmed(Event):
     type = "wiring confirmed"
     # The keys of the `rewired` events.
@@ -702,16 +730,46 @@ class Armed(Event):
         return Phrase("Armed for {stress:g} kPa", stress=self.stress_kPa)
 
 
-class Loaded(Timed):
-    type = "loaded"
+class Hung(Timed):
+    """All that hangs from then on. Where the weights are known, the stress is derived from them again."""
+
+    # The whole stress, as it was worked out at the time.
     stress_kPa: float
+    # They are given as they are marked. Formats 1 and 2 kept only the stress.
+    weights: tuple[PositiveFloat, ...] | None = None
+    # This is whatever hangs that is not one of those.
+    loose_kg: float = Field(default=0.0, ge=0)
+    # A person has looked at the hanger.
+    confirmed: bool = False
+
+    def _with_weights(self, what: Phrase) -> Phrase:
+        if not self.weights:
+            return what
+        if self.confirmed:
+            return Phrase(
+                "{what}; weights {weights}, confirmed", what=what, weights=weights_text(self.weights)
+            )
+        return Phrase("{what}; weights {weights}", what=what, weights=weights_text(self.weights))
+
+
+def weights_text(marks: Iterable[float]) -> str:
+    counted = sorted(Counter(marks).items(), reverse=True)
+    return " + ".join(f"{count}×{mark:g}" if count > 1 else f"{mark:g}" for mark, count in counted)
+
+
+class Loaded(Hung):
+    type = "loaded"
     # Where time zero came from.
     source: Literal["dial", "key"]
 
     def describe(self) -> str:
         if self.source == "dial":
-            return Phrase("{stress:g} kPa on; time zero from the dial", stress=self.stress_kPa)
-        return Phrase("{stress:g} kPa on; time zero from a key press", stress=self.stress_kPa)
+            return self._with_weights(
+                Phrase("{stress:g} kPa on; time zero from the dial", stress=self.stress_kPa)
+            )
+        return self._with_weights(
+            Phrase("{stress:g} kPa on; time zero from a key press", stress=self.stress_kPa)
+        )
 
 
 class Retimed(Explained):
@@ -758,12 +816,10 @@ class Flooded(Timed):
         return Phrase("Cell flooded, to be held at constant volume")
 
 
-class WeightAdded(Timed):
+class WeightAdded(Hung):
     """To hold a flooded specimen at its height. It is none of the planned loads."""
 
     type = "weight added"
-    # The whole stress that is then on.
-    stress_kPa: float
 
     def describe(self) -> str:
         return Phrase("Weight added against swelling: {stress:.4g} kPa on", stress=self.stress_kPa)

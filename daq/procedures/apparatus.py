@@ -10,6 +10,7 @@ from daq.core.events import Event
 from daq.procedures.catalogue import procedure_of
 from daq.procedures.instruments import instruments_standing
 from daq.procedures.live import LiveProcedure
+from daq.procedures.procedure import Procedure
 
 
 @dataclass(frozen=True)
@@ -28,14 +29,15 @@ class Used:
 
 def apparatus_used(events: Sequence[Event]) -> list[Used]:
     """Return each copy that stands, once. One that was undone or replaced is left out."""
-    found = list(_used(events))
+    found = list(_used(procedure_of(events)))
     return [each for at, each in enumerate(found) if each not in found[:at]]
 
 
-def _used(events: Sequence[Event]) -> Iterator[Used]:
-    procedure = procedure_of(events)
+def _used(procedure: Procedure) -> Iterator[Used]:
     if isinstance(procedure, LiveProcedure):
-        yield Used(procedure.opening.rig_name, "rig", None, None, "", {})
+        if procedure.before_move:
+            yield from _used(procedure.before_move)
+        yield Used(procedure.rig_name, "rig", None, None, "", {})
         yield from (_channel(s.channel, s.calibration) for s in procedure.sources.values() if s.channel)
     for copy in instruments_standing(procedure.standing):
         if piece := copy.piece:

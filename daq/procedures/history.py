@@ -22,6 +22,7 @@ from daq.core.events import (
     Explained,
     Finished,
     GaugeAccepted,
+    Moved,
     Note,
     Overridden,
     Reinstated,
@@ -39,7 +40,7 @@ from daq.procedures.timeline import Editable, describe_edits, standing_events, u
 
 NOTE_TEXT = Entry("text", text=True, required=True)
 # What the station knows of itself, or what has a way back of its own.
-_FACTS = (Started, Withdrawn, Reinstated, ChannelChosen, GaugeAccepted, Checked, Approved, Amended)
+_FACTS = (Started, Withdrawn, Reinstated, ChannelChosen, Moved, GaugeAccepted, Checked, Approved, Amended)
 # An edit may take these out, though it cannot add or change them.
 REMOVABLE = (Overridden, Entered)
 E = TypeVar("E", bound=Event)
@@ -116,7 +117,8 @@ class History:
             if bool(edit.adds) == (edit.event in known):
                 raise InputError(Phrase("That event has just been changed. Look, then try again."))
             editable = editables.get(edit.adds or known[edit.event].type)
-            if edit.removes and isinstance(known.get(edit.event), REMOVABLE):
+            target = known.get(edit.event)
+            if edit.removes and isinstance(target, REMOVABLE) and not isinstance(target, _FACTS):
                 continue
             if editable is None or (edit.adds and not editable.addable):
                 raise InputError(Phrase("That event cannot be added or changed in this test."))

@@ -3,14 +3,15 @@
 import datetime
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import ClassVar
+from typing import ClassVar, Self
 
 import numpy as np
 
 from analysis.arrays import Floats
 from analysis.phrase import Phrase
+from daq.core.apparatus import Piece
 from daq.core.calibration import Calibration
 from daq.core.errors import InputError
 from daq.core.events import (
@@ -18,27 +19,32 @@ from daq.core.events import (
     ChannelCopy,
     Edit,
     Event,
+    FieldsEntered,
     GaugeAccepted,
     HandRead,
     LinkChanged,
     LinkLost,
+    Moved,
     Plan,
     Recalibrated,
     Reversed,
+    Started,
     StartedOnRig,
     Typed,
     WiringConfirmed,
 )
-from daq.core.kind import Entry
+from daq.core.kind import INSTRUMENTS, Entry
 from daq.core.log import TestLog
 from daq.core.record import Value
 from daq.core.rig import Rig
 from daq.core.units import Number, convert
 from daq.procedures.actions import Action, Advice, Data, LiveReading, Moment, StartForm
+from daq.procedures.instruments import named_in
 from daq.procedures.procedure import Procedure
 from daq.procedures.timeline import Editable, adding, removing
 from daq.procedures.timetables import Timetable
 from daq.procedures.wiring import ChannelKeys, Wiring
+from daq.profiles import profiles
 from daq.profiles.rig import Role
 from daq.station.model import Station
 from daq.station.rigs import RIG_KINDS
@@ -64,6 +70,9 @@ class Source:
         """A gauge can be pushed a little past its range, but not far."""
         low, high = self.range or (-math.inf, math.inf)
         return low - 0.1 * (high - low) <= value <= high + 0.1 * (high - low)
+
+
+_PIECES_OWN = ("deflection", "ring_deflection_mm_per_kN")
 
 
 class LiveProcedure(Procedure):
@@ -116,8 +125,43 @@ class LiveProcedure(Procedure):
     # While it runs
 
     @property
+    def rig_name(self) -> str:
+        return (self.last(Moved) or self.opening).rig_name
+
+    @cached_property
     def rig(self) -> Rig:
-        return self.opening.rig
+        """Return the rig's settings. Those of a registered piece take the place of the rig's own."""
+        pieces = [copy.piece for copy in named_in(self.standing).values() if copy.piece]
+        own = {key: value for piece in pieces for key in _PIECES_OWN if (value := getattr(piece, key))}
+        return (self.last(Moved) or self.opening).rig.model_copy(update=own)
+
+    def piece(self, sort: str) -> Piece | None:
+        pieces = (copy.piece for copy in named_in(self.standing).values())
+        return next((piece for piece in pieces if piece and piece.sort == sort), None)
+
+    @cached_property
+    def _move(self) -> Moved | None:
+        """Return the latest event at which the specimen really went from one rig to another."""
+        return next((event for event in reversed(self.of(Moved)) if not event.all_along), None)
+
+    @property
+    def moved_s(self) -> float:
+        return self._move.elapsed_s if self._move else -math.inf
+
+    @cached_property
+    def before_move(self) -> Self | None:
+        """Return the test as it stood on its last rig, whose gauges and frame still explain that time."""
+        keys = [event.key for event in self.events]
+        return type(self)(self.events[: keys.index(self._move.key)]) if self._move else None
+
+    def before_moving(self, at_s: float) -> list[Event]:
+        """Return the events that go before the specimen is moved. Raises InputError if it cannot be."""
+        if self.stages_s() and not all(map(self.is_typed, self.channels)):
+            raise InputError(Phrase("This test is under way, and cannot go on with another rig's gauges."))
+        return []
+
+    def _reversals(self) -> list[Reversed]:
+        return [event for event in self.of(Reversed) if event.elapsed_s >= self.moved_s]
 
     @property
     def roles(self) -> Mapping[str, Role]:
@@ -125,32 +169,50 @@ class LiveProcedure(Procedure):
 
     @property
     def dial_sign(self) -> int:
-        return 1 if (self.rig.dial_direction == "increasing") != bool(self.last(Reversed)) else -1
+        return 1 if (self.rig.dial_direction == "increasing") != bool(self._reversals()) else -1
 
     @cached_property
     def channels(self) -> dict[str, ChannelCopy]:
         """By role."""
-        return self.opening.channels | {event.role: event.channel for event in self.of(ChannelChosen)}
+        channels = dict(self.opening.channels)
+        for event in self.standing:
+            if isinstance(event, Moved | ChannelChosen):
+                channels |= event.channels if isinstance(event, Moved) else {event.role: event.channel}
+        return channels
 
     @cached_property
     def sources(self) -> dict[str, Source]:
-        corrected = {
-            event.role: (event if isinstance(event, Recalibrated) else event.channel).calibration
-            for event in self.standing
-            if isinstance(event, Recalibrated | ChannelChosen)
-        }
         sources = {
             role: Source("", "manual", part.unit, None, part.unit) for role, part in self.roles.items()
         }
         for role, channel in self.channels.items():
-            calibration, unit, span = corrected.get(role, channel.calibration), self.roles[role].unit, None
+            (calibration, is_pieces), unit, span = self._calibration(role), self.roles[role].unit, None
             if channel.range:
                 span = (
                     convert(channel.range[0], channel.unit, unit),
                     convert(channel.range[1], channel.unit, unit),
                 )
-            sources[role] = Source(channel.name, channel.driver, channel.raw_unit, calibration, unit, span)
+            source = Source(channel.name, channel.driver, channel.raw_unit, calibration, unit, span)
+            sources[role] = _with_its_range(source, channel) if is_pieces else source
         return sources
+
+    def _calibration(self, role: str) -> tuple[Calibration | None, bool]:
+        """Return the calibration that was given last, and whether the test names a piece that has its own."""
+        slots = profiles()[self.kind].apparatus
+        sorts = [sort for slot in slots if slot.role == role for sort in slot.sorts]
+        own, named, corrected = self.opening.channels[role].calibration, None, None
+        for event in self.standing:
+            if isinstance(event, Recalibrated) and event.role == role:
+                corrected = event.calibration
+            elif isinstance(event, ChannelChosen) and event.role == role:
+                own, corrected = event.channel.calibration, None
+            elif isinstance(event, Moved):
+                own, corrected = event.channels[role].calibration, None
+            if isinstance(event, Started | FieldsEntered) and INSTRUMENTS.name in event.fields:
+                pieces = (copy.piece for copy in event.instruments if copy.piece and copy.piece.sort in sorts)
+                if (now := next((piece.dated_calibration for piece in pieces), None)) != named:
+                    named, corrected = now, None
+        return corrected or named or own, bool(named)
 
     @cached_property
     def wiring(self) -> dict[str, Wiring]:
@@ -211,6 +273,10 @@ class LiveProcedure(Procedure):
             return Phrase("{raw:g} is off the scale of {channel}.", raw=raw, channel=source.channel)
         return None
 
+    def cautions(self) -> list[Phrase]:
+        """Return what the form should warn of, for a test that has not yet been stored."""
+        return []
+
     def details(self) -> list[str]:
         """Lines for the test screen."""
         return []
@@ -268,14 +334,12 @@ class LiveProcedure(Procedure):
         return []
 
     def editables(self) -> list[Editable]:
-        reversal = Editable(
-            Reversed, Phrase("The dial counts the other way"), addable=not self.last(Reversed)
-        )
+        reversal = Editable(Reversed, Phrase("The dial counts the other way"), addable=not self._reversals())
         return [*super().editables(), *([reversal] if "dial" in self.roles else [])]
 
     def reversing(self) -> tuple[Edit, ...]:
         """The edits that make the dial count the other way than it does now."""
-        return tuple(map(removing, self.of(Reversed))) or (adding(Reversed),)
+        return tuple(map(removing, self._reversals())) or (adding(Reversed),)
 
     def _rig_actions(self) -> list[Action]:
         raise NotImplementedError
@@ -285,6 +349,16 @@ class LiveProcedure(Procedure):
 
     def _type_reading(self, args: Data, moment: Moment) -> Typed:
         return Typed(typed={self.wanted_role() or "": args["value"]}, at_s=moment.at_s)
+
+    def _change_rig(self, args: Data, moment: Moment) -> Moved:
+        asked = Moved.parse(args)
+        if (
+            asked.rig.kind != self.kind
+            or asked.channels.keys() != self.channels.keys()
+            or any((copy.driver == "manual") != self.is_typed(role) for role, copy in asked.channels.items())
+        ):
+            raise InputError(Phrase("{rig} is not a rig like this test's own.", rig=asked.rig_name))
+        return asked.replacing({name: self.fields[name] for name in asked.fields if name in self.fields})
 
     def _recalibrate(self, args: Data, moment: Moment) -> Recalibrated:
         if not (asked := Recalibrated.parse(args)).reason:
@@ -316,10 +390,35 @@ class LiveProcedure(Procedure):
         """Elapsed seconds, and values in the role's unit, up to the end of the test."""
         elapsed_s, raw = self.raw_series(log, role)
         count = np.searchsorted(elapsed_s, self.end_s, side="right")
-        return elapsed_s[:count], self.sources[role].value(raw[:count])
+        return elapsed_s[:count], self._values(role, elapsed_s[:count], raw[:count])
+
+    def _values(self, role: str, elapsed_s: Floats, raw: Floats) -> Floats:
+        """Those from before a move are the old gauge's, turned to count the same way as the new one."""
+        values, earlier = self.sources[role].value(raw), self.before_move
+        if earlier is None:
+            return values
+        sign = self.dial_sign * earlier.dial_sign if role == "dial" else 1
+        return np.where(elapsed_s < self.moved_s, sign * earlier._values(role, elapsed_s, raw), values)
 
     def date_at(self, elapsed_s: float) -> datetime.date:
         return datetime.datetime.fromtimestamp(self.events[0].utc_s + elapsed_s, datetime.UTC).date()
+
+
+def _with_its_range(source: Source, channel: ChannelCopy) -> Source:
+    """Return the source with its range over the same raw readings, for a ring that is stiffer or softer."""
+    own, new = channel.calibration, source.calibration
+    if not (source.range and own and new):
+        return source
+    before = replace(source, calibration=own)
+    if not (per_division := before.value(1.0) - before.value(0.0)):
+        return source
+    ratio = abs((source.value(1.0) - source.value(0.0)) / per_division)
+    # A new calibration of the same gauge leaves its capacity as it was.
+    return (
+        source
+        if 0.9 < ratio < 1.1
+        else replace(source, range=(source.range[0] * ratio, source.range[1] * ratio))
+    )
 
 
 def channel_copy(station: Station, name: str) -> ChannelCopy:

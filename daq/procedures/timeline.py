@@ -1,7 +1,7 @@
 """The events of a log as they now stand, once its undos and edits have been applied."""
 
 import secrets
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import reduce
 from operator import getitem
@@ -36,6 +36,8 @@ class Editable:
     # What one holds besides, once a person has given its time.
     fixed: Data = field(default_factory=dict)
     addable: bool = True
+    # For a value that is typed as text: what reads it, by its key. A list is shown with spaces between.
+    readers: Mapping[str, Callable[[Any], Any]] = field(default_factory=dict)
 
     @property
     def timed(self) -> bool:
@@ -44,7 +46,11 @@ class Editable:
     def values(self, event: Event) -> dict[str, Any]:
         """By the names of the entries."""
         data = event.model_dump(mode="json", by_alias=True)
-        return {entry.name: reduce(getitem, key.split("."), data) for key, entry in self.entries.items()}
+        stored = {entry.name: reduce(getitem, key.split("."), data) for key, entry in self.entries.items()}
+        return {
+            name: " ".join(f"{each:g}" for each in value) if isinstance(value, list) else value
+            for name, value in stored.items()
+        }
 
     def adding(self, at_s: float, values: Data | None = None) -> Edit:
         return adding(self.event, **{**self.fixed, **self._data(at_s, values or {})})
@@ -68,7 +74,8 @@ class Editable:
         for key, entry in self.entries.items():
             if entry.name in values:
                 outer, _, inner = key.partition(".")
-                data[outer] = {inner: values[entry.name]} if inner else values[entry.name]
+                value = self.readers[key](values[entry.name]) if key in self.readers else values[entry.name]
+                data[outer] = {inner: value} if inner else value
         return data
 
 

@@ -14,6 +14,7 @@ from daq.core.events import (
     Event,
     GaugeAccepted,
     Learnt,
+    Moved,
     Retuned,
     Rewired,
     WiringConfirmed,
@@ -67,7 +68,7 @@ class Wiring:
     def __init__(self, role: str, copy: ChannelCopy, events: Iterable[Event]) -> None:
         self._stretches = [Stretch(-math.inf, ChannelKeys(copy.point, copy.connection), channel=copy.name)]
         # Those that stopped counting when another channel was chosen, and count again if theirs is.
-        left: list[Stretch] = []
+        self._left: list[Stretch] = []
         for event in events:
             match event:
                 case Rewired() if event.role == role:
@@ -80,18 +81,12 @@ class Wiring:
                         )
                     )
                 case ChannelChosen() if event.role == role:
-                    name, settings = (
-                        event.channel.name,
-                        ChannelKeys(event.channel.point, event.channel.connection),
-                    )
-                    # The one in use is chosen afresh when its cable has been moved to another gauge.
-                    left += [each for each in self._stretches if each.counts and each.channel != name]
-                    for each in self._stretches:
-                        was_left = any(each is other for other in left) and self.now.channel != name
-                        each.counts = (
-                            was_left and each.channel == name and each.settings.is_same_gauge(settings)
-                        )
-                    self._stretches.append(Stretch(event.elapsed_s, settings, key=event.key, channel=name))
+                    self._choose(event, event.channel)
+                case Moved() if (channel := event.channels[role]).name != self.now.channel:
+                    if event.all_along:
+                        self._choose(event, channel)
+                    else:
+                        self._begin(event, channel)
                 case Retuned() if event.role == role:
                     self.now.settings = replace(self.now.settings, connection=event.connection)
                 case Learnt() if event.role == role:
@@ -101,6 +96,19 @@ class Wiring:
                 case WiringConfirmed():
                     for stretch in self._stretches:
                         stretch.counts = stretch.counts or stretch.key in event.rewirings
+
+    def _begin(self, event: Event, channel: ChannelCopy) -> None:
+        settings = ChannelKeys(channel.point, channel.connection)
+        self._stretches.append(Stretch(event.elapsed_s, settings, key=event.key, channel=channel.name))
+
+    def _choose(self, event: Event, channel: ChannelCopy) -> None:
+        name, settings = channel.name, ChannelKeys(channel.point, channel.connection)
+        # The one in use is chosen afresh when its cable has been moved to another gauge.
+        self._left += [each for each in self._stretches if each.counts and each.channel != name]
+        for each in self._stretches:
+            was_left = any(each is other for other in self._left) and self.now.channel != name
+            each.counts = was_left and each.channel == name and each.settings.is_same_gauge(settings)
+        self._begin(event, channel)
 
     @property
     def now(self) -> Stretch:

@@ -50,10 +50,12 @@ class Slot:
     fills: Mapping[str, str] = field(default_factory=dict)
     # The role whose readings are converted by the piece's calibration.
     role: str = ""
+    # It stays with the rig when the specimen goes to another.
+    of_rig: bool = False
 
 
-DIAL_GAUGE = Slot("dial gauge", ("gauge",), role="dial")
-LOAD_GAUGE = Slot("load gauge", ("proving ring", "load cell"), role="load")
+DIAL_GAUGE = Slot("dial gauge", ("gauge",), role="dial", of_rig=True)
+LOAD_GAUGE = Slot("load gauge", ("proving ring", "load cell"), role="load", of_rig=True)
 MOULD = Slot("mould used", ("mould",), {"mass_g": "mould mass", "volume_cm3": "mould volume"})
 # Any test may name these.
 GENERAL = (Slot("balance", ("balance",)), Slot("oven", ("oven",)))

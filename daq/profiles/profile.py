@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from daq.profiles.apparatus import Slot
 from daq.profiles.rig import RigKind
 from daq.standards.standard import Standard
 
@@ -38,3 +39,5 @@ class Profile:
     specimen_for_each_pressure: bool = False
     # Its specimen gives the sample's water content and bulk density, if their own tests were not run.
     gives_density: bool = False
+    # The registered apparatus that it can name, beyond a balance and an oven.
+    apparatus: tuple[Slot, ...] = ()

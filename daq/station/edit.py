@@ -61,5 +61,5 @@ def _inline(value: Any) -> Any:
     if not isinstance(value, dict):
         return value
     table = tomlkit.inline_table()
-    table.update(value)
+    table.update({key: each for key, each in value.items() if each is not None})
     return table

@@ -18,6 +18,8 @@ from daq.core.paths import station_path
 from daq.core.rig import Rig
 from daq.core.secrets import hide_secrets
 from daq.core.units import convert
+from daq.profiles import profiles
+from daq.profiles.apparatus import GENERAL
 from daq.profiles.rig import Given
 from daq.profiles.standards import covered_kinds, misfit
 from daq.station.model import Archive, Backups, Channel, Lab, Notify, Person, Station
@@ -151,12 +153,35 @@ def _misfits(station: Station) -> Iterator[tuple[str, str]]:
                 f"channels.{name}.unit",
                 Phrase("it was calibrated in another unit; change it back, or calibrate again"),
             )
+    yield from _apparatus_misfits(station)
     yield from _standard_misfits(station)
     yield from _url_misfits(station)
     if station.lab.balance:
         yield from _channel_misfits(station, "lab.balance", station.lab.balance, "g")
     for name, rig in station.rigs.items():
         yield from _rig_misfits(station, f"rigs.{name}", rig)
+
+
+def _apparatus_misfits(station: Station) -> Iterator[tuple[str, str]]:
+    for name in station.apparatus:
+        if name in station.channels or name in station.rigs:
+            yield f"apparatus.{name}", Phrase("a channel or a rig has this name too; choose another")
+        if not name or name != name.strip() or set(name) & set(",;*"):
+            yield (
+                f"apparatus.{name}",
+                Phrase("write its name with no comma, semicolon or star, and no outer spaces"),
+            )
+    for name, rig in station.rigs.items():
+        free = list(GENERAL + profile.apparatus if (profile := profiles().get(rig.kind)) else ())
+        for piece in rig.apparatus:
+            key = f"rigs.{name}.apparatus"
+            if piece not in station.apparatus:
+                remedy = _suggest(piece, station.apparatus)
+                yield key, Phrase("there is no piece {piece!r}; {remedy}", piece=piece, remedy=remedy)
+            if taken := [slot for slot in free if station.apparatus[piece].sort in slot.sorts]:
+                free.remove(taken[0])
+            else:
+                yield key, Phrase("the rig has no place left for {piece}; remove it", piece=piece)
 
 
 def _url_misfits(station: Station) -> Iterator[tuple[str, str]]:

@@ -86,6 +86,9 @@ class Person(Section):
     approves: bool = Field(default=False, description="May approve reports")
 
 
+_WHICH_GAUGE = ("instrument", "input", "column", "device_id", "preset", "function", "address")
+
+
 class Channel(Point):
     instrument: str
     # Travel or capacity, in the calibrated unit.
@@ -99,6 +102,9 @@ class Channel(Point):
         if span and not span[0] < span[1]:
             raise ValueError(Phrase("write it as [lowest, highest]"))
         return span
+
+    def reads_same_as(self, other: "Channel") -> bool:
+        return all(getattr(self, key) == getattr(other, key) for key in _WHICH_GAUGE)
 
     @property
     def calibration(self) -> Calibration | None:
@@ -127,6 +133,12 @@ class Station(Section):
 
     def connection(self, channel: str) -> Connection:
         return self.instruments[self.channels[channel].instrument]
+
+    def twins(self, channel: str) -> list[str]:
+        """Return the other channels that read the very same gauge."""
+        own = self.channels[channel]
+        others = (name for name, each in self.channels.items() if name != channel and each.reads_same_as(own))
+        return [] if self.is_typed(channel) else list(others)
 
     def is_typed(self, channel: str) -> bool:
         return self.connection(channel).driver == "manual"

@@ -2,6 +2,7 @@
 
 import asyncio
 import datetime
+from collections.abc import Sequence
 from statistics import median
 from typing import ClassVar
 
@@ -13,7 +14,7 @@ from textual.containers import Horizontal
 from analysis.phrase import Phrase, joined
 from daq.access.entering import Filled
 from daq.access.station import Station, add_calibration, explain
-from daq.core.calibration import Calibration, Form, fit_calibration
+from daq.core.calibration import Calibration, Form, fit_calibration, stray_point
 from daq.core.clock import uptime
 from daq.core.errors import InputError
 from daq.core.figure import Axis, Figure, Series, segment
@@ -39,6 +40,22 @@ _FORMS: dict[Form, Phrase] = {
     "table": Phrase("table"),
 }
 _POLLS_A_POINT = 2
+
+
+async def query_stray_point(points: Sequence[tuple[float, float]], unit: str) -> bool:
+    """Return whether the points may be stored. One that is far off the line needs a person's word."""
+    if (stray := stray_point(points)) is None:
+        return True
+    (raw, true), number = points[stray[0]], current().number
+    question = Phrase(
+        "Point {number}, {true} at a reading of {raw}, is far off the line. "
+        "The others suggest about {expected}.",
+        number=stray[0] + 1,
+        true=number(f"{true:.7g} ") + unit,
+        raw=number(f"{raw:.7g}"),
+        expected=number(f"{stray[1]:.4g} ") + unit,
+    )
+    return bool(await ask(Confirm(question, Phrase("It is right"), Phrase("Go back"))))
 
 
 class CalibrateScreen(BaseScreen[None]):
@@ -196,6 +213,9 @@ class CalibrateScreen(BaseScreen[None]):
     @job
     async def action_store(self) -> None:
         fit = fit_calibration(self._points, self._form, self._unit)
+        if not await query_stray_point(self._points, self._unit):
+            self.table.move_to(stray[0] if (stray := stray_point(self._points)) else 0)
+            return
         today = datetime.date.today()
         entries = (
             Entry("certificate", text=True, hint="its number, or that of the reference used"),

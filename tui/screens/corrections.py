@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from analysis.phrase import Phrase
 from daq.access.entering import Filled, other_calibrations
-from daq.access.procedures import REASON, LiveProcedure
+from daq.access.procedures import LiveProcedure
 from daq.access.station import load_station
 from daq.core.errors import InputError
 from daq.core.events import Edited, HandRead, Recalibrated
@@ -16,7 +16,8 @@ from tui.jobs import run_job
 from tui.screens.dialogs import Confirm, Pick
 from tui.screens.form import FormScreen
 from tui.screens.stored_test import StoredTestScreen
-from tui.screens.timeline.forms import change_and_keep
+from tui.screens.timeline.forms import change_and_keep, keep
+from tui.screens.timeline.trial import Step
 from tui.widgets.table import Column
 
 
@@ -78,19 +79,6 @@ async def correct_calibration(screen: StoredTestScreen) -> None:
     rows = [[channel, calibration.describe()] for _, channel, calibration in offered]
     columns = Column(Phrase("Channel"), 12), Column(Phrase("Calibration"), 40, stretch=1)
     chosen = await ask(Pick(screen.session, Phrase("Reduce again under which calibration?"), columns, rows))
-    if chosen is None:
-        return
-    role, channel, calibration = offered[chosen]
-
-    async def submit(filled: Filled) -> None:
-        reason = str(filled.values["reason"])
-        await screen.submit(Recalibrated(role=role, calibration=calibration, reason=reason))
-
-    question = Phrase(
-        "Every reading of {channel} in this test will be converted by: {rule}",
-        channel=channel,
-        rule=calibration.describe(),
-    )
-    await ask(
-        FormScreen(screen.session, Phrase("Correct the calibration"), [REASON], submit, question=question)
-    )
+    if procedure and chosen is not None:
+        role, _, calibration = offered[chosen]
+        await keep(screen, Step(procedure, Recalibrated(role=role, calibration=calibration), screen.now_s))

@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from analysis.phrase import Phrase, joined
+from daq.access.apparatus import Kit, Offered, cautions, named_on
 from daq.access.client import Client
 from daq.access.entering import Filled, Values, fields_entered, first_values, start_form_of, worksheet_form_of
 from daq.access.instruments import station_at
@@ -20,6 +21,8 @@ from daq.core.record import Value
 from daq.core.rig import Rig
 from daq.core.wording import say
 from tui.input_queue import ask
+from tui.screens.apparatus.form import KitForm
+from tui.screens.apparatus.register import station_date
 from tui.screens.dialogs import Confirm
 from tui.screens.form import FormScreen
 from tui.screens.picture_boxes import picture_entries, picture_events
@@ -61,6 +64,31 @@ def _offers(
     return find
 
 
+async def _with_apparatus(
+    session: Session, station: Station, kit: Kit, rig_name: str | None, form: StartForm
+) -> StartForm:
+    """Return the form with its pieces named, but ask first if one has expired or does not fit."""
+    form = named_on(form, kit, station, rig_name)
+    said = await to_thread(cautions, station, kit, form, rig_name, station_date(session))
+    if said and not await ask(Confirm(joined(" ", said), Phrase("Start all the same"), Phrase("Go back"))):
+        raise InputError(said[0])
+    return form
+
+
+def _with_slots(entries: list[Entry], offered: Offered) -> list[Entry]:
+    """Return the entries with the pieces before the fields that they fill."""
+    return [*entries[: len(_FIRST)], *offered.entries, *entries[len(_FIRST) :]]
+
+
+def _chosen(offered: Offered, filled: Filled) -> Kit:
+    """Return the pieces, and take their names out of the form's values, since they are no fields."""
+    return offered.chosen({entry.name: filled.values.pop(entry.name) for entry in offered.entries})
+
+
+def _usual(offered: Offered, suggested: Mapping[str, Value]) -> Values:
+    return {**suggested, **offered.values, **offered.kit.fills(Kit(offered.kit.kind, {}), suggested)}
+
+
 async def _confirmed(session: Session, kind: str, form: StartForm) -> StartForm:
     """Return the form, but ask first if the test would deviate from its standard."""
     if deviations := foreseen_deviations(kind, form):
@@ -88,22 +116,27 @@ async def start_form(
     plan, suggested = live.plan_entries(station, rig), live.suggested_fields(rig)
     entries = [entry for entry in _entries(rig.kind, live, rig) if entry.name not in live.final_fields]
     entries = _asked_at_first(entries)
+    offered = Offered.at_start(station, rig.kind, rig_name)
+    entries = _with_slots(entries, offered)
     after = max(index for index, entry in enumerate(entries) if entry.required or entry.name in _FIRST) + 1
 
     async def start(filled: Filled) -> int:
         live.read_plan({entry.name: filled.values[entry.name] for entry in plan})
+        kit = _chosen(offered, filled)
         form = await to_thread(start_form_of, session.workplace, filled, sample, suggested, plan)
+        form = await _with_apparatus(session, station, kit, rig_name, form)
         return await to_thread(client.start, rig_name, rig.kind, await _confirmed(session, rig.kind, form))
 
     title = Phrase("New {kind} test on {rig}", kind=say(rig.kind), rig=rig_name)
     title = Phrase("{title} (SIMULATED)", title=title) if station.simulated else title
     ordered = [*entries[:after], *plan, *entries[after:]]
-    return FormScreen(
+    return KitForm(
+        offered,
         session,
         title,
         ordered,
         start,
-        values | suggested,
+        values | _usual(offered, suggested),
         Phrase("Start"),
         find_offers=_offers(client, {}),
         begin_at=_after_keys(sample),
@@ -115,13 +148,17 @@ async def worksheet_form(session: Session, kind: str, sample: Mapping[str, Value
     client = session.client
 
     async def start(filled: Filled) -> int:
+        kit = _chosen(offered, filled)
         form = await to_thread(worksheet_form_of, client, session.workplace, filled, sample)
+        form = await _with_apparatus(session, station, kit, None, form)
         return await to_thread(client.start_worksheet, kind, await _confirmed(session, kind, form))
 
     station = await to_thread(station_at, session.station_path)
     values = await to_thread(_prepare, client, station, kind, sample)
-    entries = _asked_at_first(_entries(kind, None, None))
-    return FormScreen(
+    offered = Offered.at_start(station, kind, None)
+    entries = _with_slots(_asked_at_first(_entries(kind, None, None)), offered)
+    return KitForm(
+        offered,
         session,
         Phrase("New {kind} test", kind=say(kind)),
         entries,

@@ -22,7 +22,7 @@ from drivers.settings import Connection, check_point, connection_keys, point_key
 from tui.input_queue import ask
 from tui.probe import Probe
 from tui.screens.base import job
-from tui.screens.dialogs import Pick
+from tui.screens.dialogs import Confirm, Pick
 from tui.screens.form import Filled, FormScreen
 from tui.screens.settings import Setting, read_settings, settings_of, shown_values
 from tui.screens.station_forms import save
@@ -133,7 +133,16 @@ class InstrumentScreen(FormScreen):
             values["lowest"], values["highest"] = channel.range or (None, None)
         else:
             values |= {"port": port, "unit": "g" if measures == "mass" else "mm" if word == "dial" else None}
+            values |= self._free_input(port)
         return values
+
+    def _free_input(self, port: str) -> dict[str, Value]:
+        """A further channel on a port begins with the first input that no other channel reads."""
+        station = self._station
+        taken = {
+            c.input for name, c in station.channels.items() if port and station.connection(name).port == port
+        }
+        return {"input": float(min(set(range(1, len(taken) + 2)) - taken))}
 
     def body(self) -> ComposeResult:
         yield from super().body()
@@ -196,8 +205,22 @@ class InstrumentScreen(FormScreen):
         }
         if DRIVERS[self._driver].measures == "mass" and not settings.lab.balance:
             sections["lab",] = {"balance": name}
+        await self._ask_about_twins(name, instrument, point)
         await self._free_port()
         await save(self.session, sections)
+
+    async def _ask_about_twins(self, name: str, instrument: str, point: dict[str, Any]) -> None:
+        station = self._station
+        given = Channel.model_construct(
+            instrument=instrument, **{k: v for k, v in point.items() if v is not None}
+        )
+        known = {name, *(station.twins(name) if self._channel else ())}
+        twins = [n for n, other in station.channels.items() if n not in known and other.reads_same_as(given)]
+        if twins and self._link:
+            same = Phrase("{channel} reads the same gauge as {other}.", channel=name, other=twins[0])
+            question = Phrase("{same} Two tests could not use them at once.", same=same)
+            if not await ask(Confirm(question, Phrase("Save all the same"), Phrase("Go back"))):
+                raise InputError(Phrase("{same} Give it its own input or address.", same=same))
 
     def show_live(self, live: Live | None) -> None:
         if not self._link:

@@ -107,6 +107,19 @@ def numbers(text: str, name: str) -> list[float]:
         ) from None
 
 
+def pairs(text: str, name: str) -> list[list[float]]:
+    found = [numbers(pair, name) for pair in text.split(";") if pair.strip()]
+    if any(len(pair) != 2 for pair in found):
+        raise InputError(
+            Phrase("The {name}: write pairs of numbers, with ; between the pairs.", name=say(name))
+        )
+    return found
+
+
+def pairs_text(table: Iterable[tuple[float, float]]) -> str:
+    return "; ".join(f"{first:.10g} {second:.10g}" for first, second in table)
+
+
 def _setting(key: str, field: FieldInfo, listed: Iterable[str] | None) -> Setting:
     parts = list(_parts(field.annotation))
     literals = [value for part in parts if get_origin(part) is Literal for value in get_args(part)]

@@ -13,11 +13,19 @@ from daq.core.wording import say
 from drivers.settings import Connection
 from tui.input_queue import ask
 from tui.jobs import run_job
+from tui.screens.apparatus.register import RegisterScreen, due_text
 from tui.screens.base import BaseScreen, job
 from tui.screens.calibrate import CalibrateScreen
 from tui.screens.instrument import InstrumentScreen, choose_port
 from tui.screens.network_forms import archive_form, notices_form
-from tui.screens.station_forms import choose_rig_form, lab_form, move_channel, rig_form, standards_form
+from tui.screens.station_forms import (
+    choose_rig_form,
+    edit_people,
+    lab_form,
+    move_channel,
+    rig_form,
+    standards_form,
+)
 from tui.session import Session
 from tui.text.bench import link_text, value_text
 from tui.text.plain import literal
@@ -49,7 +57,9 @@ class SetupScreen(BaseScreen[None]):
         key("enter", "change", "Change"),
         key("c", "calibrate", "Calibrate"),
         key("m", "move", "Move", "Move the channel to another instrument"),
+        key("p", "apparatus", "Apparatus", "Apparatus, and what falls due"),
         key("l", "laboratory", "Laboratory"),
+        key("e", "people", "People"),
         key("s", "standards", "Standards"),
         key("n", "notices", "Notices"),
         key("a", "archive", "Archive"),
@@ -127,6 +137,14 @@ class SetupScreen(BaseScreen[None]):
         await ask(lab_form(self.session, self._station))
 
     @job
+    async def action_apparatus(self) -> None:
+        await ask(RegisterScreen(self.session))
+
+    @job
+    async def action_people(self) -> None:
+        await edit_people(self.session, self._station)
+
+    @job
     async def action_standards(self) -> None:
         await ask(standards_form(self.session, self._station))
 
@@ -156,4 +174,12 @@ class SetupScreen(BaseScreen[None]):
         self.table.show(rows)
         seen = live["channels"].get(self._channel or "") if live else None
         words = literal(seen["detail"], "red") if seen else literal("" if rows else _WELCOME)
-        self.lines("help").show(words)
+        twins = (
+            Phrase("{channel} reads the same gauge as {other}.", channel=name, other=other)
+            for name in station.channels
+            for other in station.twins(name)
+        )
+        notices = [
+            literal(each, "yellow") for each in (next(twins, ""), due_text(self.session, station)) if each
+        ]
+        self.lines("help").show(*([words] if words else []), *notices)

@@ -6,8 +6,9 @@ from typing import Any
 from pydantic import BaseModel
 
 from analysis.phrase import Phrase, joined
+from daq.access.apparatus import Offered
 from daq.access.entering import Filled
-from daq.access.station import RIG_KINDS, Backups, Lab, Station, covered_kinds, save_sections
+from daq.access.station import RIG_KINDS, Backups, Lab, Person, Station, covered_kinds, save_sections
 from daq.core.errors import InputError
 from daq.core.kind import Entry
 from daq.core.record import Value
@@ -16,21 +17,23 @@ from daq.core.wording import say
 from tui.input_queue import ask
 from tui.screens.dialogs import Pick
 from tui.screens.form import FormScreen
-from tui.screens.settings import Setting, numbers, read_settings, settings_of, shown_values
+from tui.screens.settings import Setting, numbers, pairs, pairs_text, read_settings, settings_of, shown_values
 from tui.session import Session
-from tui.widgets.table import Column
+from tui.widgets.table import Cell, Column
 
+DEFLECTION = Entry("deflection", text=True, hint="of the empty rig, kPa then mm: 100 0.02; 800 0.07")
+RING_DEFLECTION = Entry("ring deflection", "mm/kN", 1e-6, 100, hint="if the dial sees it")
 _RIG_ENTRIES = {
     "lever_ratio": Entry("lever ratio", "", 1, 100, required=True, hint="10 for a 10:1 arm"),
     "ring_diameter_mm": Entry("ring diameter", "mm", 5, 1000),
     "ring_height_mm": Entry("ring height", "mm", 1, 500),
-    "deflection": Entry("deflection", text=True, hint="of the empty rig, kPa then mm: 100 0.02; 800 0.07"),
+    "deflection": DEFLECTION,
     "weights_kg": Entry("weights", text=True, hint="the sizes that the lab has, in kg: 0.5 1 2 5 10"),
     "dial_direction": Entry(
         "dial direction", choices=("increasing", "decreasing"), default="increasing", hint="with compression"
     ),
     "trigger_mm": Entry("trigger", "mm", 0.0001, 1, default=0.005, hint="3 gauge steps or more"),
-    "ring_deflection_mm_per_kN": Entry("ring deflection", "mm/kN", 1e-6, 100, hint="if the dial sees it"),
+    "ring_deflection_mm_per_kN": RING_DEFLECTION,
 }
 
 
@@ -84,6 +87,37 @@ def lab_form(session: Session, station: Station) -> FormScreen:
     return FormScreen(session, Phrase("The laboratory"), entries, submit, now)
 
 
+async def edit_people(session: Session, station: Station) -> None:
+    yes = {True: Phrase("yes"), False: Phrase("no")}
+    rows: list[list[Cell]] = [[n, p.role, yes[p.checks], yes[p.approves]] for n, p in station.people.items()]
+    columns = (
+        Column(Phrase("Name"), 20, 1),
+        Column(Phrase("Role"), 20, 1),
+        Column(Phrase("Checks"), 9),
+        Column(Phrase("Approves"), 9),
+    )
+    listed: list[list[Cell]] = [*rows, [Phrase("Add a person"), "", "", ""]]
+    if (chosen := await ask(Pick(session, Phrase("The lab's people"), columns, listed))) is None:
+        return
+    name, settings = next(iter(list(station.people)[chosen:]), None), settings_of(Person, Person.model_fields)
+    hint = Phrase("blank takes this person off the list") if name else ""
+
+    async def submit(filled: Filled) -> None:
+        given = filled.values["name"]
+        if given != name and given in station.people:
+            raise InputError(Phrase("{name} is on the list already.", name=given))
+        sections: dict[tuple[str, ...], dict[str, Any]] = {}
+        if name and given != name:
+            sections["people",] = {name: None}
+        if given:
+            sections["people", str(given)] = read_settings(settings, filled.values)
+        await save(session, sections)
+
+    entries = [Entry("name", text=True, required=not name, hint=hint), *(each.entry for each in settings)]
+    values = {"name": name, **shown_values(settings, station.people.get(name or ""))}
+    await ask(FormScreen(session, name or Phrase("A new person"), entries, submit, values))
+
+
 async def move_channel(session: Session, station: Station, channel: str) -> None:
     others = [name for name in station.instruments if name != station.channels[channel].instrument]
     rows = [[name, station.instruments[name].driver, station.instruments[name].port] for name in others]
@@ -130,13 +164,15 @@ def rig_form(session: Session, station: Station, kind: str, name: str | None) ->
         key: Entry(own.label, own.unit, 0, required=own.required, hint=own.hint)
         for key, own in needs.own_keys.items()
     }
-    entries += asked.values()
+    usual = Offered.at_start(station, kind, name)
+    entries += [*asked.values(), *usual.entries]
     values: dict[str, Value | None] = {}
     if name:
         rig = station.rigs[name]
         values = {**rig.channels, **{entry.name: getattr(rig, key, None) for key, entry in asked.items()}}
+        values |= usual.values
         values["weights"] = " ".join(f"{size:.10g}" for size in rig.weights_kg)
-        values["deflection"] = "; ".join(f"{stress:.10g} {mm:.10g}" for stress, mm in rig.deflection)
+        values["deflection"] = pairs_text(rig.deflection)
 
     async def submit(filled: Filled) -> None:
         given = filled.values
@@ -152,9 +188,8 @@ def rig_form(session: Session, station: Station, kind: str, name: str | None) ->
         if keys.get("weights_kg"):
             keys["weights_kg"] = numbers(keys["weights_kg"], "weights")
         if keys.get("deflection"):
-            keys["deflection"] = [
-                numbers(pair, "deflection") for pair in keys["deflection"].split(";") if pair.strip()
-            ]
+            keys["deflection"] = pairs(keys["deflection"], "deflection")
+        keys["apparatus"] = usual.chosen(given).names or None
         await save(session, {("rigs", name or str(given["name"])): keys})
 
     title = joined(": ", [name or Phrase("A new rig"), say(kind)])

@@ -7,7 +7,7 @@ from rich.text import Text
 from textual.app import ComposeResult
 
 from analysis.phrase import Phrase
-from daq.access.procedures import Worksheet
+from daq.access.procedures import Oedometer, Worksheet
 from daq.core.errors import InputError, message_of
 from daq.core.events import Edited, Event, Finished, Missed, Reopened, Typed
 from daq.core.live import Live, LiveRig
@@ -22,6 +22,7 @@ from tui.messages import Navigate
 from tui.result_view import ResultView
 from tui.screens.base import BACK, job
 from tui.screens.corrections import correct_calibration, correct_reading, query_reading
+from tui.screens.mix_ups import change_apparatus, confirm_weights, mend_mix_up
 from tui.screens.stored_test import EDIT_KEYS, LEAVING_KEYS, STEP_KEYS, TYPING_KEYS, StoredTestScreen
 from tui.screens.timeline.answering import QUESTION_KEY, QuestionBar, answer_questions
 from tui.session import Session
@@ -50,6 +51,7 @@ class TestScreen(StoredTestScreen):
         *TYPING_KEYS,
         QUESTION_KEY,
         key("o", "resume", "Resume logging"),
+        key("y", "weights", "Weights", "Say whether the weights went on as shown"),
         *STEP_KEYS,
         *EDIT_KEYS,
         key("c", "correct", "Correct", "Correct a reading"),
@@ -59,6 +61,8 @@ class TestScreen(StoredTestScreen):
         *LEAVING_KEYS,
         key("p", "go('replay')", "Replay"),
         key("k", "calibration", "Calibration"),
+        key("i", "apparatus", "Apparatus", "Change the apparatus that was used"),
+        key("j", "mix_up", "Rig or sample", "Move to another rig, or swap samples"),
         BACK,
     ]
 
@@ -88,6 +92,7 @@ class TestScreen(StoredTestScreen):
 
     def available(self) -> dict[str, object]:
         live = self.live_procedure if self.may(Edited.type, {}) else None
+        is_test = self.procedure and self.procedure.kind != "log" and not self.is_calculation
         return {
             **super().available(),
             "question": self.questions,
@@ -95,6 +100,9 @@ class TestScreen(StoredTestScreen):
             "correct": live and live.typed_events(),
             "weighing": isinstance(self.procedure, Worksheet),
             "calibration": live and live.opening.channels,
+            "weights": isinstance(live, Oedometer) and live.to_confirm and not live.armed,
+            "apparatus": is_test,
+            "mix_up": is_test,
         }
 
     def labels(self) -> dict[str, str]:
@@ -139,6 +147,20 @@ class TestScreen(StoredTestScreen):
     async def action_calibration(self) -> None:
         if not self.is_approved or await self.offer_amendment():
             await correct_calibration(self)
+
+    @job
+    async def action_weights(self) -> None:
+        await confirm_weights(self)
+
+    @job
+    async def action_apparatus(self) -> None:
+        if not self.is_approved or await self.offer_amendment():
+            await change_apparatus(self)
+
+    @job
+    async def action_mix_up(self) -> None:
+        if not self.is_approved or await self.offer_amendment():
+            await mend_mix_up(self)
 
     def action_review(self) -> None:
         self.post_message(Navigate("review", self.test_id, increment=self.pages.group))

@@ -24,6 +24,6 @@ KIND = Kind(
     measures=measures,
     stage_rows=stage_rows,
     cut_short=cut_short,
-    needs=(Need("dial", "strain", "void ratio"), Need("stress", "time")),
+    needs=(Need("dial", "strain", "void ratio"), Need("stress", "time", "hanger mass")),
     ags=AGS,
 )

@@ -15,6 +15,15 @@ def _mass(name: str, turkish: str, hint: str = "") -> Entry:
 FIELDS = (
     Entry("height", "mm", 1, 500, aliases=(*entries.HEIGHT.aliases, "initial height"), hint="at the start"),
     Entry("diameter", "mm", 5, 1000, aliases=(*entries.DIAMETER.aliases, "ring çapı", "ring diameter")),
+    Entry("lever ratio", "", 1, 100, aliases=("kol oranı", "beam ratio"), hint="10 for a 10:1 arm"),
+    Entry(
+        "cap mass",
+        "kg",
+        0,
+        100,
+        aliases=("başlık kütlesi",),
+        hint="with the top stone, if the beam does not balance it",
+    ),
     Entry("specific gravity", "", 1, 6, aliases=("özgül ağırlık", "Gs")),
     GS_SOURCE,
     Entry("initial void ratio", "", 0.01, 50, aliases=("başlangıç boşluk oranı", "e0")),
@@ -74,6 +83,9 @@ FIELDS = (
 COLUMNS = (
     # A load cell reads a little below 0 with nothing on it.
     Entry("stress", "kPa", -10, 1_000_000, aliases=("gerilme", "basınç", "pressure")),
+    Entry(
+        "hanger mass", "kg", 0, 10_000, aliases=("askı kütlesi",), hint="all that hangs, in place of stress"
+    ),
     entries.time("min", hint="from when that load went on"),
     Entry(
         "dial",

@@ -17,6 +17,7 @@ from daq.core.record import Record
 from daq.kinds.oedometer.declaration import DRY
 from daq.kinds.oedometer.flooding import Flooding, IncrementOrFlooding, first_wet_row, separate
 from daq.kinds.oedometer.runs import cut_runs
+from daq.kinds.oedometer.stresses import row_stresses
 from daq.parts import entries
 
 SOURCES = ("dial", "strain", "void ratio")
@@ -46,8 +47,10 @@ def read_increments(record: Record, shifts: Mapping[int, float] = {}) -> Reading
     rows = np.flatnonzero(~np.isnan(values))
     if not len(rows):
         return Readings(source, [], math.nan, warnings)
-    stress_kPa = _fill_down(record.numbers("stress"))[rows]
-    if record.has("stress") and math.isnan(stress_kPa[0]):
+    stresses_kPa, doubts = row_stresses(record)
+    warnings += doubts
+    stress_kPa, has_stress = _fill_down(stresses_kPa)[rows], not np.isnan(stresses_kPa).all()
+    if has_stress and math.isnan(stress_kPa[0]):
         raise InputError(
             Phrase("Row {row} of the table has no stress: add it, or 0 for the dial's zero.", row=rows[0] + 1)
         )
@@ -69,7 +72,7 @@ def read_increments(record: Record, shifts: Mapping[int, float] = {}) -> Reading
                 "out the settlement before it. Add a first row at zero stress."
             )
         )
-    runs = _from_zero(runs, zero, 0.0 if source == "strain" and record.has("stress") else math.nan)
+    runs = _from_zero(runs, zero, 0.0 if source == "strain" and has_stress else math.nan)
     heights = {"dial": record.number("height") or USUAL_HEIGHT_MM, "strain": 100.0, "void ratio": 1 - zero}
     events = separate(record, runs, heights[source])
     increments, floodings = _numbered(events if record.is_from_log else _with_steps(events))

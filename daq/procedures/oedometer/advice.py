@@ -32,7 +32,7 @@ def oedometer_advice(
 ) -> Advice | None:
     if not (stage := loading.stage) or not len(dial.mm) or dial.elapsed_s[0] > stage.start_s:
         return None
-    _, columns = increment_rows(dial, [stage], armings, ())
+    _, columns = increment_rows(dial, [stage], armings)
     time_min, mm, next_kPa = columns["time"], columns["dial"], next(iter(loading.to_come), None)
     if loading.holding:
         flooding = next(run for run in loading.runs if run.holds)

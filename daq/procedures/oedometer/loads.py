@@ -1,14 +1,10 @@
-"""An oedometer's load schedule, and the masses that apply it."""
+"""An oedometer's load plan and weights, as they are typed."""
 
-import math
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
 
 from analysis.phrase import Phrase
 from daq.core.errors import InputError
-from daq.core.rig import Rig
-from daq.core.units import GRAVITY_M_S2, convert
+from daq.core.units import convert
 
 _DOUBLING = "0.25 0.5 1 2 4 8 16 4 1 0.25"
 USUAL_LOADS = {
@@ -69,55 +65,12 @@ def parse_loads(text: str, present_kPa: float | None = None) -> list[float]:
     return loads
 
 
-def hanger_mass_kg(stress_kPa: float, diameter_mm: float, lever_ratio: float) -> float:
-    return stress_kPa * 1e3 * math.pi * (diameter_mm / 2e3) ** 2 / (GRAVITY_M_S2 * lever_ratio)
-
-
-@dataclass(frozen=True)
-class Hanger:
-    rig: Rig
-    diameter_mm: float
-    stress_kPa: float
-
-    def _kg(self, stress_kPa: float) -> float:
-        return hanger_mass_kg(stress_kPa, self.diameter_mm, self.rig.lever_ratio or 1.0)
-
-    def change(self, to_kPa: float) -> Phrase:
-        kg, sizes_kg = abs(self._kg(to_kPa - self.stress_kPa)), self.rig.weights_kg
-        more = to_kPa > self.stress_kPa
-        text = Phrase("Put on {mass:.3f} kg", mass=kg) if more else Phrase("Take off {mass:.3f} kg", mass=kg)
-        return (
-            Phrase("{change} ({weights})", change=text, weights=weights_text(kg, sizes_kg))
-            if sizes_kg
-            else text
-        )
-
-    def describe(self, to_kPa: float) -> Phrase:
-        return Phrase(
-            "For {stress:.4g} kPa: {change}, leaving {mass:.3f} kg on the hanger",
-            stress=to_kPa,
-            change=self.change(to_kPa),
-            mass=self._kg(to_kPa),
-        )
-
-    def small_weight_kg(self) -> float:
-        """About a tenth of what is on, so that the swelling pressure is not overshot by much."""
-        tenth_kg = self._kg(max(self.stress_kPa / 10, 5.0))
-        sizes_kg = self.rig.weights_kg or (0.05, 0.1, 0.2, 0.5, 1.0, 2.0, 5.0)
-        return max((size for size in sizes_kg if size <= tenth_kg), default=min(sizes_kg))
-
-    def stress_with_kPa(self, added_kg: float) -> float:
-        return self.stress_kPa + added_kg / self._kg(1.0)
-
-
-def weights_text(mass_kg: float, sizes_kg: Sequence[float]) -> str:
-    """The lab's weights that make up a mass, largest first. A shortfall of over 1 % is named."""
-    left, parts = mass_kg, []
-    for size in sorted(sizes_kg, reverse=True):
-        if count := int((left + 0.01 * mass_kg) // size):
-            parts.append(f"{count}×{size:g}" if count > 1 else f"{size:g}")
-            left -= count * size
-    text = " + ".join(parts) or Phrase("none small enough")
-    return (
-        Phrase("{weights}; {left:.3f} kg short", weights=text, left=left) if left > 0.01 * mass_kg else text
-    )
+def parse_weights(text: str | None) -> list[float]:
+    """Return the marks in text such as "10 10 5" or "2×10 + 5", with the heaviest first."""
+    marks: list[float] = []
+    for word in re.split(r"[\s+;]+", (text or "").strip()):
+        if found := re.fullmatch(r"(?:([1-9]\d?)[×x*])?(\d+(?:[.,]\d+)?)", word):
+            marks += [float(found[2].replace(",", "."))] * int(found[1] or 1)
+        elif word:
+            raise InputError(Phrase("Weights: write each one as it is marked, as in '10 10 5' or '2x10 5'."))
+    return sorted(filter(None, marks), reverse=True)

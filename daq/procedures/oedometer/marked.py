@@ -2,9 +2,9 @@
 
 import math
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import pairwise
-from typing import Self
+from typing import Any, Self
 
 from analysis.phrase import Phrase
 from daq.checks.oedometer.marks import Dial
@@ -33,23 +33,24 @@ from daq.core.kind import Entry
 from daq.core.log import TestLog
 from daq.core.record import Record, Value
 from daq.procedures.doubts import live_record
-from daq.procedures.live import LiveProcedure
-from daq.procedures.oedometer.loading import Loading
+from daq.procedures.oedometer.hung import HungOedometer
+from daq.procedures.oedometer.loads import parse_weights
 from daq.procedures.oedometer.mends import Mends
 from daq.procedures.oedometer.table import handled_spans, increment_rows
 from daq.procedures.questions import Mend, Question
 from daq.procedures.timeline import Editable, standing_events
 
 _STRESS = Entry("stress", "kPa", 0.01, 100_000, required=True)
+_WEIGHTS = Entry("weights", text=True, hint="all that hung, as they are marked: 10 10 5")
+_LOOSE = Entry("other mass", "kg", 0, 10_000, hint="of anything else on the hanger")
 WETTING = Entry("wetting", choices=("under load", "constant volume"), default="under load")
 _LASTED = Entry("lasted", "s", 0, 86_400, True, 20.0, hint="from the first touch until the dial was let go")
 _AT_ONCE_S = 10.0
 
 
-class MarkedOedometer(LiveProcedure):
+class MarkedOedometer(HungOedometer):
     def __init__(self, events: Sequence[Event]) -> None:
         super().__init__(events)
-        self.loading = Loading(self.opening.plan, self.standing, self.end_s)
         self._surveyed: tuple[TestLog, Dial, Survey] | None = None
         self.increments, self.to_come = self.loading.increments, self.loading.to_come
         self.hold_s, self.stress_kPa = self.loading.hold_s, self.loading.stress_kPa
@@ -65,13 +66,19 @@ class MarkedOedometer(LiveProcedure):
         typed = self.is_typed("dial")
         reading = {"typed.dial": Entry("dial", self.sources["dial"].raw_unit, required=True)} if typed else {}
         flooded, stress = self.loading.flooded, {"stress_kPa": _STRESS}
+        if self.logs_weights and self.hanger.owned.marks:
+            stress = {"weights": _WEIGHTS, "loose_kg": _LOOSE}
+        readers: dict[str, Callable[[Any], Any]] = {
+            "weights": parse_weights,
+            "loose_kg": lambda mass: mass or 0.0,
+        }
         held = flooded is not None and flooded.wetting == "constant volume"
         return [
-            Editable(Loaded, Phrase("Load"), stress, {"source": "key"}),
+            Editable(Loaded, Phrase("Load"), stress, {"source": "key"}, readers=readers),
             *([Editable(Typed, Phrase("Dial reading"), reading)] if typed else []),
             Editable(DialMoved, Phrase("Dial re-seated or knocked"), {"lasted_s": _LASTED}),
             Editable(Flooded, Phrase("Flooding"), {"wetting": WETTING}, addable=not flooded),
-            Editable(WeightAdded, Phrase("Weight against swelling"), stress, addable=held),
+            Editable(WeightAdded, Phrase("Weight against swelling"), stress, addable=held, readers=readers),
             Editable(Reseating, Phrase("Start of a re-seating"), reading, addable=False),
             Editable(Reseated, Phrase("End of a re-seating"), reading, addable=self.reseating is not None),
             *super().editables(),
@@ -88,15 +95,18 @@ class MarkedOedometer(LiveProcedure):
 
     def suggested(self, editable: Editable, at_s: float) -> dict[str, Value]:
         stress_kPa = self.loading.next_stress_kPa(at_s) if editable.event is Loaded else None
+        if stress_kPa and editable.entries.get("weights"):
+            load = self._load_that_makes(stress_kPa, at_s)
+            return {_WEIGHTS.name: " ".join(f"{mark:g}" for mark in load.weights), _LOOSE.name: load.loose_kg}
         return {_STRESS.name: stress_kPa} if stress_kPa else {}
 
     def knock_on(self, edit: Edit) -> Mend | None:
         if edit.adds == Loaded.type:
-            added = Loaded.parse(edit.sets)
-            scheduled_kPa = self.loading.next_stress_kPa(added.at_s) or 0.0
-            # One with another stress went on between two scheduled loads, and leaves them as they are.
-            scheduled = math.isclose(added.stress_kPa, scheduled_kPa, rel_tol=1e-3)
-            return self.loading.one_step_on(added.at_s) if scheduled else None
+            added = Loaded.parse(self._completed(edit).sets)
+            planned_kPa = self.loading.next_stress_kPa(added.at_s) or 0.0
+            # One with another stress went on between two planned loads, and leaves them as they are.
+            planned = math.isclose(added.stress_kPa, planned_kPa, rel_tol=1e-3)
+            return self.loading.one_step_on(added.at_s) if planned else None
         removed = next((load for load in self.of(Loaded) if edit.removes and load.key == edit.event), None)
         return self.loading.one_step_back(removed) if removed else None
 
@@ -130,7 +140,10 @@ class MarkedOedometer(LiveProcedure):
             is_answered=self._is_answered,
         )
         mends = Mends(self.loading, found, ended, self.reversing())
-        return [Question(slip.finding, mends.of(slip)) for slip in slips.found()]
+        return [
+            *(Question(slip.finding, mends.of(slip)) for slip in slips.found()),
+            *self._weight_questions(),
+        ]
 
     # Its readings
 
@@ -147,7 +160,11 @@ class MarkedOedometer(LiveProcedure):
 
     def _table(self, log: TestLog) -> Record:
         dial, deflections, loading = self._dial(log), self.rig.deflection, self.loading
-        rows_s, columns = increment_rows(dial, loading.runs, self.of(Armed), deflections)
+        deflects = deflections or (self.before_move and self.before_move.rig.deflection)
+        # A sheet has one lever ratio, which cannot explain the masses that hung on two frames.
+        hanger = self.hanger if self.logs_weights and not self.before_move else None
+        deflection = self.deflection_at_mm if deflects else None
+        rows_s, columns = increment_rows(dial, loading.runs, self.of(Armed), deflection, hanger)
         complete = self.status == "finished" or not self.increments
         complete = complete or (len(rows_s) > 0 and rows_s[-1] - self.stage_start_s() >= self.hold_s)
         fields: dict[str, Value] = {
@@ -162,6 +179,7 @@ class MarkedOedometer(LiveProcedure):
         doubts = (
             *doubt_unseen(dial, self.increments, known_to_kPa, self.is_typed("dial")),
             *findings_of("override", self._displaced_overrides()),
+            *self._weight_doubts(),
         )
         return live_record(self, log, rows_s, columns, fields, doubts)
 

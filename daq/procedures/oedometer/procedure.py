@@ -38,7 +38,9 @@ from daq.core.record import Value
 from daq.core.rig import Rig
 from daq.procedures.actions import Action, Advice, Data, LiveReading, Moment, Prompt, StartForm
 from daq.procedures.oedometer.advice import oedometer_advice
-from daq.procedures.oedometer.loads import USUAL_LOADS, Hanger, loads_unit, parse_loads
+from daq.procedures.oedometer.hanger import Load
+from daq.procedures.oedometer.hung import LEVER_RATIO
+from daq.procedures.oedometer.loads import USUAL_LOADS, loads_unit, parse_loads
 from daq.procedures.oedometer.marked import WETTING, MarkedOedometer
 from daq.procedures.oedometer.prompts import ARMED_FOR_S, armed_prompt, waiting_prompt
 from daq.procedures.procedure import REASON
@@ -62,7 +64,7 @@ class Oedometer(MarkedOedometer):
 
     @classmethod
     def suggested_fields(cls, rig: Rig) -> dict[str, Value]:
-        sizes = {"height": rig.ring_height_mm, "diameter": rig.ring_diameter_mm}
+        sizes = {"height": rig.ring_height_mm, "diameter": rig.ring_diameter_mm, LEVER_RATIO: rig.lever_ratio}
         return {name: size for name, size in sizes.items() if size}
 
     @classmethod
@@ -73,7 +75,8 @@ class Oedometer(MarkedOedometer):
     @classmethod
     def started(cls, station: Station, rig_name: str, form: StartForm) -> StartedOnRig:
         loads_unit(form.get("plan", {}).get("loads", ""), station.lab.stress_unit)
-        return super().started(station, rig_name, form)
+        fields = {LEVER_RATIO: station.rigs[rig_name].lever_ratio or 1.0, **form["fields"]}
+        return super().started(station, rig_name, {**form, "fields": fields})
 
     @classmethod
     def read_plan(cls, typed: Data) -> Plan:
@@ -100,7 +103,7 @@ class Oedometer(MarkedOedometer):
         if self.reseating:
             return Phrase("re-seating")
         if self.armed:
-            return Phrase("armed: {stress:.4g} kPa", stress=self.to_come[0])
+            return Phrase("armed: {stress:.4g} kPa", stress=self._next.stress_kPa)
         if not (stage := self.loading.stage):
             return Phrase("not loaded")
         if self.loading.holding:
@@ -133,7 +136,7 @@ class Oedometer(MarkedOedometer):
         at_s = first_movement(possible, self.rig.trigger_mm, self._watching_since_s())
         if at_s is None:
             return None
-        return Loaded(stress_kPa=self.to_come[0], at_s=at_s, source="dial")
+        return Loaded(**self.stored(self._next), at_s=at_s, source="dial")
 
     def _watching_since_s(self) -> float:
         """After a false start is undone, the knock that caused it must not count again."""
@@ -176,11 +179,21 @@ class Oedometer(MarkedOedometer):
                 )
             )
         if self.reseating:
+            if self.reseating.at_s <= self.moved_s:
+                step = Phrase(
+                    "Hang {weights} on the new frame, set the dial, then press r",
+                    weights=self.hanger.text(self.loading.on)
+                    if self.loading.on.weights
+                    else Phrase("{mass:.3f} kg", mass=self.loading.on.loose_kg),
+                )
+                return Prompt(step, overdue_s=self.moved_s + ARMED_FOR_S)
             return Prompt(Phrase("Re-seat the dial, then press r"), overdue_s=self.reseating.at_s + 120)
         if self.armed:
             # The dial was not watched while its wiring was in doubt.
             unwatched = isinstance(self.last(Armed, WiringConfirmed), WiringConfirmed)
-            return armed_prompt(self._hanger.change(self.to_come[0]), self.armed.elapsed_s, now_s, unwatched)
+            return armed_prompt(
+                self.hanger.change(self.loading.on, self._next), self.armed.elapsed_s, now_s, unwatched
+            )
         if self._lacks_zero():
             return Prompt(Phrase("Type the dial's zero"))
         read_s = max(event.at_s for event in self.typed_events("dial")) if self.is_typed("dial") else None
@@ -190,14 +203,33 @@ class Oedometer(MarkedOedometer):
         return self.is_typed("dial") and not self.typed_events("dial")
 
     @property
-    def _hanger(self) -> Hanger:
-        return Hanger(self.rig, float(self.fields["diameter"]), self.stress_kPa)
+    def _next(self) -> Load:
+        return self.hanger.towards(self.to_come[0], self.loading.on)
+
+    def before_moving(self, at_s: float) -> list[Event]:
+        if self.armed:
+            raise InputError(Phrase("The rig is armed. Put the load on, or undo the arming (u), first."))
+        return [Reseating(at_s=at_s)] if self.increments and not self.reseating else []
+
+    def cautions(self) -> list[Phrase]:
+        on = Load()
+        for planned_kPa in self.to_come if self.hanger.owned.counted else ():
+            on = self.hanger.towards(planned_kPa, on)
+            if on.loose_kg or not math.isclose(on.stress_kPa, planned_kPa, rel_tol=0.1):
+                return [
+                    Phrase("The weight set cannot make {stress:.4g} kPa, to within 10 %.", stress=planned_kPa)
+                ]
+        return []
 
     def details(self) -> list[str]:
-        if self.status != "open" or not self.to_come or self.loading.holding:
+        if self.status != "open" or self.loading.holding:
             return []
-        lines: list[str] = [self._hanger.describe(self.to_come[0])]
-        if self.is_typed("dial") and self.loading.floods_as_usual:
+        lines: list[str] = [self.hanger.describe(planned, self.loading.on) for planned in self.to_come[:1]]
+        if (load := self.to_confirm) and not self.armed:
+            lines.append(
+                Phrase("Is this what hangs: {weights}? Press y to answer", weights=self.hanging_text(load))
+            )
+        if self.is_typed("dial") and self.to_come and self.loading.floods_as_usual:
             lines.append(Phrase("Flood the cell after the 2 min reading, and press d"))
         return lines
 
@@ -231,7 +263,13 @@ class Oedometer(MarkedOedometer):
         actions = []
         if self.loading.holding and not self.armed:
             mass = Entry(
-                "added", "kg", 0.001, 1000, True, self._hanger.small_weight_kg(), hint="on the hanger"
+                "added",
+                "kg",
+                0.001,
+                1000,
+                True,
+                self.hanger.small_weight_kg(self.loading.on),
+                hint="on the hanger",
             )
             actions.append(Action(WeightAdded, "b", Phrase("Weight added"), self._add_weight, (mass,)))
         if self.to_come and not self.armed and not typed:
@@ -257,7 +295,7 @@ class Oedometer(MarkedOedometer):
             raise InputError(
                 Phrase("The dial gives no reading, so it could not show the load going on. Check its link.")
             )
-        return Armed(stress_kPa=self.to_come[0])
+        return Armed(stress_kPa=self._next.stress_kPa)
 
     def _load(self, args: Data, moment: Moment) -> Loaded:
         if self._lacks_zero():
@@ -270,17 +308,18 @@ class Oedometer(MarkedOedometer):
                     seconds=since_s,
                 )
             )
-        stress_kPa, recent = self.to_come[0], moment.recent.get("dial", ())
-        sign = self.dial_sign * (1 if stress_kPa > self.stress_kPa else -1)
+        load, recent = self._next, moment.recent.get("dial", ())
+        sign = self.dial_sign * (1 if load.stress_kPa > self.stress_kPa else -1)
         # Before the first load, the dial is still being set by hand.
         at_s = set_off_before_s(recent, self.rig.trigger_mm, sign, moment.at_s) if self.increments else None
         marked_s = max((event.at_s for event in self.of(Flooded, WeightAdded, Reseated)), default=0.0)
         if at_s is not None and max(marked_s, self.increments[-1].start_s) < at_s < moment.at_s - REACTION_S:
-            return Loaded(stress_kPa=stress_kPa, at_s=at_s, source="dial")
-        return Loaded(stress_kPa=stress_kPa, at_s=moment.at_s, source="key")
+            return Loaded(**self.stored(load), at_s=at_s, source="dial")
+        return Loaded(**self.stored(load), at_s=moment.at_s, source="key")
 
     def _add_weight(self, args: Data, moment: Moment) -> WeightAdded:
-        return WeightAdded(stress_kPa=self._hanger.stress_with_kPa(args["added"]), at_s=moment.at_s)
+        load = self.hanger.with_added(self.loading.on, args["added"])
+        return WeightAdded(**self.stored(load), at_s=moment.at_s)
 
     def _replan(self, args: Data, moment: Moment) -> Planned:
         text = args.get("loads") or ""

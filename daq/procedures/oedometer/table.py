@@ -1,7 +1,7 @@
 """Cuts an oedometer's one stream of dial readings into the rows of a sheet."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from analysis.arrays import Floats, Indices
 from daq.checks.oedometer.marks import REACTION_S, Dial, zero_index
 from daq.core.events import DialMoved, Event, Loaded, Reseated, Reseating, Timed
+from daq.procedures.oedometer.hanger import Hanger
 from daq.procedures.oedometer.loading import Run
 
 Deflections = Sequence[tuple[float, float]]
@@ -23,7 +24,8 @@ def increment_rows(
     dial: Dial,
     increments: Sequence[Run],
     armings: Sequence[Event],
-    deflections: Deflections,
+    deflection_at_mm: Callable[[float, float], float] | None = None,
+    hanger: Hanger | None = None,
 ) -> tuple[Floats, dict[str, NDArray[Any]]]:
     """Each row's elapsed time, and the columns. An increment opens with the dial from before the load."""
     elapsed_s, dial_mm = dial.elapsed_s, dial.mm
@@ -43,9 +45,13 @@ def increment_rows(
         "time": (rows_s - np.repeat(starts_s, counts)) / 60,
         "dial": dial_mm[rows],
     }
-    if deflections:
-        columns["deflection"] = np.repeat(deflection_mm(deflections, stresses_kPa), counts)
-        columns["deflection"][firsts] = deflection_mm(deflections, [run.before_kPa for run in increments])
+    if deflection_at_mm:
+        columns["deflection"] = np.repeat(
+            [deflection_at_mm(r.start_s, r.stress_kPa) for r in increments], counts
+        )
+        columns["deflection"][firsts] = [deflection_at_mm(run.start_s, run.before_kPa) for run in increments]
+    if hanger:
+        columns["hanger mass"] = np.repeat([round(hanger.kg(run.load), 6) for run in increments], counts)
     if any(run.wet for run in increments):
         states = np.array(["wet" if run.wet else "dry" for run in increments], dtype=object)
         columns["state"] = np.repeat(states, counts)

@@ -1,6 +1,7 @@
 """The profile of the hydrometer test."""
 
 from analysis.phrase import Phrase
+from daq.profiles.apparatus import HYDROMETER_FIELDS, Slot
 from daq.profiles.profile import Named, Profile
 from daq.profiles.rig import THERMOMETER, Given, Misfits, RigKind, Role
 from daq.standards import measures as m
@@ -28,6 +29,7 @@ PROFILE = Profile(
         set_going_by="mixed",
         misfits=_misfits,
     ),
+    apparatus=(Slot("hydrometer used", ("hydrometer",), HYDROMETER_FIELDS),),
     named=(Named(("hydrometer", "hidrometre", "d ?7928")), Named(("sedimentation",), unless=("pipett?e?",))),
     standards=(
         ISO_17892_4,

@@ -1,6 +1,7 @@
 """The profile of the oedometer test."""
 
 from analysis.phrase import Phrase
+from daq.profiles.apparatus import DIAL_GAUGE, Slot
 from daq.profiles.profile import Named, Profile
 from daq.profiles.rig import THERMOMETER, Given, Misfits, RigKind, Role
 from daq.standards import measures as m
@@ -39,6 +40,12 @@ PROFILE = Profile(
             *("weights_kg", "dial_direction", "trigger_mm"),
         ),
         misfits=_misfits,
+    ),
+    apparatus=(
+        Slot("ring", ("ring",), {"diameter_mm": "diameter", "height_mm": "height", "mass_g": "ring mass"}),
+        Slot("frame", ("frame",), {"lever_ratios": "lever ratio", "cap_mass_kg": "cap mass"}, of_rig=True),
+        Slot("weight set", ("weight set",), of_rig=True),
+        DIAL_GAUGE,
     ),
     named=(
         Named(

@@ -1,5 +1,6 @@
 """The profile of the Proctor test."""
 
+from daq.profiles.apparatus import MOULD
 from daq.profiles.profile import Named, Profile
 from daq.standards.names import astm
 from daq.standards.shared import BS_1377_2_2022, BS_1377_4, TS_1900_1
@@ -8,6 +9,7 @@ from daq.standards.standard import Choice, Standard
 PROFILE = Profile(
     weighed=True,
     rig=None,
+    apparatus=(MOULD,),
     named=(
         Named(
             (

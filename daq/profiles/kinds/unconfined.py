@@ -1,5 +1,6 @@
 """The profile of the unconfined test."""
 
+from daq.profiles.apparatus import DIAL_GAUGE, LOAD_GAUGE
 from daq.profiles.press import PRESS
 from daq.profiles.profile import Named, Profile
 from daq.standards import measures as m
@@ -16,6 +17,7 @@ def _largest_grain_mm(measured: m.Measurements) -> float:
 PROFILE = Profile(
     weighed=False,
     rig=PRESS,
+    apparatus=(LOAD_GAUGE, DIAL_GAUGE),
     named=(Named(("unconfined", "ucs", "uct", "serbest basinc", "d ?2166")),),
     standards=(
         Standard(

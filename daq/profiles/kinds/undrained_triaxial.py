@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from daq.profiles.apparatus import DIAL_GAUGE, LOAD_GAUGE
 from daq.profiles.press import PRESS
 from daq.profiles.profile import Named, Profile
 from daq.profiles.rig import Role
@@ -22,6 +23,7 @@ PROFILE = Profile(
         folder="triaxial",
     ),
     # One stage on each specimen, with no consolidation. A plain "triaxial" does not say that.
+    apparatus=(LOAD_GAUGE, DIAL_GAUGE),
     named=(
         Named(
             (

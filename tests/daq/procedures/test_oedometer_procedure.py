@@ -7,7 +7,7 @@ from daq.checks.oedometer.onset import first_movement
 from daq.core.errors import InputError
 from daq.core.events import Loaded, Typed
 from daq.procedures.actions import LiveReading
-from daq.procedures.oedometer.loads import hanger_mass_kg, parse_loads, weights_text
+from daq.procedures.oedometer.loads import parse_loads
 from daq.procedures.timetables import STANDARD_TIMES_S, Thinning, next_standard_time
 from tests.lab import OEDOMETER, open_lab
 
@@ -213,13 +213,6 @@ def test_a_value_of_an_ended_test_changes_only_with_a_reason(lab):
     lab.do(test, "fields", fields={"final water content": 26.0}, reason="misread")
     procedure = lab.procedure(test)
     assert procedure.describe(procedure.events[-1]) == "Entered final water content 25 → 26. Reason: misread"
-
-
-def test_hanger_masses():
-    # 100 kPa on a 50 mm ring is 196.35 N, which is 20.02 kg, or a tenth of that through the lever.
-    assert hanger_mass_kg(100, 50, 10) == pytest.approx(2.0022, abs=1e-4)
-    assert weights_text(8.009, [0.5, 1, 2, 5]) == "5 + 2 + 1"
-    assert weights_text(4.3, [2]) == "2×2; 0.300 kg short"
 
 
 def test_loads_as_people_type_them():

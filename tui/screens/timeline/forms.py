@@ -20,7 +20,7 @@ from tui.screens.form import Filled, FormScreen
 from tui.screens.stored_test import StoredTestScreen
 from tui.screens.timeline.outcome import outcome
 from tui.screens.timeline.times import TimeBoxes, elapsed_text
-from tui.screens.timeline.trial import Change, Trial
+from tui.screens.timeline.trial import Change, Step, Trial
 from tui.session import Session
 from tui.text.plain import literal
 from tui.widgets.lines import Lines
@@ -94,7 +94,7 @@ class _KeepForm(FormScreen):
         yield from super().body()
 
 
-async def keep(screen: StoredTestScreen, trial: Trial, reason: str = "") -> bool:
+async def keep(screen: StoredTestScreen, trial: Trial | Step, reason: str = "") -> bool:
     """Shows what the changes would do, and asks who keeps them and why."""
     session, log = screen.session, screen.test_log
     assert log

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from analysis.phrase import Phrase
 from daq.access.procedures import Mend, Procedure
 from daq.core.errors import InputError
-from daq.core.events import Edit, Edited, Undone
+from daq.core.events import Edit, Edited, Explained, Undone
 
 
 @dataclass(frozen=True)
@@ -86,3 +86,19 @@ class Trial:
 
     def describe(self) -> list[str]:
         return [self.tried.describe(event) for event in self.tried.events[len(self.kept.events) :]]
+
+
+class Step:
+    """One event that is being tried, such as a change of apparatus. It is shown and kept as a Trial is."""
+
+    is_grave = False
+
+    def __init__(self, kept: Procedure, event: Explained, now_s: float) -> None:
+        self.kept, self._event = kept, event
+        self.tried = kept.after(event.stamped(now_s, kept.events[-1].utc_s))
+
+    def events(self, reason: str) -> list[Explained]:
+        return [self._event.model_copy(update={"reason": reason})]
+
+    def describe(self) -> list[str]:
+        return [self._event.describe()]

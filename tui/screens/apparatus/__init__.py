@@ -1,0 +1,1 @@
+"""The register of apparatus, and the form in which a test names what it uses."""
