@@ -21,9 +21,11 @@ from analysis.sieving import US_SIEVES_MM
 from daq.core.catalogue import Language, catalogue_path
 from daq.core.layout import Layout
 from daq.kinds import KIND_NAMES, find_kind
+from daq.profiles import profiles
+from daq.profiles.apparatus import GENERAL, SORTS
 from daq.samples.summary import LAYOUT as SAMPLE_LAYOUT
 from daq.samples.summary import summarise
-from daq.station.model import Archive, Backups, Channel, Connection, Lab, Notify, Rig, Station
+from daq.station.model import Archive, Backups, Channel, Connection, Lab, Notify, Person, Rig, Station
 from daq.station.rigs import RIG_KINDS
 from drivers.catalog import DRIVERS
 from tests.daq.export.examples import NAMES, ROOT, example
@@ -128,11 +130,13 @@ def _of_examples():
 def _of_station():
     for kind in RIG_KINDS.values():
         yield from kind.roles
+    yield from SORTS
+    yield from (slot.name for each in profiles().values() for slot in (*each.apparatus, *GENERAL))
     yield Station.model_fields["simulated"].description
     for driver in DRIVERS.values():
         yield from (driver.title, driver.hint)
     yield from (*RIG_KINDS, "yes", "no", "open", "finished", "abandoned", "withdrawn", "imported")
-    for model in (Lab, Backups, Archive, Notify, Connection, Channel, Rig):
+    for model in (Lab, Backups, Archive, Notify, Person, Connection, Channel, Rig):
         keys = [key for key in model.model_fields if key not in ("calibrations", "channels", "deflection")]
         for setting in settings_of(model, keys):
             # Its choices are written in the station file as they are.
