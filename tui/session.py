@@ -75,8 +75,6 @@ class Session:
     def person(self, name: str) -> None:
         self.last_person, self._is_present, self._touched_at = name, True, uptime()
 
-    reviewer = person
-
     def touch(self) -> None:
         """Note a key or a click. After a long pause it may be anybody's."""
         self._is_present, self._touched_at = bool(self.person), uptime()

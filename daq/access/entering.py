@@ -99,16 +99,17 @@ def _check_weighed_mass(entry: Entry, mass_g: float) -> None:
 def first_values(
     client: Client, station: Station, kind: str, sample: Mapping[str, Value]
 ) -> dict[str, Value]:
-    """Return what a new test's form begins with: the lab's standard, and the last test's job and operator.
+    """Return what a new test's form begins with: the lab's standard, the last test's job, and who is there.
 
     A `sample` that is given is kept as it is, so its blank location stays blank.
     """
     standard: dict[str, Value] = {STANDARD.name: station.standards[kind]} if kind in station.standards else {}
-    names = [name for name in ("project", "location", "operator") if not (sample and name in KEY_FIELDS)]
+    names = [name for name in ("project", "location") if not sample]
     return (
         standard
         | {name: getattr(test, name) for test in find_tests(client)[-1:] for name in names}
         | {**sample}
+        | {"operator": client.person}
     )
 
 
@@ -152,7 +153,14 @@ def fields_entered(
 ) -> FieldsEntered | None:
     """Return the event for those of the form's `entries` that have been changed, if any have."""
     shown = {entry.name: seen.fields.get(entry.name, entry.default) for entry in entries}
-    changed = {name: value for name, value in _with_gs_source(filled, shown).items() if value != shown[name]}
+    # The same number from another source is a change too.
+    origins = seen.borrowed().origins
+    retaken = {name for name in origins if filled.origins.get(name, origins[name]) != origins[name]}
+    changed = {
+        name: value
+        for name, value in _with_gs_source(filled, shown).items()
+        if value != shown[name] or name in retaken
+    }
     if not changed:
         return None
     kit = _kit_named(at, seen, changed)

@@ -132,3 +132,22 @@ def test_what_rests_on_a_test_is_told_listed_and_shown(run):  # noqa: F811
         await user.sees("What rests on Oven 2", "Tests that rest on it: 2.")
 
     on_screen(script)
+
+
+def test_a_new_tests_operator_is_never_that_of_another_test(run):  # noqa: F811
+    with Client.open(DB) as client:
+        store(client, "sieve", operator="Somebody else")
+
+    async def script(user):
+        user.app.post_message(Navigate("index", kind="water content"))
+        await user.go_to("operator")
+        assert user.app.focused.value == ""
+        await user.fill({"operator": "Cy"})
+        await user.press("ctrl+s")
+        await user.sees("Test 6 ", "Who?")
+        user.app.session.person = "Di"
+        user.app.post_message(Navigate("index", kind="water content"))
+        await user.go_to("operator")
+        assert user.app.focused.value == "Di"
+
+    on_screen(script)

@@ -28,6 +28,7 @@ def test_every_key_has_an_entry_for_some_driver_or_rig():
     assert set(Rig.model_fields) - {key for kind in RIG_KINDS.values() for key in kind.keys} == {
         "kind",
         "channels",
+        "apparatus",
     }
 
 

@@ -97,7 +97,6 @@ async def _confirmed(session: Session, kind: str, form: StartForm) -> StartForm:
             name = deviations[0].cell[1] if deviations[0].cell else STANDARD.name
             see = Phrase("{deviation} See the field '{name}'.", deviation=deviations[0], name=Phrase(name))
             raise InputError(see.at(None, name))
-    session.client.by = str(form["fields"].get("operator", session.client.by))
     return form
 
 

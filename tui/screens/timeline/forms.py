@@ -26,7 +26,7 @@ from tui.text.plain import literal
 from tui.widgets.lines import Lines
 from tui.widgets.table import Column
 
-_NAME = Entry("name", text=True, required=True, hint="who stands behind this change")
+_NAME = Entry("name", text=True, person=True, required=True, hint="who stands behind this change")
 
 # It raises InputError to keep the form open. What it returns, the form gives.
 Taker = Callable[[Edit], Awaitable[Any]]
@@ -105,13 +105,13 @@ async def keep(screen: StoredTestScreen, trial: Trial | Step, reason: str = "") 
 
     async def submit(filled: Filled) -> None:
         nonlocal saved
-        session.reviewer = name = str(filled.values[_NAME.name])
+        session.person = name = str(filled.values[_NAME.name])
         # If one is refused, another try must not repeat those before it.
         for event in trial.events(str(filled.values[REASON.name]))[saved:]:
             await screen.submit(event, name)
             saved += 1
 
-    values = {_NAME.name: session.reviewer, REASON.name: say(reason)}
+    values = {_NAME.name: session.person, REASON.name: say(reason)}
     form = _KeepForm(
         session,
         Phrase("Keep the changes"),
