@@ -66,8 +66,9 @@ def _taking(test: Procedure, other: Procedure, specimens_too: bool) -> FieldsEnt
     origins = {
         name: origin for name, origin in origins_standing(other.standing).items() if event.fields.get(name)
     }
-    # Both say again what their client supplied, or the new values would be taken for the lab's.
-    supplied = {name: other.fields[name] for name in ["client supplied"] if name in other.fields}
+    # The client's details are given even if they are the same, or they would go with the old sample.
+    clients = (*str(other.fields.get("client supplied", "")).split(", "), *(e.name for e in SCHEDULE_FIELDS))
+    supplied = {name: other.fields[name] for name in clients if name in other.fields}
     return event.model_copy(update={"fields": event.fields | supplied, "origins": origins})
 
 

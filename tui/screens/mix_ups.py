@@ -19,6 +19,7 @@ from tui.input_queue import ask
 from tui.screens.apparatus.form import KitForm
 from tui.screens.dialogs import Confirm, Pick
 from tui.screens.form import FormScreen
+from tui.screens.person import known_person
 from tui.screens.stored_test import StoredTestScreen
 from tui.screens.timeline.forms import change_and_keep, keep
 from tui.screens.timeline.trial import Step
@@ -147,14 +148,14 @@ async def _swap_samples(screen: StoredTestScreen) -> None:
         chosen := await ask(Pick(session, Phrase("Which test has this one's sample?"), columns, rows))
     ) is None:
         return
-    other = others[chosen]
+    other, by = others[chosen], await known_person(session)
 
     async def submit(filled: Filled) -> None:
         specimens_too, reason = (
             filled.values[_SWAPPED.name] == _SWAPPED.choices[1],
             str(filled.values["reason"]),
         )
-        await to_thread(swap_samples, session.client, (screen.test_id, other.id), specimens_too, reason)
+        await to_thread(swap_samples, session.client, (screen.test_id, other.id), specimens_too, reason, by)
         await screen.reload()
 
     question = Phrase(
