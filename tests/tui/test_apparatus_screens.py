@@ -145,7 +145,7 @@ def test_a_piece_is_registered_fills_a_form_and_is_warned_of(lab):
         await user.press("e")
         await user.sees("Add a person")
         await user.press("enter")
-        await put(user, {"name": "Ayşe Y.", "role": "manager", "approves": "yes"})
+        await put(user, {"name": "Ada", "role": "manager", "approves": "yes"})
         await user.press("ctrl+s")
         await user.sees("Set-up")
         await user.press("escape")
@@ -168,7 +168,7 @@ def test_a_piece_is_registered_fills_a_form_and_is_warned_of(lab):
     ]
     assert any("R-7 was due" in doubt for doubt in lab.result(1)["warnings"])
     assert station.apparatus["PR"].calibration.table[2] == (200, 296.5)
-    assert station.people["Ayşe Y."].approves
+    assert station.people["Ada"].approves
 
 
 def test_the_weights_are_confirmed_or_corrected(lab):
