@@ -2,6 +2,7 @@
 
 import datetime
 import json
+import shutil
 from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -29,6 +30,7 @@ from daq.core.origins import Origin, load_origin, stored_origin
 from daq.core.wording import Wording
 from daq.export.contents import contents_of_test
 from daq.kinds import find_kind
+from daq.procedures.apparatus import apparatus_used
 from daq.procedures.catalogue import procedure_of
 from daq.station.model import Lab, Station
 from daq.store.opening import open_database
@@ -396,3 +398,13 @@ def test_a_corrected_sheet_becomes_a_change_to_its_test(client):
     assert result["points"] == find_kind("sieve").reduce(sheet)["points"] and result["operator"] == "Cy"
     assert result["report"]["revision"] == 2 and "again.csv" in result["report"]["replaces"]["changes"][0]
     assert find_correction(client, sheet, "again.csv").is_stored and len(find_tests(client)) == 1
+
+
+@pytest.mark.parametrize("format", [1, 2])
+def test_the_upgrade_indexes_what_older_tests_used(tmp_path, format):
+    fixture = Path(__file__).parents[1] / f"fixtures/format-{format}/soilbench.db"
+    with Client.open(shutil.copyfile(fixture, tmp_path / "old.db")) as old:
+        logs = {test.id: load_events(old, test.id) for test in find_tests(old)}
+        users = [test for test in logs if any(used.name == "dial-1" for used in apparatus_used(logs[test]))]
+        assert users and [each.test.id for each in resting_on_apparatus(old, "dial-1")] == users
+        assert not check_database(old.path).problems

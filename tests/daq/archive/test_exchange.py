@@ -2,6 +2,7 @@ import sys
 
 import pytest
 
+from daq.access.affected import resting_on_apparatus, resting_on_test
 from daq.access.client import Client
 from daq.access.imports import import_records
 from daq.access.jobs import correct_name
@@ -13,6 +14,7 @@ from daq.jobs.names import correct, read_corrections
 from daq.store import postgres
 from daq.store.opening import missing_database, open_database
 from daq.upkeep.restore import restoring
+from tests.daq import test_reliance as reliance
 from tests.daq.archive.work import (
     act,
     approve,
@@ -364,3 +366,25 @@ def test_through_pgbouncer_in_transaction_mode(server, bench, url):
             assert sync(bench, pooled).problems == []
         with open_database(pooled) as desk:
             assert digests(desk) == digests(bench)
+
+
+def test_what_a_report_rests_on_is_known_at_the_desk(tmp_path, bench, url, desk):
+    client = Client(bench)
+    source = reliance.store(client, "specific-gravity", instruments="Oven 2")
+    reliance.borrow(client, borrower := reliance.store(client, "bulk-density"))
+    reliance.approve(client, borrower)
+    sample = ["BH1", "4.50", "S1", "U", "X-1"]
+    register(bench, ags4([sample]))
+    # The desk numbers the two tests otherwise.
+    store(desk)
+    sync(bench, url)
+    client.withdraw(source, "wrong soil")
+    register(bench, ags4([["BH1", "5.50", *sample[2:]]]), update=True)
+    sync(bench, url)
+    there = {test.kind: test.id for test in find_tests(desk)}
+    assert [each.test.id for each in resting_on_test(desk, there["specific gravity"])] == [
+        there["bulk density"]
+    ]
+    assert len(resting_on_apparatus(desk, "oven 2")) == 2
+    assert reliance.topics(desk, there["bulk density"]) == [[], ["source withdrawn", "sample corrected"]]
+    assert result(desk, there["bulk density"])["report"]["laboratory"]["name"] == "First Lab"
