@@ -1,19 +1,22 @@
-"""Finds the tests and the reports that rest on a test or on a piece of apparatus."""
+"""Finds the tests and the reports that rest on a test or on a piece of apparatus.
+
+The index alone answers most questions, so the procedures, which are slow to load, are imported when needed.
+"""
 
 from collections import Counter, defaultdict
 from typing import NamedTuple
 
 from analysis.phrase import Phrase
-from daq.access.door import through_door
-from daq.access.stored import find_source, load_events, outside_doubts
+from daq.access.door import Door, through_door
 from daq.core.errors import InputError, message_of
 from daq.core.origins import Source
+from daq.core.paths import DatabaseAddress
 from daq.core.record import Record
 from daq.core.text import fold
-from daq.procedures.catalogue import procedure_of
 from daq.store.catalogue import Indexed, TestInfo, find_tests, read_index
 from daq.store.database import Database
 from daq.store.logs import refuse_unknown
+from daq.store.opening import read_database
 from daq.store.transfer import uid_of
 
 _APPARATUS = "apparatus "
@@ -28,6 +31,11 @@ class Affected(NamedTuple):
     through: int | None
     # What has changed under it. They are looked for only where the question is about a test.
     changes: tuple[str, ...] = ()
+
+
+def open_index(place: DatabaseAddress) -> Door:
+    """Return a door for these questions alone, which opens sooner than a Client."""
+    return Door(read_database(place))
 
 
 @through_door
@@ -96,6 +104,8 @@ def _borrowers(
 
 def _is_meant(database: Database, source: TestInfo, borrower: Indexed) -> bool:
     """Formats 1 and 2 named a source only by its number, which may be that of another database."""
+    from daq.access.stored import find_source
+
     record = Record(borrower.test.kind, borrower.test.key.fields)
     return source.key == borrower.test.key or bool(
         find_source(database, Source(source.id, source.kind), record)
@@ -107,6 +117,9 @@ def _affected(row: Indexed, through: int | None) -> Affected:
 
 
 def _changes(database: Database, test_id: int) -> tuple[str, ...]:
+    from daq.access.stored import load_events, outside_doubts
+    from daq.procedures.catalogue import procedure_of
+
     try:
         procedure = procedure_of(load_events(database, test_id))
         return tuple(doubt.text for doubt in outside_doubts(database, procedure, None, frozenset([test_id])))

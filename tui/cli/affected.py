@@ -24,12 +24,11 @@ def affected(
     as_json: JsonOption = False,
 ) -> None:
     """List the tests and reports that rest on a test or on a piece of apparatus."""
-    from daq.access.affected import apparatus_in_use, resting_on_apparatus, resting_on_test
-    from daq.access.client import Client
+    from daq.access.affected import apparatus_in_use, open_index, resting_on_apparatus, resting_on_test
 
     if (test is None) == (apparatus is None):
         raise InputError(Phrase("Give either --test ID or --apparatus NAME."))
-    with Client.open_to_read(db) as client:
+    with open_index(db) as client:
         found = (
             resting_on_test(client, test or 0)
             if apparatus is None
