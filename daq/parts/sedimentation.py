@@ -161,11 +161,14 @@ def fractions(record: Record, points: list[Result], *, from_split: bool) -> tupl
         notes.append(
             Remark("There is no clay fraction: it needs readings on both sides of 0.002 mm, about 8 to 24 h.")
         )
+    # Without its share, the specimen is not known to stand for the whole sample.
+    is_of_specimen = not (
+        record.has("passing split sieve") or np.isnan([parts.clay_pct, parts.silt_pct]).all()
+    )
     return {
         "clay_pct": parts.clay_pct,
         "silt_pct": parts.silt_pct,
-        # Without its share, the specimen is not known to stand for the whole sample.
-        "fractions_of": None if record.has("passing split sieve") else Phrase("the specimen"),
+        "fractions_of": Phrase("the specimen") if is_of_specimen else None,
         **grading_chart.named_scale(scale),
         "method": stokes_method(scale),
     }, findings_of("no clay", notes, GRADING)

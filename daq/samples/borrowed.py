@@ -11,7 +11,7 @@ from daq.core.record import Record
 from daq.core.reduced import ReducedTest
 from daq.kinds import find_kind
 from daq.samples.measured import in_situ_stress, in_unit, measured_values
-from daq.samples.sources import source_of
+from daq.samples.sources import OF_THE_SPECIMEN, source_of
 from daq.samples.summary import SPLIT_PASSING, offers
 
 WITHDRAWN, CHANGED, UNSETTLED = "source withdrawn", "source changed", "source unsettled"
@@ -83,4 +83,4 @@ def specimen_doubts(record: Record, sieves: Sequence[ReducedTest]) -> Iterator[F
             size=fields["split sieve"],
             origin=offer.origin,
         )
-        yield found("of the specimen", text.at(None, SPLIT_PASSING))
+        yield found(OF_THE_SPECIMEN, text.at(None, SPLIT_PASSING))

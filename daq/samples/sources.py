@@ -8,6 +8,8 @@ from daq.core.origins import SIMULATED, STILL_OPEN, WITH_WARNINGS, Origin, Sourc
 from daq.core.record import Result
 from daq.core.reduced import ReducedTest
 
+OF_THE_SPECIMEN = "of the specimen"
+
 
 def source_of(test: ReducedTest, doubts: bool = False) -> Source:
     """With `doubts` it is marked if it has any, for places that do not repeat the test's own warnings."""
@@ -85,6 +87,10 @@ class Sources:
             Phrase("From {origin}: {warning}", origin=origin_of(test), warning=warning)
             for test in tests
             for warning in test.result.get(key, ())
+            # A sample's curve takes the specimen's share from the sieves itself.
+            if all(
+                f["text"] != warning for f in test.result.get("findings", ()) if f["topic"] == OF_THE_SPECIMEN
+            )
         ]
 
 

@@ -32,6 +32,7 @@ from daq.export.contents import contents_of_test
 from daq.kinds import find_kind
 from daq.procedures.apparatus import apparatus_used
 from daq.procedures.catalogue import procedure_of
+from daq.samples.summary import summarise
 from daq.station.model import Lab, Station
 from daq.store.opening import open_database
 from tests.daq.export.examples import KEYS, example, example_record
@@ -232,6 +233,9 @@ def ags_of(client, folder, tests, options=ExportOptions()):  # noqa: B008
 def test_the_ags_file_gives_the_clay_that_was_signed(client, tmp_path, takes_the_share):
     sieve, hydrometer = graded(client)
     assert "of the specimen" in topics(client, hydrometer)[0]
+    assert "of the specimen" not in str(
+        summarise(reduce_several(client, [sieve, hydrometer])[0]).result["warnings"]
+    )
     if takes_the_share:
         borrow(client, hydrometer, "passing split sieve")
         assert "of the specimen" not in topics(client, hydrometer)[0]

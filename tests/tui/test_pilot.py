@@ -59,7 +59,7 @@ def test_an_oedometer_test_from_the_form_to_its_result(lab):
         await user.press("right", "right", "right")
         await user.sees("cv log t", "cv root t", "mv")
         await user.press("right")
-        await user.sees("grey clay  Ayşe", "(from the")
+        await user.sees("grey clay  Ada", "(from the")
 
     drive_lab(lab, script)
     result = lab.result(1)
