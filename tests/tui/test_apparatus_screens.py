@@ -56,7 +56,7 @@ def oedometer_run(lab, seed, names, fields, stresses_kPa=None, **truth):
     """With `stresses_kPa`, the plan asks for those, which the same weights make on the right apparatus."""
     lab.keep_only("oed-1")
     register(lab)
-    first = Random(seed).choice((25, 50))
+    first = Random(seed).choice((50, 60, 75))
     loads = " ".join(f"{s:.2f}" for s in stresses_kPa or [first * 2**n for n in range(6)])
     test = start_with(lab, "oed-1", names, CLAY | fields, loads=loads, hold=2.0)
     made = [hang(lab, test, **truth) for _ in loads.split()]
@@ -73,7 +73,7 @@ def test_one_mend_gives_the_result_of_the_right_run(tmp_path, seed, slip):
     with open_lab(tmp_path / "wrong") as lab:
         test, made = oedometer_run(lab, seed, RIGHT, {}, **truth)
         wrong = lab.result(test)
-        mend(lab, test, boxes, "pc ")
+        mend(lab, test, boxes, "pc ", "Stress kPa  no. 1: ")
         mended = lab.result(test)
     with open_lab(tmp_path / "right") as lab:
         names = [boxes.get("ring", "R50"), "F1", boxes.get("weight set", "metric")]

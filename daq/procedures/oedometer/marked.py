@@ -22,6 +22,7 @@ from daq.core.events import (
     Flooded,
     Loaded,
     LoggingGap,
+    Moved,
     Overridden,
     Reseated,
     Reseating,
@@ -152,6 +153,11 @@ class MarkedOedometer(HungOedometer):
         last_s = dial.elapsed_s[-1] if len(dial.mm) and self.status != "open" else math.inf
         starts_s = [run.start_s for run in self.loading.runs]
         spans = handled_spans(self.of(Loaded, Reseating, Reseated, DialMoved), last_s)
+        for move in (move for move in self.of(Moved) if not move.all_along):
+            # Until its dial is set, the new rig shows nothing of the specimen.
+            for began_s, ended_s in (span for span in spans if span[0] <= move.time_s <= span[1]):
+                counts = (dial.elapsed_s < began_s) | (dial.elapsed_s >= ended_s)
+                dial = Dial(dial.elapsed_s[counts], dial.mm[counts])
         return join_reseats(dial, spans, starts_s)
 
     def _compression(self, log: TestLog) -> Dial:

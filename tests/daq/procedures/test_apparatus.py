@@ -6,7 +6,8 @@ from pathlib import Path
 import pytest
 
 from daq.access.apparatus import Kit, cautions, changed, named_on
-from daq.access.stored import reduce_stored
+from daq.access.imports import import_records
+from daq.access.stored import carried_bytes, reduce_stored
 from daq.access.swapping import swap_samples
 from daq.core.calibration import stray_point
 from daq.core.errors import InputError
@@ -19,6 +20,7 @@ from daq.procedures.timeline import changing
 from daq.sheets.reader import reduce_sheet
 from daq.sheets.writer import sheet_bytes
 from daq.station.load import load_station, parse_station
+from daq.store.opening import open_database
 from tests.lab import OEDOMETER
 from tests.registered import CLAY, change_station, hang, register, start_with, true_kPa
 
@@ -112,6 +114,17 @@ def test_the_weights_and_the_names_travel_in_a_sheet(lab, tmp_path):
     result = reduce_sheet(sheet).result
     assert stresses(result) == pytest.approx([s / 4 for s in made], rel=1e-4)
     assert any("Check the lever ratio" in doubt for doubt in result["warnings"])
+
+
+def test_the_copies_travel_in_a_soilbench_file(lab, tmp_path):
+    test, _ = loaded(lab, count=1)
+    mend(lab, test, ("R63", "F1", "pounds"))
+    lab.do(test, "finished")
+    (path := tmp_path / "test.soilbench").write_bytes(carried_bytes(lab.database, test))
+    with open_database(tmp_path / "other.db") as other:
+        import_records(other, [(path, None)])
+        there, here = reduce_stored(other, 1), reduce_stored(lab.database, test)
+    assert (stresses(there.result), there.instruments) == (stresses(here.result), here.instruments)
 
 
 def test_a_sheet_may_give_hanger_masses_alone(tmp_path):

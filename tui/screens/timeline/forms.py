@@ -121,7 +121,10 @@ async def keep(screen: StoredTestScreen, trial: Trial | Step, reason: str = "") 
         Phrase("Keep"),
         grave=trial.is_grave,
     )
-    form.changes, form.outcome = [*map(literal, trial.describe())], outcome(*views).lines
+    form.changes, form.outcome = (
+        [*map(literal, trial.describe())],
+        outcome(views[0], views[1], with_stresses=isinstance(trial, Step)).lines,
+    )
     return bool(await ask(form))
 
 

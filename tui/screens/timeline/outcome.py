@@ -32,12 +32,17 @@ class Outcome:
         return [*self.values, *self.doubts_coming, *self.doubts_going]
 
 
-def outcome(before: ResultView, after: ResultView) -> Outcome:
+def outcome(before: ResultView, after: ResultView, with_stresses: bool = False) -> Outcome:
     if after.result is None:
         return Outcome([literal(after.problem, "yellow")], [], [])
     was, now = before.result or {"warnings": []}, after.result
     changed, same = _headline_changes(after.layout, was, now)
-    tables = [line for table in after.layout.tables if (line := _table_changes(table, was, now))]
+    tables = [
+        line
+        for table in after.layout.tables
+        for output in _telling_columns(table, with_stresses)
+        if (line := _table_changes(table, output, was, now))
+    ]
     main = [Text("  ").join([*changed, *same])] if changed else []
     waiting = literal(Phrase("The main results wait for the answer to a question."), "dim")
     otherwise = waiting if after.questions and not same else _otherwise(after.layout, was, now)
@@ -75,11 +80,15 @@ def _headline_changes(layout: Layout, was: Result, now: Result) -> tuple[list[Te
     return changed, same
 
 
-def _table_changes(table: Table, was: Result, now: Result) -> Text:
-    """Of a table with numbered rows, the last of its main columns: what the others lead up to."""
+def _telling_columns(table: Table, with_stresses: bool) -> list[Output]:
+    """Return, for a table with numbered rows, the last of its main columns, which the others lead up to."""
     if table.columns[0].path != "number":
-        return Text()
-    output = [column for column in table.columns if not column.detail][-1]
+        return []
+    main = [column for column in table.columns if not column.detail]
+    return [*(column for column in main if with_stresses and column.path == "stress_kPa"), main[-1]]
+
+
+def _table_changes(table: Table, output: Output, was: Result, now: Result) -> Text:
     none: Result = {}
     pairs = zip_longest(table.rows(was), table.rows(now), fillvalue=none)
     texts = [(number, _text(output, old), _text(output, new)) for number, (old, new) in enumerate(pairs, 1)]
