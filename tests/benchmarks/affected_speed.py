@@ -1,8 +1,10 @@
 """`soilbench affected` among 10,000 tests. All name one oven, and every second one borrows a Gs."""
 
 import json
+import os
 import time
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -34,13 +36,14 @@ def fill(database):
                 origins = {"specific gravity": taken_from([source])}
 
 
-def least_s(call):
+def timed(call):
+    """Return the least of three times, and the least processor time, in this process and its children."""
     times = []
     for _ in range(3):
-        began = time.perf_counter()
+        began, began_cpu = time.perf_counter(), sum(os.times()[:4])
         call()
-        times.append(time.perf_counter() - began)
-    return min(times)
+        times.append((time.perf_counter() - began, sum(os.times()[:4]) - began_cpu))
+    return "{:.2f} s ({:.2f} s of processor)".format(*map(min, zip(*times, strict=True)))
 
 
 def main():
@@ -53,13 +56,8 @@ def main():
         ):
             command = ("affected", option, subject, "--json", "--db", db)
             count = len(json.loads(soilbench(*command).stdout))
-            answer_s = least_s(lambda: find(database, subject))  # noqa: B023
-            whole_s = least_s(lambda: soilbench(*command))  # noqa: B023
-            row(
-                f"`affected {option} {subject}`: {count} tests",
-                f"{answer_s:.2f} s; the command, {whole_s:.2f} s",
-                "1 s",
-            )
+            row(f"{option} {subject}, {count} tests", timed(partial(find, database, subject)), "1 s")
+            row("  as a command", timed(partial(soilbench, *command)), "1 s")
 
 
 if __name__ == "__main__":
