@@ -75,8 +75,15 @@ class Server:
         self.close()
 
 
-def serve(device: Device, over: Literal["socket", "pty", "rfc2217"] = "socket") -> Server:
-    """Serve `device` at once, on a free loopback port or (POSIX only) on a pty."""
+def serve(
+    device: Device, over: Literal["socket", "pty", "rfc2217"] = "socket", *, baudrate: int | None = None
+) -> Server:
+    """Serve `device` at once, on a free loopback port or (POSIX only) on a pty.
+
+    On a pty, `baudrate` is the device's own. A client at any other rate gets noise or nothing.
+    """
+    if baudrate and over != "pty":
+        raise ValueError("only a pty shows its client's baud rate; serve the device over 'pty'")
     if over == "socket":
         return Server(device, Loopback(device.scheme))
     if over == "rfc2217":
@@ -84,5 +91,5 @@ def serve(device: Device, over: Literal["socket", "pty", "rfc2217"] = "socket") 
     if over == "pty":
         from simulators.pseudo_terminal import PseudoTerminal
 
-        return Server(device, PseudoTerminal())
+        return Server(device, PseudoTerminal(baudrate))
     raise ValueError(f"a device is served over 'socket', 'pty' or 'rfc2217', not {over!r}")

@@ -40,7 +40,7 @@ def _literal(text: str) -> str:
     )
 
 
-def _reader(pattern: str) -> Callable[[str], list[Outcome] | None]:
+def fields_by(pattern: str) -> Callable[[str], list[Outcome] | None]:
     number = _NUMBER.format(r"\." if "," in pattern else "[.,]")
     literals = map(_literal, _unescaped(pattern).rstrip("\r\n").split("{}"))
     form = re.compile(number.join(literals) + " *")
@@ -53,7 +53,7 @@ def _reader(pattern: str) -> Callable[[str], list[Outcome] | None]:
 
 
 def _reading_by(dialect: Dialect, pattern: str) -> Dialect:
-    fields = _reader(pattern)
+    fields = fields_by(pattern)
     return replace(dialect, fields=fields, reading=lambda line: next(iter(fields(line) or ()), None))
 
 

@@ -9,9 +9,11 @@ import pytest
 from typer.testing import CliRunner
 
 from daq.core.errors import InputError
+from daq.recorder.port_claim import PortClaim
 from drivers.catalog import DRIVERS
 from drivers.modbus.presets import PRESETS
 from drivers.ports import PortInfo
+from drivers.settings import Connection
 from simulators.balances import MtSics
 from simulators.gauges import Mitutoyo
 from simulators.meters import ScpiScanner
@@ -150,3 +152,33 @@ def test_read_refuses_a_value_of_another_quantity():
     with serve(meter) as server:
         options = ["--driver", "scpi", "--port", server.port, "--unit", "V", "--count", "1"]
         assert in_this_process("read", *options).stdout == "wrong_unit: it sends ohm; set it to V\n"
+
+
+def test_listening_lists_what_could_be_there_and_sends_nothing(balance):
+    balance.device.streaming = True
+    assert json.loads(run("ports", "--listen", balance.port, "--json").stdout) == [
+        {"driver": driver, "value": 148.62, "unit": "g"} for driver in ("mt-sics", "kern-kcp")
+    ]
+    assert "mt-sics   148.62 g" in run("ports", "--listen", balance.port).stdout
+    assert not balance.device.requests
+
+
+def test_listening_to_noise_lists_nothing_and_says_what_to_do(balance):
+    balance.faults.babble = True
+    result = run("ports", "--listen", balance.port, "--json")
+    assert json.loads(result.stdout) == []
+    assert "Only noise came. Check the cable" in result.stderr
+
+
+def test_listening_keeps_off_a_port_that_the_recorder_has(balance):
+    claim = PortClaim(Connection(driver="mt-sics", port=balance.port))
+    claim.take()
+    with pytest.raises(InputError, match="the recorder is using"):
+        run("ports", "--listen", balance.port)
+    claim.release()
+
+
+@pytest.mark.parametrize(("port", "told"), [("", "needs a port"), ("socket://", "needs a host")])
+def test_listening_to_no_port_is_refused(port, told):
+    with pytest.raises(InputError, match=told):
+        run("ports", "--listen", port)

@@ -1,5 +1,6 @@
 """`soilbench ports` and `soilbench read`: find an instrument and try it."""
 
+import shlex
 import sys
 import time
 from collections.abc import Iterator
@@ -15,7 +16,7 @@ import typer
 
 from analysis.phrase import Phrase
 from daq.core.errors import InputError
-from drivers.readings import Fault, LinkError, Outcome, Row
+from drivers.readings import Fault, LinkError, Outcome, Reading, Row
 from tui.cli.common import JsonOption, print_json, tell
 
 if TYPE_CHECKING:
@@ -36,8 +37,16 @@ def _option(metavar: str, text: str, *names: str) -> Any:
 
 
 @commands.command()
-def ports(as_json: JsonOption = False) -> None:
+def ports(
+    as_json: JsonOption = False,
+    listen: Annotated[
+        str | None, _option("PORT", "Listen for some seconds, send nothing, and list what could be there.")
+    ] = None,
+) -> None:
     """List this computer's serial ports, each with the name to put in the station file."""
+    if listen is not None:
+        _listen(listen, as_json)
+        return
     from daq.core.wording import say
     from drivers.ports import list_ports
 
@@ -49,10 +58,59 @@ def ports(as_json: JsonOption = False) -> None:
     else:
         rows = [tuple(map(say, (Phrase("Port"), Phrase("Name for the station file"), Phrase("Description"))))]
         rows += [(port.device, port.stable, port.description) for port in found]
-        widths = [max(len(row[column]) for row in rows) for column in (0, 1)]
-        for device, stable, description in rows:
-            line = f"{device:{widths[0]}}  {stable:{widths[1]}}  {description}".rstrip()
-            print("".join(letter if letter.isprintable() else "?" for letter in line))
+        _print_columns(rows)
+
+
+def _print_columns(rows: list[tuple[str, ...]]) -> None:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for row in rows:
+        line = "  ".join(map(str.ljust, row, widths)).rstrip()
+        print("".join(letter if letter.isprintable() else "?" for letter in line))
+
+
+def _listen(port: str, as_json: bool) -> None:
+    from daq.access.ports import unless_claimed
+    from daq.core.wording import say
+    from drivers.search.listening import listen
+    from drivers.search.steps import Offer, Progress
+    from tui.text.finding import listening_text, not_heard_text, outcome_text
+
+    if not port.strip():
+        raise InputError(Phrase("--listen needs a port; `soilbench ports` lists them"))
+    offers, last, told = [], Progress(None), ""
+    try:
+        with suppress(KeyboardInterrupt):
+            for step in unless_claimed(port, listen(port)):
+                if isinstance(step, Offer):
+                    offers.append(step)
+                    continue
+                last, words = step, say(listening_text(step))
+                if words != told and sys.stderr.isatty():
+                    print(told := words, file=sys.stderr, flush=True)
+    except LinkError as error:
+        raise InputError(error.args[0]) from error
+    found = [
+        (offer.connection.driver, outcome, {**keys, **point.model_dump(exclude_defaults=True)})
+        for offer in offers
+        for keys in [offer.connection.model_dump(exclude_defaults=True, exclude={"driver", "port"})]
+        for point, outcome in offer.values
+        if isinstance(outcome, Reading)
+    ]
+    if as_json:
+        print_json(
+            [{"driver": name, "value": got.value, "unit": got.unit, **keys} for name, got, keys in found]
+        )
+    elif found:
+        rows = [
+            tuple(map(say, (Phrase("Driver"), Phrase("Would read"), Phrase("Options for `soilbench read`"))))
+        ]
+        for name, got, keys in found:
+            options = " ".join(f"--{key} {shlex.quote(str(value))}" for key, value in keys.items())
+            rows.append((name, say(outcome_text(got)), options))
+        _print_columns(rows)
+        tell(Phrase("Choose the line that names your make and agrees with the display."))
+    if not found:
+        print(say(not_heard_text(last.heard)), file=sys.stderr if as_json else sys.stdout)
 
 
 @commands.command()

@@ -1,0 +1,41 @@
+"""What a search for an instrument says, on the screen and on the command line."""
+
+from analysis.phrase import Phrase, joined
+from drivers.readings import Fault, Outcome
+from drivers.search.steps import Heard, Progress
+
+
+def outcome_text(outcome: Outcome) -> str:
+    if isinstance(outcome, Fault):
+        return Phrase("no value: {fault}", fault=outcome.code)
+    return f"{outcome.value:.10g} {outcome.unit or ''}".strip()
+
+
+def listening_text(progress: Progress) -> str:
+    step = {
+        "nothing": Phrase("Press Print or DATA on the instrument."),
+        "noise": Phrase("Only noise has come so far. Press Print again."),
+        "text": Phrase("Text came, but it holds no value that soilbench knows. Press Print again."),
+    }[progress.heard]
+    if progress.settings is None:
+        return joined(" ", [step, Phrase("Nothing is sent.")])
+    return joined(
+        " ", [step, Phrase("Listening at {settings}. Nothing is sent.", settings=str(progress.settings))]
+    )
+
+
+def not_heard_text(heard: Heard) -> str:
+    return {
+        "nothing": Phrase(
+            "Nothing came. Check the cable and the power, and press Print while soilbench listens. Many "
+            "instruments speak only when asked: the set-up screen can ask them."
+        ),
+        "noise": Phrase(
+            "Only noise came. Check the cable, and set the instrument and any gateway to 9600 baud, 8 data "
+            "bits and no parity. Then try again."
+        ),
+        "text": Phrase(
+            "Text came, but it holds no value that soilbench knows. See that the display shows a number, "
+            "and choose the maker's standard format in the instrument's menu."
+        ),
+    }[heard]
