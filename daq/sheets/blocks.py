@@ -18,6 +18,7 @@ from daq.sheets.rivals import find_rivals
 from daq.sheets.selection import Block, Selection
 from daq.sheets.table import Arrangement, Column, Table, gather_table
 from daq.sheets.text import is_blank, tidy
+from daq.sheets.unused import Unused
 
 # These columns only say when and how a reading was taken.
 NOT_READ = ("time", "stress", "deflection", "state")
@@ -149,20 +150,19 @@ def _labelled(table: Table, block: Block) -> Table:
 def _with_limits(tables: list[Table], kind: Kind) -> list[Table]:
     """On a form for the limits, the one block without blows or penetrations is that of the threads."""
     limit = next((entry for entry in kind.columns if entry.name == "limit"), None)
-    names = [{column.entry.name for column in table.columns} for table in tables]
-    threads = [
-        table for table, own in zip(tables, names, strict=True) if own and not own & {"blows", "penetration"}
-    ]
-    if not limit or len(threads) != 1 or any("limit" in own for own in names):
+    read = [table for table in tables if table.columns]
+    threads = [table for table in read if not table.has("blows", "penetration")]
+    if not limit or not len(threads) == 1 < len(read) or any(table.has("limit") for table in read):
         return tables
-    for table in (table for table in tables if table.columns):
+    for table in read:
         word = "PL" if table is threads[0] else "LL"
         table.columns.append(replace(table.columns[0], entry=limit, unit="", cells=[word] * table.rows))
-    text = Phrase(
-        "The trials from {place} on have no blows, and were taken as the plastic limit's.",
-        place=threads[0].columns[0].place(0),
+    place = threads[0].columns[0].place(0)
+    threads[0].doubts.append(
+        Phrase(
+            "The trials from {place} on have no blows, and were taken as the plastic limit's.", place=place
+        )
     )
-    threads[0].doubts.append(text)
     return tables
 
 
@@ -170,37 +170,41 @@ def _joined(tables: list[Table]) -> Table:
     """Return the tables one under another, or side by side if no two have a column in common."""
     read = [table for table in tables if table.columns]
     names = [column.entry.name for table in read for column in table.columns]
-    if len(read) > 1 and len(set(names)) == len(names):
-        if len({table.rows for table in read}) > 1:
-            problem = Phrase(
-                "The tables hold different columns, but not the same number of rows ({counts}). Mark the same"
-                " rows in each.",
-                counts=", ".join(str(table.rows) for table in read),
-            )
-            raise InputError(mended_by(problem, option="tables"))
-        columns = [column for table in read for column in table.columns]
-        dates = next((table.dates for table in read if table.dates), [])
-    else:
-        columns = [_stacked(name, read) for name in dict.fromkeys(names)]
-        dated = any(table.dates for table in read)
-        dates = [date for table in read if dated for date in table.dates or [""] * table.rows]
-    unused = {
-        (item.text, item.is_column or item.place): item for table in tables[::-1] for item in table.unused
-    }
-    return Table(
-        columns,
-        [pair for table in read for pair in table.rivals],
-        dates,
-        sorted({row[0]: row for table in tables for row in table.footer}.values()),
-        [
-            item
-            for item in dict.fromkeys(item for table in tables for item in table.unused)
-            if item in unused.values()
-        ],
-        [column for table in read for column in table.spare],
-        sorted({line for table in tables for line in table.hidden}),
-        [text for table in tables for text in table.doubts],
+    whole = (
+        _side_by_side(read)
+        if len(read) > 1 and len(set(names)) == len(names)
+        else _one_under_another(read, names)
     )
+    for table in tables:
+        whole.rivals += table.rivals
+        whole.spare += table.spare
+        whole.hidden += table.hidden
+        whole.doubts += table.doubts
+        whole.footer += [row for row in table.footer if row not in whole.footer]
+        whole.unused += [item for item in table.unused if not _is_listed(item, whole.unused)]
+    whole.hidden = sorted(set(whole.hidden))
+    return whole
+
+
+def _is_listed(item: Unused, listed: list[Unused]) -> bool:
+    return any(own == item or (own.is_column and item.is_column and own.text == item.text) for own in listed)
+
+
+def _side_by_side(tables: list[Table]) -> Table:
+    if len({table.rows for table in tables}) > 1:
+        problem = Phrase(
+            "The tables hold different columns, but not the same number of rows ({counts}). Mark the same"
+            " rows in each.",
+            counts=", ".join(str(table.rows) for table in tables),
+        )
+        raise InputError(mended_by(problem, option="tables"))
+    columns = [column for table in tables for column in table.columns]
+    return Table(columns, dates=next((table.dates for table in tables if table.dates), []))
+
+
+def _one_under_another(tables: list[Table], names: list[str]) -> Table:
+    dates = [date for table in tables for date in table.dates or [""] * table.rows]
+    return Table([_stacked(name, tables) for name in dict.fromkeys(names)], dates=dates if any(dates) else [])
 
 
 def _stacked(name: str, tables: list[Table]) -> Column:

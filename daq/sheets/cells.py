@@ -182,28 +182,38 @@ def _number_and_unit(entry: Entry, text: str, unit: str, marks: Marks | None) ->
         seconds = clock_seconds(text, clock_parts(unit))
         if seconds is not None:
             return seconds, "s"
-    # Elsewhere 1/2 may be a slip for a decimal mark, or a date.
-    if (plain := without_fractions(text)) != text and (fraction := split_number(plain)):
-        if fold(fraction[1] or unit) in ("in", "in.", "inch", '"'):
-            return fraction[0], "in"
-        if convertible(fraction[1] or unit, "s"):
-            return fraction[0], fraction[1] or unit
+    if fraction := _fraction(text, unit):
+        return fraction
     # Turkish puts the percent sign first.
     found = split_number(f"{text[1:].strip()}%" if text[0] == "%" else text, marks)
     if found and not found[1] and clock_parts(unit):
         raise InputError(Phrase("is not a time in {form}. Write it so, or put its unit after it.", form=unit))
     if found and (not found[1] or (is_unit(found[1]) and not is_blank(found[1]))):
         return found[0], found[1] or unit
+    raise InputError(_why_no_number(entry, text))
+
+
+def _fraction(text: str, unit: str) -> tuple[float, str] | None:
+    """Only inches and times have fractions. Elsewhere 1/2 may be a slip for a decimal mark, or a date."""
+    if (plain := without_fractions(text)) == text or not (found := split_number(plain)):
+        return None
+    number, unit = found[0], found[1] or unit
+    if fold(unit) in ("in", "in.", "inch", '"'):
+        return number, "in"
+    return (number, unit) if convertible(unit, "s") else None
+
+
+def _why_no_number(entry: Entry, text: str) -> Phrase:
     if text[0] == "=":
-        raise InputError(
-            Phrase("is a formula with no saved result. Recalculate and save the sheet, or type the number.")
+        return Phrase(
+            "is a formula with no saved result. Recalculate and save the sheet, or type the number."
         )
     if entry.words:
         words = ", ".join(entry.words[:2])
-        raise InputError(
-            Phrase("is not a number, nor a word such as {words}. Correct it, or leave it blank.", words=words)
+        return Phrase(
+            "is not a number, nor a word such as {words}. Correct it, or leave it blank.", words=words
         )
-    raise InputError(Phrase("is not a number. Correct it, or leave it blank."))
+    return Phrase("is not a number. Correct it, or leave it blank.")
 
 
 def _assumed_unit(entry: Entry) -> str:

@@ -8,12 +8,14 @@ from functools import cache
 import numpy as np
 
 from analysis.arrays import Floats
-from analysis.phrase import Phrase, Remark
+from analysis.phrase import Phrase, Remark, joined
 from daq.core.errors import InputError, mended_by
 from daq.core.kind import Entry, Kind
 from daq.core.record import Record
 from daq.kinds import find_kind
 
+# A form may correct its running total by this share of its greatest value.
+_CORRECTIONS = 0.2
 # Columns that agree within this share of their greatest value differ only by rounding.
 _ROUNDING = 0.02
 
@@ -117,17 +119,30 @@ def _total_beside(name: str) -> Callable[[Record, Floats], Floats]:
         if not record.has(name):
             return totals
         plain = record.numbers(name)
-        if not _agree(plain - plain[0], totals - totals[0]) and _agree(np.nancumsum(plain), totals):
+        as_total, as_steps = (
+            _misfit(plain - plain[0], totals - totals[0]),
+            _misfit(np.nancumsum(plain), totals),
+        )
+        if as_steps < min(as_total, _CORRECTIONS):
             return totals
+        # A timed dial may count from zero under each load, and one in divisions has another scale.
+        if as_total > _CORRECTIONS and not record.has("time") and not record.units:
+            problem = Phrase(
+                "The column '{name}' agrees with the cumulative one neither as it is nor when added up. Name"
+                " the right one with --column.",
+                name=name,
+            )
+            raise InputError(mended_by(problem, entry=name))
         return plain
 
     return work
 
 
-def _agree(first: Floats, second: Floats) -> bool:
+def _misfit(first: Floats, second: Floats) -> float:
+    """Return the greatest difference in size, as a share of the second column's greatest value."""
     both = ~np.isnan(first + second)
     first, second = np.abs(first[both]), np.abs(second[both])
-    return bool(both.any() and np.abs(first - second).max() <= _ROUNDING * second.max())
+    return float(np.abs(first - second).max(initial=0) / (second.max(initial=0) or math.inf))
 
 
 def _shortening_mm(record: Record, strain_pct: Floats) -> Floats:
@@ -147,19 +162,28 @@ def _load_n(record: Record, stress_kpa: Floats) -> Floats:
 def _dry_density(record: Record, bulk: Floats) -> Floats:
     tin, wet, dry = (record.numbers(name) for name in ("tin", "wet", "dry"))
     typed = record.numbers("water content") / 100
-    return bulk / (1 + np.where(np.isnan(typed), (wet - dry) / np.where(dry > tin, dry - tin, np.nan), typed))
+    return np.asarray(
+        bulk / (1 + np.where(np.isnan(typed), (wet - dry) / np.where(dry > tin, dry - tin, np.nan), typed))
+    )
+
+
+_FORM_NAMES = {
+    "dial": ("cumulative dial", "dial by step", "change in dial"),
+    "strain": ("cumulative strain", "strain by step", "change in strain"),
+}
 
 
 def _forms(entry: Entry, unless: tuple[str, ...] = ()) -> Iterator[Derivation]:
     """Return the ways to give a running total, such as the dial."""
     name = entry.name
+    total, step, change = _FORM_NAMES[name]
 
     def form(own: str) -> tuple[Entry]:
         return (replace(entry, name=own, aliases=(), lenient=True, hint=""),)
 
-    yield Derivation(name, form(f"cumulative {name}"), _total_beside(name), unless, always=True)
-    yield Derivation(name, form(f"{name} by step"), _summed, unless)
-    yield Derivation(name, form(f"change in {name}"), _change(name), unless)
+    yield Derivation(name, form(total), _total_beside(name), unless, always=True)
+    yield Derivation(name, form(step), _summed, unless)
+    yield Derivation(name, form(change), _change(name), unless)
 
 
 _TEST_TIME = Derivation("time", (_source("cumulative time", "min", "time since start of test"),), _as_it_is)
@@ -271,7 +295,7 @@ def derive(record: Record) -> list[Phrase]:
                 Remark(
                     "The column '{name}' was worked out from: {sources}.",
                     name=Phrase(each.gives),
-                    sources=", ".join(names),
+                    sources=joined(", ", map(Phrase, names)),
                 )
             )
     for name in (entry.name for each in every for entry in each.sources):

@@ -141,16 +141,21 @@ def labelled_values(rows: Iterable[Row]) -> Iterator[Labelled]:
             if is_number(name) or not key(name) or not (any(joined) or left):
                 continue
             index, cell = (index, joined[0]) if any(joined) else left.pop(0)
-            own = split_heading(name)[1]
-            beside = unit_in(left[0][1]) if left and is_number(cell) else None
-            if beside:
-                left.pop(0)
-            elif left and is_number(left[0][1]) and (beside := unit_in(cell)):
-                index, cell = left.pop(0)
-            elif left and cell.isdigit() and left[0][0] == index + 1 and left[0][1].isdigit():
-                # Perhaps a number split at its decimal comma. Taken together, the two are refused.
-                cell = f"{cell} | {left.pop(0)[1]}"
-            yield Labelled(name, cell, own if is_unit(own) else beside or "", place(line, index))
+            (index, cell, beside), own = _value_and_unit(index, cell, left), split_heading(name)[1]
+            yield Labelled(name, cell, own if is_unit(own) else beside, place(line, index))
+
+
+def _value_and_unit(index: int, cell: str, left: list[tuple[int, str]]) -> tuple[int, str, str]:
+    """Return a value's index, its text and any unit beside it, which is taken off the front of `left`."""
+    if left and is_number(cell) and (unit := unit_in(left[0][1])):
+        left.pop(0)
+        return index, cell, unit
+    if left and is_number(left[0][1]) and (unit := unit_in(cell)):
+        return (*left.pop(0), unit)
+    if left and cell.isdigit() and left[0][0] == index + 1 and left[0][1].isdigit():
+        # Perhaps a number split at its decimal comma. Taken together, the two are refused.
+        return index, f"{cell} | {left.pop(0)[1]}", ""
+    return index, cell, ""
 
 
 def labelled_fields(

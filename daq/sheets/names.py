@@ -77,6 +77,7 @@ _SPELLINGS = {
     "mold": "mould",
     "remolded": "remoulded",
     "weight": "mass",
+    "wt": "mass",
     "agirlik": "kutle",
     "agirligi": "kutlesi",
     "okumasi": "okuma",
@@ -157,7 +158,7 @@ def is_total(text: str) -> bool:
 def names_samples(heading: str) -> bool:
     """Whether a column with this heading may say which sample each row is of."""
     given = set(words(heading)) - {"no", "number", "id", "name", "code", "adi", "m", "ft"}
-    return bool(given) and given <= _SAMPLE_WORDS
+    return (bool(given) and given <= _SAMPLE_WORDS) or key(heading) in ("id", "name", "soiltype")
 
 
 def is_slip(typed: str, name: str) -> bool:

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from analysis.phrase import Phrase, joined
 from daq.core.errors import InputError, located, mended_by
-from daq.core.finding import findings_of
+from daq.core.finding import Finding, findings_of
 from daq.core.kind import Entry, Kind
 from daq.core.record import Record
 from daq.core.reduced import ReducedTest, table_traces
@@ -44,7 +44,7 @@ from daq.sheets.rows import (
     name_sieves,
     tell_samples_apart,
 )
-from daq.sheets.source import SheetFile
+from daq.sheets.source import Page, SheetFile
 from daq.sheets.suspicions import suspicions
 from daq.sheets.table import Table, filled_down
 from daq.sheets.text import quoted
@@ -139,9 +139,7 @@ def read_file(file: SheetFile, options: SheetOptions) -> ReadSheet:
     own += fields_of_rows(table, kind, options, {field.entry for field in own + stated})
     unused += table.unused
     given = with_given(kind, [f.entry.name for f in own + stated] + [c.entry.name for c in table.columns])
-    # A sheet that names its test is filled in by hand, so each may have a slip of its own in a field's name.
-    suspect = [item for item in unused if not options.reviewed or (page.own_test and not item.is_column)]
-    refuse_slips([item for item in suspect if item.is_column or not options.tables], kind, given)
+    doubted = _check_names(unused, kind, given, options, bool(page.own_test))
     _refuse_if_unmatched(table, kind)
     # A logger writes NAN for a reading that failed. In a sheet that was typed, it is a mistake.
     said = [] if page.own_test else blank_failed_readings(table)
@@ -151,27 +149,58 @@ def read_file(file: SheetFile, options: SheetOptions) -> ReadSheet:
         *hidden_rows(table),
         *name_sieves(table),
     ]
-
     record = Record(kind.name)
+    marks = _add_all_fields(record, own, stated, table, page, options)
+    refuse_rivals(table, marks)
+    said += [
+        *_add_columns(record, table, marks, options),
+        *derive(record),
+        *doubted,
+        *cut_short(selection, kind, options),
+    ]
+    findings = [
+        *findings_of("sheet", said),
+        *suspicions(record, kind, unused, {f.entry.name for f in stated}),
+    ]
+    return ReadSheet(_with_findings(record, rows, findings), unused)
+
+
+def _check_names(
+    unused: list[Unused], kind: Kind, given: set[str], options: SheetOptions, by_hand: bool
+) -> list[Phrase]:
+    """Refuse a name that is misspelt, and return the doubts on the other names that were not used."""
+    # A sheet that is filled in by hand may have a slip of its own in a field's name, whatever the mapping.
+    suspect = [item for item in unused if not options.reviewed or (by_hand and not item.is_column)]
+    refuse_slips([item for item in suspect if item.is_column or not options.tables], kind, given)
+    return doubts(suspect, kind, given, bool(options.tables))
+
+
+def _add_all_fields(
+    record: Record,
+    own: list[FieldCell],
+    stated: list[FieldCell],
+    table: Table,
+    page: Page,
+    options: SheetOptions,
+) -> Marks:
+    """Add the sheet's fields, then those of the options, and return the sheet's decimal marks."""
     numbers = [column.cells for column in table.columns if column.entry.numeric]
     marks = sheet_marks(
         [[f.cell for f in own if f.entry.numeric], *numbers], options.decimal, page.grid.usual_mark
     )
     _add_fields(record, own, marks, options)
     _add_fields(record, stated, None, options)
-    defaults = [stated_field(heading, value, kind) for heading, value in options.defaults]
+    defaults = [stated_field(heading, value, find_kind(record.kind)) for heading, value in options.defaults]
     _add_fields(record, [field for field in defaults if field.entry.name not in record.fields], None, options)
-    refuse_rivals(table, marks)
-    said += [*_add_columns(record, table, marks, options), *derive(record)]
-    said += [*doubts(suspect, kind, given, bool(options.tables)), *cut_short(selection, kind, options)]
-    # The station wrote a sheet that has a status, and its findings are in it.
-    suspected = (
-        [] if "status" in record.fields else suspicions(record, kind, unused, {f.entry.name for f in stated})
-    )
+    return marks
+
+
+def _with_findings(record: Record, rows: list[Row], findings: list[Finding]) -> Record:
     record = with_history(record, (row for row in rows if row[1][0] in NOTE_ROWS))
     known = {finding.text for finding in record.findings}
-    findings = [each for each in findings_of("sheet", [*said, *suspected]) if each.text not in known]
-    return ReadSheet(replace(record, findings=(*record.findings, *findings)), unused)
+    return replace(
+        record, findings=(*record.findings, *(each for each in findings if each.text not in known))
+    )
 
 
 def _refuse_if_unmatched(table: Table, kind: Kind) -> None:
@@ -194,21 +223,21 @@ def _find_fields(
     """Return the sheet's own fields, those that the options put in their place, and all the rest."""
     found = list(fields_in(rows, kind))
     if not any(named_kind(cells) for _, cells in rows):
-        found = [unless_foreign(item) for item in found]
+        found = list(map(unless_foreign, found))
     stated = [stated_field(heading, value, kind) for heading, value in options.fields]
     pointed = [*labelled_fields(rows, options.labels, kind), *_pointed_fields(file, kind, options)]
-    named = {stated_field(heading, "", kind).entry for heading, _ in options.labels} | {
-        f.entry for f in pointed
-    }
+    named = {field.entry for field in (*pointed, *(stated_field(h, "", kind) for h, _ in options.labels))}
     own = [item for item in found if isinstance(item, FieldCell) and item.entry not in named] + pointed
-    replaced, labels = {field.entry for field in stated}, {key(label) for _, label in options.labels}
+    replaced = {field.entry for field in stated}
+    return [field for field in own if field.entry not in replaced], stated, _left_over(found, options)
+
+
+def _left_over(found: list[FieldCell | Unused], options: SheetOptions) -> list[Unused]:
+    labels = {key(label) for _, label in options.labels}
     cells = {text.rpartition("!")[2].upper() for _, text in options.cells}
-    unused = [
-        item
-        for item in found
-        if isinstance(item, Unused) and key(item.text) not in labels and item.address not in cells
+    return [
+        i for i in found if isinstance(i, Unused) and key(i.text) not in labels and i.address not in cells
     ]
-    return [field for field in own if field.entry not in replaced], stated, unused
 
 
 def _pointed_fields(file: SheetFile, kind: Kind, options: SheetOptions) -> Iterator[FieldCell]:

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Collection, Iterator
 from dataclasses import replace
-from itertools import islice
 
 from analysis.phrase import Phrase, Remark
 from daq.core.errors import InputError, mended_by
@@ -12,13 +11,13 @@ from daq.sheets.fields import FieldCell, stated_field
 from daq.sheets.names import key, names_samples, words
 from daq.sheets.numerals import is_number
 from daq.sheets.options import SheetOptions
-from daq.sheets.table import Table, filled_down
+from daq.sheets.table import Column, Table, filled_down
 from daq.sheets.text import quoted, tidy
 
 _FAILED = frozenset(("NAN", "NaN", "nan", "NA", "INF", "-INF", "Inf", "-Inf"))
 _MOST_NAMED = 8
 # Under these a form may also number the trials of one test.
-_OF_TRIALS = frozenset(("specimen", "test"))
+_OF_TRIALS = frozenset(("specimen", "test", "id"))
 
 
 def fields_of_rows(
@@ -27,51 +26,63 @@ def fields_of_rows(
     """Return the fields that the kept rows agree on. The value that split them names the sample."""
     fields: dict[Entry, FieldCell] = {}
     stated = {key(label) for _, label in options.labels}
+    free = set(kind.all_fields) - set(given) if options.where else set()
     for column in table.spare:
-        cells = list(dict.fromkeys(text for cell in column.cells if (text := tidy(cell))))
-        is_free = options.where and column.entry in kind.all_fields and column.entry not in given
-        if cells and (key(column.title) in stated or (is_free and len(cells) == 1)):
-            problem = Phrase(
-                "differs from {other} in the same column. A field has one value.", other=quoted(cells[-1])
-            )
-            fields[column.entry] = FieldCell(
-                column.entry, column.unit, cells[0], column.place(0), problem if cells[1:] else ""
-            )
+        field = _field_of(column) if key(column.title) in stated or column.entry in free else None
+        if field and (key(column.title) in stated or not field.problem):
+            fields[column.entry] = field
             table.unused = [item for item in table.unused if item.text != column.title]
-    if options.split and options.where and table.spare and table.spare[0].entry not in fields:
-        free = (stated_field(name, options.where[-1][1], kind) for name in ("sample", "specimen"))
-        fields |= {
-            field.entry: field for field in islice((f for f in free if f.entry not in (*given, *fields)), 1)
-        }
+    if options.split and table.spare and table.spare[0].entry not in fields:
+        return [*fields.values(), *_name_of_part(options, kind, (*given, *fields))]
     return list(fields.values())
+
+
+def _field_of(column: Column) -> FieldCell | None:
+    cells = list(dict.fromkeys(filter(None, map(tidy, column.cells))))
+    if not cells:
+        return None
+    problem = Phrase(
+        "differs from {other} in the same column. A field has one value.", other=quoted(cells[-1])
+    )
+    return FieldCell(column.entry, column.unit, cells[0], column.place(0), problem if cells[1:] else "")
+
+
+def _name_of_part(options: SheetOptions, kind: Kind, given: Collection[Entry]) -> list[FieldCell]:
+    names = [
+        stated_field(name, value, kind) for _, value in options.where[-1:] for name in ("sample", "specimen")
+    ]
+    return [field for field in names if field.entry not in given][:1]
 
 
 def tell_samples_apart(table: Table, kind: Kind, options: SheetOptions) -> Iterator[Phrase]:
     """Refuse a table that holds several samples. Where each row has a name of its own, return a doubt."""
-    if kind.calculation or any(
-        stated_field(name, "", kind).entry.name == "sample" and value
-        for name, value in options.fields
-        if not options.reviewed
-    ):
-        return
+    named = {stated_field(name, "", kind).entry.name for name, value in options.fields if value}
+    is_one = kind.calculation or ("sample" in named and not options.reviewed)
+    for column in () if is_one else table.spare:
+        if names_samples(column.title):
+            yield from _several_names(column, kind)
+
+
+def _several_names(column: Column, kind: Kind) -> Iterator[Phrase]:
+    cells = list(filter(None, filled_down(column.cells)))
+    names = list(dict.fromkeys(cells))
     has_trials = not any(entry.name in ("time", "size") for entry in kind.columns)
-    for column in (column for column in table.spare if names_samples(column.title)):
-        cells = list(filter(None, filled_down(column.cells)))
-        names = list(dict.fromkeys(cells))
-        numbered = names == [str(number) for number in range(1, len(names) + 1)]
-        of_trials = not _OF_TRIALS.isdisjoint(words(column.title)) or (numbered and kind.name == "proctor")
-        if len(names) < 2 or (has_trials and of_trials):
-            continue
-        said = {"title": quoted(column.title), "names": ", ".join(map(quoted, names[:_MOST_NAMED]))}
-        if 2 * len(names) <= len(cells):
-            problem = Phrase(
-                "The column {title} tells several samples apart: {names}. Use --split {title} for a test of"
-                ' each, or --where for one. If they are one sample, name it with --field "sample=...".',
-                **said,
-            )
-            raise InputError(mended_by(problem, option="split"))
-        if has_trials and not numbered:
-            yield Phrase("The rows were taken as one sample, though the column {title} has {names}.", **said)
+    numbered = names == [str(number) for number in range(1, len(names) + 1)]
+    of_trials = _OF_TRIALS.issuperset(set(words(column.title)) - {"no", "number"}) or (
+        numbered and kind.name == "proctor"
+    )
+    if len(names) < 2 or (has_trials and of_trials):
+        return
+    said = {"title": quoted(column.title), "names": ", ".join(map(quoted, names[:_MOST_NAMED]))}
+    if 2 * len(names) <= len(cells):
+        problem = Phrase(
+            "The column {title} tells several samples apart: {names}. Use --split {title} for a test of"
+            ' each, or --where for one. If they are one sample, name it with --field "sample=...".',
+            **said,
+        )
+        raise InputError(mended_by(problem, option="split"))
+    if has_trials and not numbered:
+        yield Phrase("The rows were taken as one sample, though the column {title} has {names}.", **said)
 
 
 def hidden_rows(table: Table) -> Iterator[Phrase]:

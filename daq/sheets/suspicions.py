@@ -25,6 +25,8 @@ _NOT_THE_SOIL = re.compile(
 _ALLOWED_LOSS = 0.01
 # No standard puts less soil than this into a suspension.
 _LEAST_SUSPENDED_G = 10.0
+# With more changes than this, the stress is a measured one that wobbles.
+_MOST_LOADS = 50
 _VOID_RATIO_ROUNDING = 0.02
 
 
@@ -32,12 +34,15 @@ def suspicions(
     record: Record, kind: Kind, unused: Sequence[Unused], stated: Collection[str]
 ) -> list[Finding]:
     """Return the findings. The record is mended where the sheet itself shows what was meant."""
+    # The station wrote a sheet that has a status, and its findings are in it.
+    if "status" in record.fields:
+        return []
     masses = [] if "dry mass" in stated else list(_masses_g(unused))
     if kind.name == "sieve":
-        return [*_microns(record), *_starting_mass(record, kind, masses)]
+        return [*_microns(record), *_repeated_stack(record), *_starting_mass(record, kind, masses)]
     if kind.name in ("hydrometer", "pipette") and "air-dry mass" not in stated:
         return list(_suspended_mass(record, kind, masses))
-    return list(_void_ratios(record)) if kind.name == "oedometer" else []
+    return [*_falling_dial(record), *_void_ratios(record)] if kind.name == "oedometer" else []
 
 
 def _masses_g(unused: Sequence[Unused]) -> Iterator[tuple[Unused, float]]:
@@ -139,6 +144,41 @@ def _microns(record: Record) -> Iterator[Finding]:
             size=float(sizes[huge[0]]),
         )
         yield found("sieve size", text, place=Place(row=int(huge[0]), name="size"))
+
+
+def _repeated_stack(record: Record) -> Iterator[Finding]:
+    sizes = record.numbers("size")
+    sizes = sizes[sizes > 0]
+    if 1 < len(set(sizes)) <= len(sizes) / 2:
+        text = Phrase(
+            "Each sieve comes several times. If the table holds several samples, use --split or --table."
+        )
+        yield found("several samples", text)
+
+
+def _falling_dial(record: Record) -> Iterator[Finding]:
+    """No soil rises under each added load, so then the dial is one that counts down."""
+    dial, stress = record.numbers("dial"), record.numbers("stress")
+    read, place = ~np.isnan(dial), Place(name="dial direction")
+    if record.has("dial direction") or record.has("state") or read.sum() < 2:
+        return
+    if not record.has("stress"):
+        if dial[read][-1] < dial[read][0]:
+            text = Phrase(
+                "The dial falls, so the specimen is taken to have swelled. If it settled, set"
+                " 'dial direction' to decreasing."
+            )
+            yield found("dial direction", text, place=place)
+        return
+    read &= ~np.isnan(stress)
+    ends = np.append(np.diff(stress[read]) != 0, True)[: read.sum()]
+    moves = np.diff(dial[read][ends])[np.diff(stress[read][ends]) > 0]
+    if 1 < len(moves) < _MOST_LOADS and (moves <= 0).all() and (moves < 0).sum() > 1:
+        record.fields["dial direction"] = "decreasing"
+        text = Phrase(
+            "The dial falls under every added load, so 'dial direction' was taken as decreasing. Check that."
+        )
+        yield found("dial direction", text, place=place)
 
 
 def _void_ratios(record: Record) -> Iterator[Finding]:

@@ -4,7 +4,7 @@ import re
 from collections import deque
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import chain, islice
+from itertools import chain, islice, starmap
 from operator import itemgetter
 
 from analysis.phrase import Phrase
@@ -89,6 +89,36 @@ class Table:
     def rows(self) -> int:
         return len(self.columns[0].cells) if self.columns else 0
 
+    def has(self, *names: str) -> bool:
+        """Whether it has any of these columns."""
+        return any(column.entry.name in names for column in self.columns)
+
+
+@dataclass(frozen=True)
+class _Others:
+    """The columns of a block that hold no readings, by their indices."""
+
+    # Those that rows are split or kept by, and the value that is wanted in each of the latter.
+    keys: list[int]
+    wanted: list[tuple[int, str]]
+    titled: dict[int, str]
+    untitled: list[int]
+    spare: dict[int, Match]
+
+
+def _other_columns(
+    layout: Arrangement, matches: dict[int, Match], kind: Kind, options: SheetOptions
+) -> _Others:
+    titles, width = layout.titles, layout.width
+    wanted = [(find_title(title, titles, width, "--where"), value) for title, value in options.where]
+    keys = [find_title(options.split, titles, width, "--split")] if options.split else []
+    keys += dict(wanted)
+    free = sorted(set(range(width)) - {*matches, *layout.skipped})
+    titled = {index: titles[index] for index in free if index in titles}
+    spare = {index: Match(Entry(titles.get(index, str(index + 1)), text=True), "") for index in keys}
+    spare |= {i: match for i, title in titled.items() if (match := _spare_match(title, kind, options))}
+    return _Others(keys, wanted, titled, sorted(set(free) - {*titled, *keys}), spare)
+
 
 def gather_table(
     layout: Arrangement,
@@ -98,46 +128,32 @@ def gather_table(
     options: SheetOptions,
 ) -> Table:
     """Return the columns in the order of `matches`, with only the rows that the options keep."""
-    wanted = [
-        (find_title(title, layout.titles, layout.width, "--where"), value) for title, value in options.where
-    ]
-    split = [find_title(options.split, layout.titles, layout.width, "--split")] if options.split else []
-    keys = [*split, *(index for index, _ in wanted)]
-    free = [index for index in range(layout.width) if index not in matches and index not in layout.skipped]
-    titled = {index: layout.titles[index] for index in free if index in layout.titles}
-    table = Table()
-    table.unused = [
-        Unused(layout.place(layout.headings[0], i), title, is_column=True)
-        for i, title in titled.items()
-        if i not in keys
-    ]
+    others, top = _other_columns(layout, matches, kind, options), layout.headings[0]
+    unused = (item for item in others.titled.items() if item[0] not in others.keys)
+    table = Table(unused=[Unused(layout.place(top, index), title, is_column=True) for index, title in unused])
     if not matches:
         return table
-    spare = {i: Match(Entry(layout.titles.get(i, str(i + 1)), text=True), "") for i in keys}
-    spare |= {i: match for i, title in titled.items() if (match := _spare_match(title, kind, options))}
-    untitled = [index for index in free if index not in titled]
-    beside = [index for index in free if index - 1 in matches and layout.separator == ","]
+    after = {index + 1 for index in matches} if layout.separator == "," else set()
+    beside = sorted(after & {*others.titled, *others.untitled})
     units, header, rows = _take_units(layout, matches, table)
-    others = sorted({*spare, *untitled, *beside, *rivals} - set(matches))
-    lines, cells = _collect(replace(layout, rows=rows), matches, others, kind, table, header)
-    lines, cells = _kept_rows(layout, lines, cells, wanted, table)
+    wanted = sorted({*others.spare, *others.untitled, *beside, *rivals} - set(matches))
+    lines, cells = _collect(replace(layout, rows=rows), matches, wanted, kind, table, header)
+    lines, cells = _kept_rows(layout, lines, cells, others.wanted, table)
 
     def column(index: int, match: Match) -> Column:
         unit = units.get(index, "") if match.entry.unit else ""
-        unit = merge_units(match.unit, unit, layout.place(layout.headings[0], index))
+        unit = merge_units(match.unit, unit, layout.place(top, index))
         title = layout.titles.get(index, str(index + 1))
         return Column(match.entry, unit, title, cells[index], lambda row: layout.place(lines[row], index))
 
     taken = {match.entry: column(index, match) for index, match in matches.items()}
     table.columns = list(taken.values())
     table.rivals = [(taken[match.entry], column(index, match)) for index, match in rivals.items()]
-    table.spare = [column(*each) for each in spare.items()]
-    dated = _date_columns(spare, [index for index in untitled if index + 1 in matches], cells)
-    table.dates = cells[dated[0]] if dated else []
-    for index in untitled:
-        table.unused += (
-            _first_cell(layout, index, lines, cells[index]) if index not in (*dated, *keys) else []
-        )
+    table.spare = list(starmap(column, others.spare.items()))
+    dated = _date_column(others, matches, cells)
+    table.dates = cells.get(dated, [])
+    for index in sorted(set(others.untitled) - {dated}):
+        table.unused += _first_cell(layout, index, lines, cells[index])
     for index in beside:
         _refuse_split_numbers(taken[matches[index - 1].entry], cells[index])
     return table
@@ -151,12 +167,13 @@ def _spare_match(title: str, kind: Kind, options: SheetOptions) -> Match | None:
     return match or (Match(Entry(title, text=True), "") if names_samples(title) else None)
 
 
-def _date_columns(spare: dict[int, Match], untitled: list[int], cells: dict[int, list[str]]) -> list[int]:
-    """Without headings, a date is known by its look, just before the time."""
-    named = [index for index, match in spare.items() if match.entry.name == "date"]
-    return named + [
-        i for i in untitled if any(read_date(c, "dmy") or read_date(c, "mdy") for c in cells[i][:1])
-    ]
+def _date_column(others: _Others, matches: dict[int, Match], cells: dict[int, list[str]]) -> int:
+    """Return the index of the dates, or -1. Without a heading, dates are known by their look."""
+    named = (index for index, match in others.spare.items() if match.entry.name == "date")
+    firsts = ((index, "".join(cells[index][:1])) for index in others.untitled if index + 1 in matches)
+    return next(
+        chain(named, (i for i, cell in firsts if read_date(cell, "dmy") or read_date(cell, "mdy"))), -1
+    )
 
 
 def _first_cell(layout: Arrangement, index: int, lines: list[int], cells: list[str]) -> list[Unused]:
@@ -183,19 +200,23 @@ def _kept_rows(
     table.hidden = [line for line in lines if line in layout.hidden]
     rows = [row for row, line in enumerate(lines) if line not in layout.hidden]
     for index, value in wanted:
-        own = filled_down(cells[index])
-        held = dict.fromkeys(own[row] for row in rows)
-        same = {value} if value in held else {text for text in held if _is_same(text, value)}
-        if not (rows := [row for row in rows if own[row] in same]):
-            problem = Phrase(
-                "No row has {value} under {title}. That column has: {values}.",
-                value=quoted(value),
-                title=quoted(layout.titles.get(index, str(index + 1))),
-                values=", ".join(map(quoted, islice(held, 12))),
-            )
-            raise InputError(mended_by(problem, option="where"))
-        cells = cells | {index: own}
+        cells = cells | {index: filled_down(cells[index])}
+        rows = _rows_with(value, cells[index], rows, layout.titles.get(index, str(index + 1)))
     return [lines[row] for row in rows], {index: [own[row] for row in rows] for index, own in cells.items()}
+
+
+def _rows_with(value: str, cells: list[str], rows: list[int], title: str) -> list[int]:
+    held = dict.fromkeys(cells[row] for row in rows)
+    same = {value} if value in held else {text for text in held if _is_same(text, value)}
+    if not same:
+        problem = Phrase(
+            "No row has {value} under {title}. That column has: {values}.",
+            value=quoted(value),
+            title=quoted(title),
+            values=", ".join(map(quoted, islice(held, 12))),
+        )
+        raise InputError(mended_by(problem, option="where"))
+    return [row for row in rows if cells[row] in same]
 
 
 def _is_same(first: str, second: str) -> bool:
@@ -212,14 +233,8 @@ def _take_units(
     """Return the units in a row under the headings, the rows that hold no readings, and the rest."""
     rows = layout.rows
     first = list(islice((row for row in rows if filled(row[1])), 2))
-    texts = dict(filled(first[0][1])) if first else {}
-    units = {index: unit for index, text in texts.items() if (unit := unit_in(text))}
-    numeric = [index for index in texts if index in matches and matches[index].entry.numeric]
-    # Over time stamps there may be a word such as TS, or their form.
-    wanted = [
-        i for i in numeric if matches[i].entry.name != "time" or re.search(r"\d", texts[i]) or i in units
-    ]
-    if any(index not in units for index in wanted) or all(is_blank(units[index]) for index in wanted):
+    units = _units_in(dict(filled(first[0][1])), matches) if first else {}
+    if not units:
         return {}, [], chain(first, rows)
     for line, cells in first[1:]:
         words = filled(cells)
@@ -227,6 +242,17 @@ def _take_units(
             table.unused.append(Unused(on_line(line), words[0][1]))
             return units, first, rows
     return units, first[:1], chain(first[1:], rows)
+
+
+def _units_in(texts: dict[int, str], matches: dict[int, Match]) -> dict[int, str]:
+    """Return a row's units, if it has one for each column of numbers that it says anything of."""
+    units = {index: unit for index, text in texts.items() if (unit := unit_in(text))}
+    numeric = [index for index in texts.keys() & matches.keys() if matches[index].entry.numeric]
+    # Over time stamps there may be a word such as TS, or their form.
+    wanted = {
+        i for i in numeric if matches[i].entry.name != "time" or re.search(r"\d", texts[i]) or i in units
+    }
+    return units if wanted <= units.keys() and not all(is_blank(units[index]) for index in wanted) else {}
 
 
 def _collect(
@@ -248,7 +274,7 @@ def _collect(
     last: deque[Row] = deque(maxlen=_LONGEST_FOOTER)
     beyond: dict[int, Unused] = {}
     # Where two downloads were joined, the logger's whole header comes again.
-    again = [cells[:3] for cells in (layout.banner, *(cells for _, cells in header)) if header and cells]
+    again = [list(layout.banner[:3]), *(cells[:3] for _, cells in header)] if header else []
     for row in layout.rows:
         line, cells = row
         if again and cells[:3] in again:
@@ -256,12 +282,14 @@ def _collect(
         if len(cells) < width:
             cells = cells + [""] * (width - len(cells))
         picked = pick(cells)
-        if cells[0][:1] == "#" and may_comment and COMMENT.match(cells[0]) and cells != headings:
+        if cells == headings:
+            continue
+        if cells[0][:1] == "#" and may_comment and COMMENT.match(cells[0]):
             table.unused.append(Unused(on_line(line), cells[0]))
             continue
         if len(cells) > width and any(cells[width:]):
             _note_beyond(row, layout, kind, beyond)
-        if "".join(picked[:used]).strip() and cells != headings:
+        if "".join(picked[:used]).strip():
             lines.append(line)
             flat += picked
             last.append(row)
@@ -306,28 +334,33 @@ def _closes(cells: list[str], parted: bool, begun: bool, matches: dict[int, Matc
     index, label = texts[0]
     if is_total(label) and unguard(label) is None:
         return True
-    entry = matches[index].entry if index in matches else None
-    no_values = not any(is_value(text, kind) for i, text in texts if i in matches)
-    named = label in NOTE_ROWS or match_heading(label, kind.all_fields) is not None
-    if entry and entry.text:
-        return parted and (named or (no_values and len(texts) > 1))
+    is_apart = parted and not any(is_value(text, kind) for i, text in texts if i in matches)
+    if index not in matches:
+        return is_apart and not _may_be_a_value(label, kind)
+    entry = matches[index].entry
+    if entry.text:
+        return _names_a_field(label, kind) if parted and not (is_apart and texts[1:]) else parted
+    is_remark = _is_remark(label, entry, len(texts) == 1, parted or begun)
+    return not _may_be_a_value(label, kind) and (is_apart or is_remark or _names_a_field(label, kind))
+
+
+def _names_a_field(label: str, kind: Kind) -> bool:
+    return label in NOTE_ROWS or match_heading(label, kind.all_fields) is not None
+
+
+def _may_be_a_value(label: str, kind: Kind) -> bool:
     offered = (word for entry in kind.columns for word in (*entry.words, *entry.choices))
-    if is_value(label, kind) or any(is_slip(label, word) for word in offered):
-        return False
-    if entry is None:
-        return no_values and parted
-    return named or _is_remark(label, len(texts) == 1, parted or begun) or (parted and no_values)
+    return is_value(label, kind) or any(is_slip(label, word) for word in offered)
 
 
-def _is_remark(label: str, alone: bool, parted: bool) -> bool:
+def _is_remark(label: str, entry: Entry, alone: bool, parted: bool) -> bool:
     """Whether a label, where a number should be, is plainly a remark or the name of a result."""
     name, unit = split_heading(label)
-    is_result = bool(_RESULT.fullmatch(name)) or (is_unit(unit) and not re.search(r"\d", name))
-    return (
-        is_result
-        or (alone and (" " in label or not re.search(r"\w", label)))
-        or (parted and not re.search(r"\d", label))
-    )
+    if _RESULT.fullmatch(name) or (alone and (" " in label or not re.search(r"\w", label))):
+        return True
+    # Among sieves, two words may be the name of the pan.
+    is_name = is_unit(unit) or (" " in name and not (entry.words or entry.choices))
+    return (parted or is_name) and not re.search(r"\d", label if parted and not is_name else name)
 
 
 def _refuse_split_numbers(column: Column, beside: list[str]) -> None:

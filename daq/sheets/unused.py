@@ -1,5 +1,6 @@
 """What a sheet holds besides its test. Nothing is dropped in silence."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -12,6 +13,7 @@ from daq.sheets.numerals import split_number
 from daq.sheets.text import quoted
 
 _MOST_LISTED = 12
+_CUMULATIVE = re.compile(r"(?i)(ac)?cumul|kümül")
 
 
 @dataclass(frozen=True)
@@ -71,6 +73,13 @@ def doubts(unused: Sequence[Unused], kind: Kind, given: set[str], pointed: bool)
                     "The sheet's {name} was not used. If it means '{meant}', rename it.",
                     name=name,
                     meant=meant.name,
+                )
+            )
+        elif not item.value and not item.is_column and _CUMULATIVE.match(item.text):
+            warnings.append(
+                Phrase(
+                    "The sheet's {name} was not used. If a column is cumulative, say so in its heading.",
+                    name=name,
                 )
             )
         elif _is_measurement(item) and not pointed:

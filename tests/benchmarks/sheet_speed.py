@@ -11,10 +11,13 @@ from pathlib import Path
 
 from openpyxl import Workbook
 
+from daq.access.sheets import Draft
 from daq.core.errors import InputError
 from daq.sheets.grid import MAX_BYTES, MAX_ROWS
 from daq.sheets.reader import read_sheet
 from daq.sheets.writer import sheet_bytes
+from tui.screens.importing.file_grid import FileGrid
+from tui.screens.importing.trial import try_replies
 
 MILLION = 1_000_000
 START = datetime(2024, 1, 1)
@@ -52,6 +55,14 @@ def refuse(path: Path) -> None:
         raise AssertionError(f"{path} was not refused")
 
 
+def open_in_grid(path: Path) -> None:
+    """Do what the import screen does before it can show the last row."""
+    grid = FileGrid()
+    grid.show(try_replies(Draft(path), {}).page, [])
+    grid.go_to(MILLION, 0)
+    assert grid.render()
+
+
 def report(name: str, work: Callable[[], object], target_s: float) -> None:
     began = time.process_time()
     work()
@@ -79,6 +90,7 @@ def main() -> None:
         report("Refuse a bad cell after 1,000,000 rows", partial(refuse, path), 5)
         write_workbook(path, MILLION // 10)
         report("Read XLSX, 100,000 rows", read, 2)
+        report("Open XLSX in the grid, 100,000 rows", partial(open_in_grid, path), 2)
         write_workbook(path, MILLION // 10, last_cell="=1+1")
         report("Refuse a formula after 100,000 XLSX rows", partial(refuse, path), 4)
         path.write_text("1,2,3\n" * (MAX_ROWS + 1), "utf-8")

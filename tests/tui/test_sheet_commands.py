@@ -2,6 +2,7 @@ import json
 
 import pytest
 
+from daq.access.signing import to_sign
 from daq.access.stored import reduce_stored
 from daq.store.opening import open_database
 from tests.daq.sheets.samples import UNCONFINED, save
@@ -145,3 +146,22 @@ def test_the_log_names_the_mapping_of_a_registered_sample_too(soilbench, folder)
         stored = reduce_stored(database, 1)
     assert stored.result["requested"] == "UCS"
     assert "by the mapping Rig 3" in stored.history[0].text
+
+
+def test_split_rows_are_reduced_stored_and_exported_as_several_tests(soilbench, tmp_path):
+    save(tmp_path, "Notes\n\n,Ref,tin (g),wet (g),dry (g)\n,B,10,34,30\n,A,10,40,30\n")
+    options = ("sheet.csv", "--test", "water content", "--table", "B3:E", "--split", "Ref")
+    results = json.loads(soilbench("reduce", *options, "--json")[1])
+    assert [(each["sample"], round(each["water_content_pct"])) for each in results] == [("B", 20), ("A", 50)]
+    stored = json.loads(soilbench("import", *options, "--db", "lab.db", "--json")[1])
+    assert [each["id"] for each in stored] == [1, 2]
+    assert soilbench("export", *options, "--where", "Ref=A", "--output", "a.csv")[0] == 0
+    assert json.loads(soilbench("reduce", "a.csv", "--json")[1])["water_content_pct"] == pytest.approx(50)
+
+
+def test_a_question_on_an_unused_mass_stops_the_signer(soilbench, tmp_path):
+    save(tmp_path, "test,sieve\nInitial weight,100\nsize (mm),retained (g)\n2,10\n0.075,15\npan,5\n")
+    assert soilbench("import", "sheet.csv", "--db", "lab.db")[0] == 0
+    with open_database(tmp_path / "lab.db") as database:
+        assert reduce_stored(database, 1).result["fines_pct"] is None
+        assert "question" in to_sign(database, 1, "approver").obstacle

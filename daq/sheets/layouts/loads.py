@@ -112,49 +112,65 @@ def _each_load(block: Block, loads: list[tuple[Load, dict[int, Match]]], kind: K
 
 def row_for_each_load(page: Page, kind: Kind, stated: Stated) -> Selection | None:
     """The times run across, as in `time (min),0,0.25,1` over `25 kPa,0,0.07,0.12`."""
-    split, head = _split_stated(kind, stated), page.head
-    for at, (line, cells) in enumerate(head[:100] if split else ()):
-        (left, corner), *times = filled(cells)
-        if (
-            len(times) < 3
-            or is_value(corner, kind)
-            or not all(
-                split_number(without_fractions(t)) or clock_seconds(t, "ms") is not None for _, t in times
-            )
-        ):
-            continue
-        titled = [
-            (row[0], m)
-            for row in [*head[max(0, at - ROWS_ABOVE) : at], (line, re.split(r" / |\\", corner))]
-            for m in _titles_in(row, kind)
-        ]
-        named = {match.entry.name: match for _, match in titled}
-        loads = _loads_down(head[at + 1 :], left, named["stress"].unit if "stress" in named else "")
-        time = named.get("time") or _time_in_cell(times[-1][1], kind)
-        if split and time and len(loads) > 1:
-            read = [match for name, match in named.items() if name not in NOT_READ] + split[0]
-            blocks = [
-                Block(
-                    page,
-                    Range(line, left, own, times[-1][0]),
-                    {line: corner, own: page.cell(own, left)},
-                    trials=[index for index, _ in times],
-                    starts={line: left + 1, own: left + 1},
-                    matches={line: time, own: _what_was_read(load, read, page.cell(own, left), kind)},
-                    labels=labels,
-                )
-                for (own, load), labels in zip(
-                    loads.items(), labels_of(list(loads.values()), kind), strict=True
-                )
-            ]
-            used = {*loads, line, *(own for own, _ in titled)}
-            return Selection(blocks, [row for row in head if row[0] not in used], by_load=True)
+    split = _split_stated(kind, stated)
+    for at, (_, cells) in enumerate(page.head[:100] if split else ()):
+        (_, corner), *times = filled(cells)
+        is_times = (
+            len(times) > 2 and not is_value(corner, kind) and all(_is_a_time(text) for _, text in times)
+        )
+        if split and is_times and (selection := _under_times(page, at, kind, split[0])):
+            return selection
     return None
 
 
-def _time_in_cell(text: str, kind: Kind) -> Match | None:
-    number = split_number(text)
-    return stated_entry("time", kind) if number and convertible(number[1], "s") else None
+def _is_a_time(text: str) -> bool:
+    return bool(split_number(without_fractions(text))) or clock_seconds(text, "ms") is not None
+
+
+def _under_times(page: Page, at: int, kind: Kind, given: list[Match]) -> Selection | None:
+    line, cells = page.head[at]
+    (left, corner), *times = filled(cells)
+    rows = [*page.head[max(0, at - ROWS_ABOVE) : at], (line, [corner])]
+    titled = [(row[0], match) for row in rows for match in _titles_in(row, kind)]
+    named = {match.entry.name: match for match in (*given, *(match for _, match in titled))}
+    # Bare numbers down the side are loads only if the corner says so. Otherwise they are the times.
+    unit = "".join(match.unit for match in _titles_in(rows[-1], kind) if match.entry.name == "stress")
+    loads = _loads_down(page.head[at + 1 :], left, unit)
+    time = _time_across(named, times, line, kind) if len(loads) > 1 else None
+    if not time:
+        return None
+    read = [match for name, match in named.items() if name not in NOT_READ]
+    shared = Block(page, Range(line, left, None, times[-1][0]), {}, trials=list(dict(times)))
+    blocks = [
+        replace(
+            shared,
+            area=replace(shared.area, bottom=own),
+            titles={line: corner, own: page.cell(own, left)},
+            starts={line: left + 1, own: left + 1},
+            matches={line: time, own: _what_was_read(load, read, page.cell(own, left), kind)},
+            labels=labels,
+        )
+        for (own, load), labels in zip(loads.items(), labels_of(list(loads.values()), kind), strict=True)
+    ]
+    used = {*loads, line, *dict(titled)}
+    return Selection(blocks, [row for row in page.head if row[0] not in used], by_load=True)
+
+
+def _time_across(
+    named: dict[str, Match], times: list[tuple[int, str]], line: int, kind: Kind
+) -> Match | None:
+    first, last = (split_number(times[end][1]) for end in (0, -1))
+    if "time" in named or (last and convertible(last[1], "s")):
+        return named.get("time") or stated_entry("time", kind)
+    if first and first[0] == 0:
+        raise InputError(
+            Phrase(
+                "line {line} seems to hold times, but has no unit for them. Add a row 'time (min)' above it,"
+                ' or use --column "time (min)=each load".',
+                line=line,
+            )
+        )
+    return None
 
 
 def _loads_down(rows: list[Row], index: int, unit: str) -> dict[int, Load]:
@@ -178,27 +194,41 @@ def _in_headings(
     kind: Kind,
 ) -> _Found | None:
     """`time (min),25 kPa,50 kPa`, under a title such as `dial (mm)`. Also gives the lines of the titles."""
-    named = [(row[0], match) for row in above for match in _titles_in(row, kind)]
-    stress_unit = next((match.unit for _, match in named if match.entry.name == "stress"), "")
-    loads = _loads(line, titles, stress_unit)
+    titled = {row[0]: matches for row in above if (matches := _titles_in(row, kind))}
+    named = [match for matches in titled.values() for match in matches]
+    loads = _loads_in_headings(line, titles, named, bool(given))
+    if not loads or any(match.entry.name == "stress" for match in found.values()):
+        return None
     times = {index: match for index, match in found.items() if match.entry.name == "time"}
-    if len(loads) < (1 if len(titles) == 2 else 2) or any(
-        match.entry.name == "stress" for match in found.values()
-    ):
-        return None
-    # Bare numbers with nothing to call them loads may be a logger's channels.
-    if not (given or any(load.unit for load in loads.values()) or named):
-        return None
     _refuse_unread_loads(
-        line, {i: t for i, t in titles.items() if i > min(times) and i not in {*loads, *found}}
+        line, {i: titles[i] for i in sorted(titles.keys() - {*loads, *found}) if i > min(times)}
     )
-    own = [match for _, match in reversed(named) if match.entry.name not in NOT_READ]
-    titled = [match for match in own if match.unit] + given + own
+    return _with_times(loads, times, _likeliest_read(named, given), titles, kind), set(titled)
+
+
+def _loads_in_headings(
+    line: int, titles: dict[int, str], named: list[Match], is_stated: bool
+) -> dict[int, Load]:
+    loads = _loads(line, titles, next((match.unit for match in named if match.entry.name == "stress"), ""))
+    # Bare numbers with nothing to call them loads may be a logger's channels.
+    are_loads = is_stated or named or any(load.unit for load in loads.values())
+    return loads if are_loads and len(loads) >= (1 if len(titles) == 2 else 2) else {}
+
+
+def _likeliest_read(named: list[Match], given: list[Match]) -> list[Match]:
+    own = [match for match in reversed(named) if match.entry.name not in NOT_READ]
+    return [match for match in own if match.unit] + given + own
+
+
+def _with_times(
+    loads: dict[int, Load], times: dict[int, Match], read: list[Match], titles: dict[int, str], kind: Kind
+) -> list[tuple[Load, dict[int, Match]]]:
+    """Return each load with its own column, and the nearest column of times to its left."""
     columns = []
     for index, load in loads.items():
         time = max((each for each in times if each < index), default=min(times))
-        columns.append((load, {time: times[time], index: _what_was_read(load, titled, titles[index], kind)}))
-    return columns, {line for line, _ in named}
+        columns.append((load, {time: times[time], index: _what_was_read(load, read, titles[index], kind)}))
+    return columns
 
 
 def _refuse_unread_loads(line: int, titles: dict[int, str]) -> None:

@@ -58,19 +58,28 @@ def table_beside_fields(page: Page, kind: Kind, stated: Stated) -> Selection | N
         return None
     head, titles = page.head, {key(title) for _, title in stated if title}
     plain = find_by_names(head, kind, stated)
-    for at, (line, cells) in enumerate(head[: plain.at + 1] if plain and plain.names_several else head[:100]):
-        named = [i for i, text in filled(cells) if key(text) in titles or match_heading(text, kind.columns)]
-        run = next((run for run in _runs_of_words(cells) if len(named) > 1 and set(named) <= set(run)), None)
-        under = [dict(filled(row)) for _, row in head[at + 1 : at + 5]]
-        if not run or not any(all(is_number(row.get(index, "")) for index in named[:2]) for row in under):
-            continue
-        area = Range(line, run[0], None, run[-1])
-        beside = [filled(row[1]) for row in _without(head[at : at + 30], [area])]
-        if any(is_datum(text) for _, text in filled(cells)) or any(
-            _is_field(texts, kind) for texts in beside
-        ):
+    for at in range(plain.at + 1 if plain and plain.names_several else min(100, len(head))):
+        area = _run_of_headings(head[at : at + 5], kind, titles)
+        if area and _has_fields_beside(head[at : at + 30], area, kind):
             return _around(page, [_block(page, area, False, kind, stated)])
     return None
+
+
+def _run_of_headings(rows: list[Row], kind: Kind, titles: set[str]) -> Range | None:
+    """Return the table whose headings stand together in the first row, and have numbers under them."""
+    (line, cells), *under = rows
+    named = [i for i, text in filled(cells) if key(text) in titles or match_heading(text, kind.columns)]
+    run = next((run for run in _runs_of_words(cells) if len(named) > 1 and set(named) <= set(run)), None)
+    if run and any(
+        all(is_number(dict(filled(row)).get(index, "")) for index in named[:2]) for _, row in under
+    ):
+        return Range(line, run[0], None, run[-1])
+    return None
+
+
+def _has_fields_beside(rows: list[Row], area: Range, kind: Kind) -> bool:
+    in_headings = any(is_datum(text) for _, text in filled(rows[0][1]))
+    return in_headings or any(_is_field(filled(cells), kind) for _, cells in _without(rows, [area]))
 
 
 def cut_short(selection: Selection, kind: Kind, options: SheetOptions) -> Iterator[Phrase]:
@@ -129,14 +138,15 @@ def _block(page: Page, area: Range, across: bool, kind: Kind, stated: Stated) ->
     )
     if across:
         return _turned_block(page, area, rows)
-    titles = {area.left + index: text for index, text in filled(rows[0][1])}
-    wanted = {title for _, title in stated}
-    # Numbers in its first row are readings, unless one of them was named as a heading.
-    if all(map(is_datum, titles.values())) and not any(
-        int(t) > len(titles) for t in wanted if is_position(t)
-    ):
-        return Block(page, area, {}, area.top, fenced=True)
-    return Block(page, area, titles, area.top + 1, fenced=True)
+    titles = _headings(rows[0][1], area.left, stated)
+    return Block(page, area, titles, area.top + bool(titles), fenced=True)
+
+
+def _headings(cells: list[str], left: int, stated: Stated) -> dict[int, str]:
+    """Numbers in a range's first row are readings, unless one of them was named as a heading."""
+    titles = {left + index: text for index, text in filled(cells)}
+    is_named = any(int(title) > len(cells) for _, title in stated if is_position(title))
+    return titles if is_named or not all(map(is_datum, titles.values())) else {}
 
 
 def _turned_block(page: Page, area: Range, rows: list[Row]) -> Block:

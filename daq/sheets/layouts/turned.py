@@ -74,26 +74,36 @@ def _read_line(row: Row, kind: Kind, named: dict[str, Entry]) -> _Line:
     texts = list(takewhile(lambda each: not each[1].startswith("# "), filled(row[1])))
     if row[1][0] in NOTE_ROWS or stated_test(row[1]) or not texts:
         return _Line(row, 0, "", {}, is_field=True)
+    if line := _unlabelled_line(row, texts, kind):
+        return line
+    # A form may number its rows.
+    (index, label), *rest = texts[1:] if texts[1:] and texts[0][1].rstrip(".").isdigit() else texts
+    entry = named.get(key(label)) or _column_of(label, [text for _, text in rest], kind, named)
+    return _Line(
+        row, index, label, dict(rest), entry, not entry and bool(match_heading(label, kind.all_fields))
+    )
+
+
+def _unlabelled_line(row: Row, texts: list[tuple[int, str]], kind: Kind) -> _Line | None:
+    """Return a banner of choices, or the trials' numbers, if the row is either."""
     for column in kind.columns:
         if column.choices and all(match_word(text, column.choices) for _, text in texts):
             return _Line(row, texts[0][0], column.name, dict(texts), column, is_banner=True)
     if texts[0][0] and texts[1:] and all(text == str(n) for n, (_, text) in enumerate(texts, 1)):
         return _Line(row, 0, "trial", dict(texts))
-    # A form may number its rows.
-    (index, label), *rest = texts[1:] if texts[1:] and texts[0][1].rstrip(".").isdigit() else texts
-    line = _Line(row, index, label, dict(rest), is_field=bool(match_heading(label, kind.all_fields)))
-    match = match_heading(label, kind.all_columns)
-    # One bulk density or one stress is a result that the form works out.
-    own = match.entry if match and (match.entry.strict or len(rest) > 2) else None
-    entry = named.get(key(label), named.get(key(split_heading(label)[0]), own))
-    if not entry:
-        return line
-    values = [text for _, text in rest if not unit_in(text)]
+    return None
+
+
+def _column_of(label: str, texts: list[str], kind: Kind, named: dict[str, Entry]) -> Entry | None:
+    values = [text for text in texts if not unit_in(text)]
     # One temperature is a field, as are fields side by side; one for each trial is a column.
     alone = len(values) < 2 or any(match_heading(text, kind.all_fields) for text in values)
-    if not (line.is_field and alone and key(label) not in named):
-        line.entry, line.is_field = entry, False
-    return line
+    if alone and match_heading(label, kind.all_fields):
+        return None
+    match = match_heading(label, kind.all_columns)
+    # One bulk density or one stress is a result that the form works out.
+    own = match.entry if match and (match.entry.strict or not alone) else None
+    return named.get(key(split_heading(label)[0]), own)
 
 
 def _belongs(line: _Line) -> bool:
@@ -157,19 +167,21 @@ def _beyond(lines: list[_Line], block: Block) -> list[Unused]:
 
 def _trial_indices(block: list[_Line], kind: Kind) -> list[int]:
     """Not those of units and symbols before the trials, nor of a mean or remarks after them."""
-    measured = [line for line in block if line.entry and line.entry.numeric]
     named = [line for line in block if line.entry and not line.entry.choices]
     totals = {index for line in block for index, text in line.cells.items() if is_total(text)}
     indices = sorted({index for line in named for index in line.cells} - totals)
     for end in (0, -1):
-        while indices[1:]:
-            texts = [text for line in measured if not is_blank(text := line.cells.get(indices[end], ""))]
-            # One word may be a mistyped number, and a last tin may not have been weighed yet.
-            is_trial = not unit_in(texts[0]) if len(texts) == 1 else not texts and end
-            if is_trial or any(is_value(text, kind) or text[0] in "#=" for text in texts):
-                break
+        while indices[1:] and not _is_trial(named, indices[end], kind, is_last=bool(end)):
             del indices[end]
     return indices
+
+
+def _is_trial(lines: list[_Line], index: int, kind: Kind, is_last: bool) -> bool:
+    cells = (line.cells.get(index, "") for line in lines if line.entry and line.entry.numeric)
+    texts = [text for text in cells if not is_blank(text)]
+    # One word may be a mistyped number, and a last tin may not have been weighed yet.
+    may_be = not unit_in(texts[0]) if len(texts) == 1 else not texts and is_last
+    return may_be or any(is_value(text, kind) or text[0] in "#=" for text in texts)
 
 
 def _title(line: _Line, first_trial: int) -> str:

@@ -72,25 +72,31 @@ def find_by_names(head: list[Row], kind: Kind, stated: Stated) -> Named | None:
     titles = {key(title) for _, title in stated if title and not is_position(title)}
     best: dict[bool, Named] = {}
     for at, (_, cells) in enumerate(head):
-        texts = filled(cells)
-        if cells[0] in NOTE_ROWS or any(is_datum(text) and key(text) not in titles for _, text in texts):
-            continue
-        named = [index for index, text in texts if key(text) in titles or _names_column(text, kind)]
-        if not named or (stated_test(cells) and len(named) < 2):
-            continue
-        has_values = any(_has_value(row, named, kind) for _, row in head[at + 1 : at + 3])
-        label = texts[0][1]
-        if (
-            not has_values
-            and match_heading(label, kind.all_fields)
-            and not match_heading(label, kind.all_columns)
-        ):
-            continue
-        if len(named) > 1:
-            return Named(at, True, has_values)
-        if has_values or not match_heading(label, kind.all_fields) or len(texts) == 1 == len(head) - at:
-            best.setdefault(has_values, Named(at, False, has_values))
+        named = _named_columns(cells, kind, titles)
+        found = _as_headings(head, at, named, kind) if named else None
+        if found and found.names_several:
+            return found
+        if found:
+            best.setdefault(found.has_values, found)
     return best.get(True, best.get(False))
+
+
+def _named_columns(cells: list[str], kind: Kind, titles: set[str]) -> list[int]:
+    texts = filled(cells)
+    if cells[0] in NOTE_ROWS or any(is_datum(text) and key(text) not in titles for _, text in texts):
+        return []
+    named = [index for index, text in texts if key(text) in titles or _names_column(text, kind)]
+    return [] if len(named) == 1 and stated_test(cells) else named
+
+
+def _as_headings(head: list[Row], at: int, named: list[int], kind: Kind) -> Named | None:
+    """A row without values under it may be that of a field."""
+    found = Named(at, len(named) > 1, any(_has_value(row, named, kind) for _, row in head[at + 1 : at + 3]))
+    texts = filled(head[at][1])
+    if found.has_values or not match_heading(texts[0][1], kind.all_fields):
+        return found
+    may_be = found.names_several or len(texts) == 1 == len(head) - at
+    return found if may_be and match_heading(texts[0][1], kind.all_columns) else None
 
 
 def find_by_shape(head: list[Row], kind: Kind, stated: Stated = ()) -> Shaped | None:

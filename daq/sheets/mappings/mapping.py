@@ -38,6 +38,8 @@ _OF_THE_APPARATUS = frozenset(
 )
 # A ring or a job may fix these. They are kept only on request. No other field ever is.
 _MAY_BE_FIXED = frozenset(("height", "diameter", "length", "project", "operator"))
+# What a mapping and the options both have, under one name.
+_SETTINGS = ("test", "encoding", "decimal", "date_order", "worksheet", "tables", "across", "split")
 _NAME_BREAK = re.compile(r"[_\s]+")
 _OWN_PART, _OTHER_PART = "{}", "*"
 
@@ -114,29 +116,29 @@ class SheetMapping:
 
     def options(self, path: Path, given: SheetOptions) -> SheetOptions:
         """What is `given` comes before the mapping."""
-        typed = {self.entry(heading) for heading, _ in given.fields}
+        typed = {
+            self.entry(heading) for heading, _ in (*given.fields, *given.cells) if self._is_field(heading)
+        }
+
+        def untyped(pairs: Iterable[tuple[str, str]]) -> tuple[tuple[str, str], ...]:
+            return tuple(pair for pair in pairs if self.entry(pair[0]) not in typed)
+
         named = [(heading, name_part(path, pattern)) for heading, pattern in self.file_name.items()]
-        blanked = [(heading, "") for heading in self.ignored]
+        settings = {name: getattr(given, name) or getattr(self, name) for name in _SETTINGS}
         return SheetOptions(
-            test=given.test or self.test,
             columns=given.columns or tuple(self.columns.items()),
-            fields=(*given.fields, *(pair for pair in named + blanked if self.entry(pair[0]) not in typed)),
+            fields=(*given.fields, *untyped([*named, *((heading, "") for heading in self.ignored)])),
             labels=tuple(self.cells.items()),
-            defaults=tuple(pair for pair in self.kept.items() if self.entry(pair[0]) not in typed),
-            encoding=given.encoding or self.encoding,
-            decimal=given.decimal or self.decimal,
-            date_order=given.date_order or self.date_order,
-            worksheet=given.worksheet or self.worksheet,
-            reviewed=True,
-            tables=given.tables or self.tables,
-            across=given.across or self.across,
-            cells=(
-                *given.cells,
-                *(pair for pair in self.places.items() if pair[0] not in dict(given.cells)),
-                *self.loads,
-            ),
+            defaults=untyped(self.kept.items()),
+            cells=(*given.cells, *untyped(self.places.items()), *self.loads),
             where=given.where or tuple(self.where.items()),
-            split=given.split or self.split,
+            reviewed=True,
+            **settings,
+        )
+
+    def _is_field(self, heading: str) -> bool:
+        return not match_heading(heading, self.kind.columns) or bool(
+            match_heading(heading, self.kind.all_fields)
         )
 
     def lacking(self, record: Record, given: SheetOptions) -> list[Entry]:

@@ -15,6 +15,8 @@ STACK = "size (mm),retained (g)\n2,10\n0.075,15\npan,5\n"
 @pytest.mark.parametrize(
     ("sheet", "name", "values"),
     [
+        (OED + "stress (kPa)\ndial (mm)\ntime (min),25,50,99\n0,0,1,2\n9,1,2,3\n", "time", [0, 9] * 3),
+        (PRESS + "dial (mm),load (N)\n0,0\n1,9\nPeak stress,77\n", "load", [0, 9]),
         (OED + "√t (min),Minutes,dial (mm)\n0,0,0\n2,4,1\n", "time", [0, 4]),
         (OED + "stress (kPa),∆ dial (mm)\n0,0\n50,0.5\n100,0.25\n", "dial", [0, 0.5, 0.75]),
         (OED + "stress (kPa),Settlement per step (mm)\n0,0\n50,1\n100,2\n", "dial", [0, 1, 3]),
@@ -57,6 +59,8 @@ def test_a_column_is_read_as_its_whole_heading_says(tmp_path, sheet, name, value
             "could be the column",
         ),
         (OED + f"50 kPa\n{TIMED}0,0\n9,1\n\n{TIMED}0,1\n9,2\n", "has no load"),
+        (OED + "stress (kPa),dial (mm),Σ dial (mm)\n0,0,0\n50,1,4\n100,2,9\n", "neither as it is"),
+        (OED + "stress (kPa),0,1,9\n25,0,1,2\n50,2,3,4\n", "time (min)=each load"),
         (OED + TIMED + "0,0\n1,NAN\n", "not a number"),
     ],
 )
@@ -79,6 +83,24 @@ def test_a_larger_mass_is_a_question_until_it_is_given(tmp_path, sheet, cell):
     assert reduce_record(record).result["fines_pct"] is None
     pointed = read(tmp_path, sheet, cells=(("dry mass (g)", cell),))
     assert (pointed.findings, reduce_record(pointed).result["fines_pct"]) == ((), pytest.approx(75))
+
+
+@pytest.mark.parametrize(
+    ("sheet", "words"),
+    [
+        (OED + TIMED + "0,9\n1,8\n", "taken to have swelled"),
+        (SIEVE + "Cumulative values\n" + STACK, "say so in its heading"),
+        (SIEVE + "Kode,size (mm),passing (%)\na,2,90\na,1,50\nb,2,80\nb,1,40\n", "several samples"),
+    ],
+)
+def test_what_may_have_been_misread_is_doubted(tmp_path, sheet, words):
+    assert words in " ".join(reduce_record(read(tmp_path, sheet)).result["warnings"])
+
+
+def test_a_dial_that_falls_under_every_load_counts_down(tmp_path):
+    result = reduce_record(read(tmp_path, OED + "stress (kPa),dial (mm)\n0,9\n50,8.8\n100,8\n")).result
+    assert result["increments"][-1]["strain_pct"] == pytest.approx(5)
+    assert "taken as decreasing" in " ".join(result["warnings"])
 
 
 def test_a_total_that_agrees_is_passed_over(tmp_path):

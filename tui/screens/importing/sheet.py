@@ -172,6 +172,8 @@ class SheetScreen(BaseScreen[None]):
                 self._tried = tried
                 if self._trial.own_test and self._replies == tried:
                     self._replies[a.TEST] = a.Reply(self._trial.own_test)
+                    # A long file is shown while it is being reduced.
+                    self._grid.show(self._trial.page, ())
                     continue
                 await self._show_questions()
                 self._show_trial()
