@@ -4,6 +4,7 @@ import pytest
 
 from daq.access.signing import to_sign
 from daq.access.stored import reduce_stored
+from daq.core.errors import InputError
 from daq.store.opening import open_database
 from tests.daq.sheets.samples import UNCONFINED, save
 from tui.cli import main
@@ -164,4 +165,5 @@ def test_a_question_on_an_unused_mass_stops_the_signer(soilbench, tmp_path):
     assert soilbench("import", "sheet.csv", "--db", "lab.db")[0] == 0
     with open_database(tmp_path / "lab.db") as database:
         assert reduce_stored(database, 1).result["fines_pct"] is None
-        assert "question" in to_sign(database, 1, "approver").obstacle
+        with pytest.raises(InputError, match="'Initial weight' is 100"):
+            to_sign(database, 1, "approved")
