@@ -296,7 +296,7 @@ class LiveProcedure(Procedure):
         if self.status == "open" and self.wanted_role():
             actions.append(Action(Typed, make=self._type_reading))
         if self.status == "open":
-            actions.append(Action(ChannelChosen))
+            actions += [Action(ChannelChosen), Action(Moved, make=self._change_rig)]
         return [*actions, Action(Recalibrated, make=self._recalibrate, off_rig=True), *super().actions()]
 
     def _wiring_actions(self) -> list[Action]:

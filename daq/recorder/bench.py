@@ -10,11 +10,11 @@ from sqlalchemy import Connection
 from analysis.phrase import Phrase
 from daq.core.clock import Clock, boot_id, uptime
 from daq.core.errors import InputError
-from daq.core.events import FROM_A_DESK, ChannelChosen, GapCause, Merged, Restored
+from daq.core.events import FROM_A_DESK, ChannelChosen, Event, GapCause, Merged, Moved, Restored
 from daq.core.live import Live, LiveRig
 from daq.core.rig import Rig
 from daq.core.units import convertible
-from daq.procedures.actions import StartForm
+from daq.procedures.actions import Data, Moment, StartForm
 from daq.procedures.catalogue import LIVE_PROCEDURES, procedure_of
 from daq.procedures.live import LiveProcedure, channel_copy
 from daq.recorder.outbox import Outbox
@@ -82,7 +82,7 @@ class Bench:
                 if test_id in self.tests and count > len((test := self.tests[test_id]).procedure.events):
                     test.catch_up(read_events(connection, test_id))
                     # Ours may have been stored later, and from fewer events.
-                    self._outbox.headers[test_id] = test.procedure.header()
+                    self._outbox.headers[test_id] = test.header()
                     self.rewire()
         for test in self._resume(connection, {}):
             with self.guarding(test.id):
@@ -115,7 +115,7 @@ class Bench:
             raise InputError(Phrase("Test {test} is being logged already.", test=test_id))
         if not isinstance(procedure, LiveProcedure) or procedure.header()["status"] != "open":
             raise InputError(Phrase("Only an open test that ran on a rig can be logged again."))
-        rig_name = procedure.opening.rig_name
+        rig_name = procedure.rig_name
         self._rig(rig_name)
         channels = {role: copy.name for role, copy in procedure.channels.items()}
         self._refuse_busy(connection, rig_name, channels, test_id)
@@ -142,6 +142,24 @@ class Bench:
         test.perform(event.type, event.data(), by, actions_seen, uptime())
         test.wire(station, None)
         self.rewire()
+
+    def move(
+        self, connection: Connection, test: RunningTest, args: Data, by: str, actions_seen: int
+    ) -> Event:
+        """Carry the test on at another rig, and return the event that says so."""
+        now_s = round(test.elapsed_s(), 6)
+        moved = cast(Moved, test.procedure.perform(Moved.type, args, Moment(now_s), actions_seen))
+        self._rig(moved.rig_name)
+        self._refuse_busy(connection, moved.rig_name, {r: c.name for r, c in moved.channels.items()}, test.id)
+        # No reading of the old gauge may fall on the new one's side of the move.
+        for poll in self._ports.take_polls():
+            self.take(poll)
+        for event in () if moved.all_along else test.procedure.before_moving(now_s):
+            test.append(event, by)
+        stored = test.append(moved, by)
+        test.wire(self._ports.station, None)
+        self.rewire()
+        return stored
 
     @property
     def procedures(self) -> list[LiveProcedure]:

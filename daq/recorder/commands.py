@@ -8,7 +8,7 @@ from typing import Any
 from analysis.phrase import Phrase
 from daq.core.clock import uptime
 from daq.core.errors import InputError, message_of
-from daq.core.events import GaugeAccepted
+from daq.core.events import GaugeAccepted, Moved
 from daq.core.phrase_json import encode
 from daq.procedures.actions import StartForm
 from daq.recorder.alarms import Alarms
@@ -130,6 +130,11 @@ class CommandHandler:
 
     def _act(self, by: str, test_id: int, **action: Any) -> Reply:
         test = self._running(test_id)
+        if action["name"] == Moved.type:
+            with self._database.reading() as connection:
+                moved = self._bench.move(connection, test, action["args"], by, action["actions_seen"])
+            self._own["report"]()
+            return {"event": moved.key}
         event = test.perform(by=by, **action)
         if isinstance(event, GaugeAccepted):
             self._bench.forget_gauge(test, event.role)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
 from analysis.phrase import Phrase, joined
 from daq.core.clock import Clock
@@ -17,6 +18,7 @@ from daq.core.events import (
     LinkRestored,
     LoggingGap,
     Missed,
+    Moved,
     Retuned,
     Rewired,
     StatusChanged,
@@ -60,7 +62,6 @@ class RunningTest:
         outbox: Outbox,
     ) -> None:
         self.id, self.procedure = test_id, procedure
-        self.rig = procedure.opening.rig_name
         self.origin, self._clock, self._outbox = origin, clock, outbox
         self.feeds = {
             role: Feed(stream_id, procedure.roles[role], procedure.sources[role], origin, outbox)
@@ -73,6 +74,14 @@ class RunningTest:
         self._listening_since_s = self.elapsed_s()
         self._lost = {event.role: isinstance(event, LinkLost) for event in procedure.of(LinkChanged)}
         self._follow_procedure()
+
+    @property
+    def rig(self) -> str:
+        return self.procedure.rig_name
+
+    def header(self) -> dict[str, Any]:
+        """Return its row in the list of tests, with the rig that it now occupies."""
+        return self.procedure.header() | {"rig": self.rig}
 
     def elapsed_s(self) -> float:
         return self._clock.now() - self.origin
@@ -172,8 +181,10 @@ class RunningTest:
         self._outbox.events.append((self.id, event))
         if isinstance(event, GaugeAccepted | ChannelChosen):
             self.feeds[event.role].start_afresh()
+        for feed in self.feeds.values() if isinstance(event, Moved) else ():
+            feed.start_afresh()
         if not isinstance(event, Bookkeeping | Missed):
-            self._outbox.headers[self.id] = self.procedure.header()
+            self._outbox.headers[self.id] = self.header()
             self._follow_procedure()
         return event
 

@@ -59,16 +59,14 @@ class StationFile:
 
 def _used_by(test: LiveProcedure, station: Station) -> object:
     names = [name for name in test.rig.channels.values() if name in station.channels]
-    return test.opening.rig_name in station.rigs, [
-        (station.channels[n], station.connection(n)) for n in names
-    ]
+    return test.rig_name in station.rigs, [(station.channels[n], station.connection(n)) for n in names]
 
 
 def with_own_settings(station: Station, running: Sequence[LiveProcedure]) -> Station:
     """Adds the channels that the station file no longer has, as their tests last knew them."""
     instruments, channels = dict(station.instruments), dict(station.channels)
     for test in running:
-        for role, copy in test.opening.channels.items():
+        for role, copy in test.channels.items():
             settings = test.wiring[role].accepted
             if copy.name in channels or test.is_typed(role) or settings.connection is None:
                 continue

@@ -5,9 +5,10 @@ from random import Random
 
 import pytest
 
+from daq.access.stored import find_tests, reduce_stored
 from daq.core.events import Loaded
 from daq.station.load import load_station
-from tests.lab import CYLINDER, open_lab
+from tests.lab import CYLINDER, open_lab, restart
 from tests.registered import CLAY, change_station, hang, register, start_with
 from tests.tui.driver import drive_lab
 from tui.messages import Navigate
@@ -223,3 +224,65 @@ def test_a_mould_fills_a_worksheet_and_two_samples_are_swapped(lab):
     drive_lab(lab, script)
     first, second = (lab.procedure(test).fields for test in (other, other + 1))
     assert (first["sample"], second["sample"], second["mould volume"]) == ("B-2", "B-1", 944)
+
+
+def move(lab, test, since):
+    async def script(user):
+        await user.open_test(test)
+        await user.sees("saved")
+        await user.press("j")
+        await user.sees("Move it to another rig")
+        await user.press("enter")
+        await user.sees("To which rig?")
+        await user.press("enter")
+        await put(user, {"there since": since})
+        await keep(user, "oed-2")
+
+    drive_lab(lab, script)
+
+
+def two_frames(lab):
+    lab.keep_only("oed-1", "oed-2")
+    change_station(lab, lambda s: s["rigs"]["oed-2"].update(lever_ratio=8, dial_direction="increasing"))
+    return lab.start_oedometer(loads="50 100 200")
+
+
+def test_a_test_goes_on_at_another_rig_with_its_readings(lab):
+    test = two_frames(lab)
+    for _ in range(2):
+        lab.load(test)
+        lab.wait(3600)
+    before = [each["strain_pct"] for each in lab.result(test)["increments"]]
+    move(lab, test, "now")
+    assert lab.view(test)["next_action"].startswith("Hang 2.503 kg on the new frame")
+    # The other rig's own clay stands in for the specimen, once it has come to rest under that stress.
+    lab.rigs["oed-2"].load(100)
+    lab.wait(4 * 3600)
+    lab.do(test, "reseated")
+    restart(lab, 10)
+    lab.wait(600)
+    lab.load(test, "oed-2")
+    lab.wait(3600)
+    result = reduce_stored(lab.database, test)
+    increments = result.result["increments"]
+    assert [each["stress_kPa"] for each in increments] == [50, 100, 200]
+    assert increments[0]["strain_pct"] == before[0]
+    # The creep of the four hours between the rigs is estimated, and the result says so.
+    assert before[1] <= increments[1]["strain_pct"] < before[1] + 0.5
+    assert any("was estimated" in doubt for doubt in result.result["warnings"])
+    assert increments[2]["strain_pct"] > increments[1]["strain_pct"] + 0.5
+    assert {"oed-1", "oed-2", "dial-1", "dial-2"} <= {each.channel for each in result.instruments}
+    assert [each.rig for each in find_tests(lab.database)] == ["oed-2"]
+    assert lab.procedure(lab.start_oedometer()).rig_name == "oed-1"
+
+
+def test_a_test_that_was_begun_on_the_wrong_rig_takes_the_right_ones_lever(lab):
+    test = two_frames(lab)
+    lab.do(test, "loaded")
+    lab.wait(120)
+    move(lab, test, "the start")
+    moved_s = lab.elapsed_s(test)
+    lab.wait(120)
+    procedure = lab.procedure(test)
+    assert (procedure.rig_name, procedure.stress_kPa) == ("oed-2", 40)
+    assert procedure.series(lab.log(test), "dial")[0].min() >= moved_s

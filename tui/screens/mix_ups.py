@@ -85,6 +85,8 @@ async def confirm_weights(screen: StoredTestScreen) -> None:
 
 async def mend_mix_up(screen: StoredTestScreen) -> None:
     ways = [(Phrase("Swap its sample with another test's"), _swap_samples)]
+    if screen.live_rig and not screen.session.at_desk:
+        ways.insert(0, (Phrase("Move it to another rig, with its readings"), _move))
     rows, title = (
         [[label] for label, _ in ways],
         Phrase("What is to be done with test {test}?", test=screen.test_id),
