@@ -4,7 +4,7 @@ from daq.core.finding import Results
 
 GROUPS = {
     "grading": (
-        *("clay_pct", "silt_pct"),
+        *("clay_pct", "silt_pct", "fractions_of"),
         *("points.diameter_mm", "points.passing_pct", "points.passing_specimen_pct"),
     ),
 }

@@ -10,6 +10,7 @@ import numpy as np
 from analysis.arrays import Floats
 from analysis.oedometer.timing import true_times
 from analysis.phrase import Phrase, Remark
+from analysis.smoothing import noise
 from daq.checks.oedometer.marks import USUAL_HEIGHT_MM
 from daq.checks.oedometer.stages import Increment
 from daq.core.errors import InputError
@@ -260,8 +261,8 @@ def _stray_zero(run: Increment, previous: Increment) -> bool:
     if run.time_min[0] != 0 or len(run.rows) < 4:
         return False
     before, (zero, first) = previous.movement[-1], run.movement[:2]
-    scatter = np.abs(np.diff(run.movement[1:20], 2)).mean()
-    away = abs(zero - before) > max(0.1 * abs(run.movement[-1] - first), 5 * scatter, _LEAST_STEP)
+    scatter = noise(run.movement[1:20], rounded=False)
+    away = abs(zero - before) > max(0.1 * abs(run.movement[-1] - first), 10 * scatter, _LEAST_STEP)
     return bool(away and (zero - before) * (first - zero) < 0 and abs(first - before) < abs(first - zero))
 
 
