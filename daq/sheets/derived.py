@@ -71,6 +71,9 @@ def _passing_pct(record: Record, retained_pct: Floats) -> Floats:
 
 
 def _net(record: Record, gross: Floats, tare: Floats) -> Floats:
+    if (lacking := ~np.isnan(gross) & np.isnan(tare)).any():
+        row, problem = int(lacking.argmax()) + 1, Phrase("the gross mass has no tare beside it")
+        raise InputError(Phrase("Row {row} of the table: {problem}. Correct it.", row=row, problem=problem))
     return _not_negative(np.round(gross - tare, 9), Phrase("the gross mass is less than its tare"))
 
 

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from analysis.arrays import Floats
 from analysis.phrase import Phrase, joined
 from daq.core.errors import InputError, located, mended_by
 from daq.core.finding import Finding, findings_of
@@ -43,6 +44,7 @@ from daq.sheets.rows import (
     hidden_rows,
     name_sieves,
     tell_samples_apart,
+    without_other_totals,
 )
 from daq.sheets.source import Page, SheetFile
 from daq.sheets.suspicions import suspicions
@@ -160,7 +162,7 @@ def read_file(file: SheetFile, options: SheetOptions) -> ReadSheet:
     ]
     findings = [
         *findings_of("sheet", said),
-        *suspicions(record, kind, unused, {f.entry.name for f in stated}),
+        *suspicions(record, kind, without_other_totals(unused, table), {f.entry.name for f in stated}),
     ]
     return ReadSheet(_with_findings(record, rows, findings), unused)
 
@@ -319,7 +321,7 @@ def _add_columns(record: Record, table: Table, marks: Marks, options: SheetOptio
             seconds = stamps.elapsed_seconds(
                 column,
                 table.dates,
-                record.columns.get("stress") if record.kind == "oedometer" else None,
+                _loads(record),
                 options.date_order,
             )
             values, unit = convert(seconds, "s", entry.unit), entry.unit
@@ -343,6 +345,13 @@ def _add_columns(record: Record, table: Table, marks: Marks, options: SheetOptio
     for column in table.columns:
         record.columns[column.entry.name] = record.columns.pop(column.entry.name)
     return warnings
+
+
+def _loads(record: Record) -> Floats | None:
+    """Return the column that changes with each increment, if the test has increments."""
+    if record.kind != "oedometer":
+        return None
+    return record.columns.get("stress", record.columns.get("hanger mass"))
 
 
 def _doubt_stamps(record: Record, dated: bool) -> Iterator[Phrase]:

@@ -1,18 +1,19 @@
 """What a table's rows say besides their readings: whose they are, and which of them failed or are hidden."""
 
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 
 from analysis.phrase import Phrase, Remark
 from daq.core.errors import InputError, mended_by
 from daq.core.kind import Entry, Kind
 from daq.sheets.fields import FieldCell, stated_field
-from daq.sheets.names import key, names_samples, words
+from daq.sheets.names import is_total, key, names_samples, words
 from daq.sheets.numerals import is_number
 from daq.sheets.options import SheetOptions
 from daq.sheets.table import Column, Table, filled_down
 from daq.sheets.text import quoted, tidy
+from daq.sheets.unused import Unused
 
 _FAILED = frozenset(("NAN", "NaN", "nan", "NA", "INF", "-INF", "Inf", "-Inf"))
 _MOST_NAMED = 8
@@ -83,6 +84,15 @@ def _several_names(column: Column, kind: Kind) -> Iterator[Phrase]:
         raise InputError(mended_by(problem, option="split"))
     if has_trials and not numbered:
         yield Phrase("The rows were taken as one sample, though the column {title} has {names}.", **said)
+
+
+def without_other_totals(unused: Sequence[Unused], table: Table) -> list[Unused]:
+    """Return what was not used, less the totals under columns such as the tares, which are not of soil."""
+    others = [column for column in table.columns if column.cells and column.entry.name != "retained"]
+    under = {column.place(0).values.get("letters") for column in others}
+    return [
+        item for item in unused if not (is_total(item.text) and item.address.rstrip("0123456789") in under)
+    ]
 
 
 def hidden_rows(table: Table) -> Iterator[Phrase]:

@@ -135,7 +135,7 @@ def test_a_column_that_is_chosen_twice_is_pointed_to(folder):
 
 
 def test_a_doubt_about_a_field_leads_to_its_row(folder):
-    draft = Draft(save(folder, "stress (kPa),dial (mm)\n0,9\n50,8.8\n100,8.5\n200,8\n"))
+    draft = Draft(save(folder, "height (mm),20\nstress (kPa),dial (mm)\n0,9\n50,8.8\n100,8.5\n200,8\n"))
     trial = try_replies(draft, {"test": a.Reply("oedometer")})
     assert trial.file and trial.row == "field dial direction"
 

@@ -54,6 +54,7 @@ def test_a_column_is_read_as_its_whole_heading_says(tmp_path, sheet, name, value
     [
         (OED + "stress (kPa),Δ dial (mm)\n0,0\n50,1\n100,2\n", "'dial by step' or 'cumulative dial'"),
         (SIEVE + "size (mm),sieve (g),sieve + soil (g)\n2,400,390\n", "less than its tare"),
+        (SIEVE + "size (mm),sieve (g),sieve + soil (g)\n2,400,410\n1,,390\n", "Row 2 of the table"),
         (
             PRESS + "Deformation (mm),Dial (mm),load (N)\n0,0,0\n1,9,90\n2,10,100\n3,8,80\n",
             "could be the column",
@@ -105,6 +106,8 @@ def test_a_dial_that_falls_under_every_load_counts_down(tmp_path):
 
 def test_a_total_that_agrees_is_passed_over(tmp_path):
     assert read(tmp_path, SIEVE + STACK + "Total,30\n").findings == ()
+    tared = SIEVE + "size (mm),sieve (g),sieve + soil (g)\n2,400,410\npan,300,305\nTotal,700,715\n"
+    assert [finding.level for finding in read(tmp_path, tared).findings] == [Level.NOTE]
 
 
 def test_a_subsample_is_not_the_soil_in_the_cylinder(tmp_path):
