@@ -54,6 +54,9 @@ class Database:
             damage.sqlite_errorcode = sqlite3.SQLITE_CORRUPT
             raise damage from None
         connection.execute("PRAGMA foreign_keys = ON")
+        if self._use == "terminal":
+            # Each of the recorder's commits empties it, so a larger one only takes memory.
+            connection.execute("PRAGMA cache_size = -500")
         connection.execute(f"PRAGMA journal_size_limit = {_LARGEST_WAL_BYTES}")
         return connection
 

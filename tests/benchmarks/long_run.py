@@ -3,7 +3,7 @@
     python -m tests.benchmarks.long_run [SPEED]
 
 A load goes on every rig each day. The screen is taken to one test each day, and back. At the usual speed
-it takes about ten minutes, in which the screen is drawn far less often than in two real weeks.
+it takes about nine minutes, in which the screen is drawn far less often than in two real weeks.
 """
 
 import math
@@ -75,4 +75,4 @@ def main(speed, screen_command=SOILBENCH):
 
 
 if __name__ == "__main__":
-    main(float(sys.argv[1]) if len(sys.argv) > 1 else 2000.0)
+    main(float(sys.argv[1]) if len(sys.argv) > 1 else 2600.0)

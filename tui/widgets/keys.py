@@ -1,5 +1,6 @@
 """A screen's bindings, and the key bar that shows them."""
 
+import gc
 from contextlib import suppress
 from typing import Any
 
@@ -20,6 +21,8 @@ _TALL = 30
 _GAP = 2
 # Help, the palette and Esc.
 _ALWAYS_SHOWN = 3
+# A full collection of garbage stops the screen for about 0.1 s.
+_COLLECT_EVERY_S = 20.0
 
 
 def key(
@@ -51,6 +54,8 @@ class WrappingFooter(Footer):
     WrappingFooter.-compact FooterKey { margin-right: 2; }
     """
 
+    _collect_from_s = 0.0
+
     def __init__(self) -> None:
         super().__init__(show_command_palette=False, compact=True)
         self._shown: object = None
@@ -81,6 +86,15 @@ class WrappingFooter(Footer):
         while len(rows := self._wrap(keys)) > most and len(keys) > _ALWAYS_SHOWN + 1:
             del keys[-_ALWAYS_SHOWN - 1]
         return [HorizontalGroup(*row) for row in rows]
+
+    def on_mount(self) -> None:
+        self.set_interval(_COLLECT_EVERY_S / 4, self._collect_garbage)
+
+    def _collect_garbage(self) -> None:
+        """Old drawings and closed screens are cycles, and Python lets tens of megabytes of them pile up."""
+        if uptime() >= WrappingFooter._collect_from_s:
+            WrappingFooter._collect_from_s = uptime() + _COLLECT_EVERY_S
+            gc.collect()
 
     def _let_go_of_old_widgets(self) -> None:
         """Textual would keep the keys of every earlier footer, and the drawings of closed screens."""
