@@ -17,6 +17,7 @@ from daq.core.reduced import HistoryEntry, ReducedTest, samples_of
 from daq.core.report_words import numbered, utc_minute
 from daq.core.wording import Wording
 from daq.export.marks import Stamp, marks
+from daq.export.repeats import summarised_events, summarised_gaps
 from daq.export.statements import STATED_FIELDS, Standing, opinions, particulars, standing, statements
 
 GIVEN = Phrase("Given")
@@ -248,7 +249,8 @@ def _overrides(reduced: ReducedTest, figures: Sequence[Figure], wording: Wording
 
 def _gaps(reduced: ReducedTest, wording: Wording) -> PrintedTable:
     rows = [
-        [str(gap.row + 1), _clock(gap.seconds), wording.sentence(gap.reason)] for gap in reduced.record.gaps
+        [str(gap.row + 1), _clock(gap.seconds), wording.sentence(gap.reason)]
+        for gap in summarised_gaps(reduced.record.gaps)
     ]
     headings = [Phrase("After row"), Phrase("Length (h:mm:ss)"), Phrase("Reason")]
     return grid_of(wording, Phrase("Gaps in logging"), headings, rows)
@@ -273,7 +275,7 @@ def _events(history: Sequence[HistoryEntry], wording: Wording) -> PrintedTable:
             event.by,
             event.said(wording),
         ]
-        for event in history
+        for event in summarised_events(history)
     ]
     headings = [Phrase("Time (UTC)"), Phrase("Elapsed (h:mm:ss)"), Phrase("By"), Phrase("Event")]
     return grid_of(wording, Phrase("Notes and events"), headings, rows)

@@ -8,6 +8,7 @@ from analysis.phrase import Phrase
 from daq.core.catalogue import Language
 from daq.core.decoding import decode_text
 from daq.core.errors import InputError, located
+from daq.core.nesting import refuse_deep_nesting
 from daq.core.shown_units import LengthUnit, StressUnit
 from daq.core.wording import Wording
 
@@ -16,7 +17,8 @@ _CHOICES = {"language": Language, "stress_unit": StressUnit, "length_unit": Leng
 
 def read_station_text(path: Path) -> str:
     try:
-        return decode_text(path.read_bytes())
+        refuse_deep_nesting(text := decode_text(path.read_bytes()))
+        return text
     except FileNotFoundError:
         raise InputError(
             Phrase(

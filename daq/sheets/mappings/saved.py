@@ -9,6 +9,7 @@ from analysis.phrase import Phrase
 from daq.core.decoding import decode_text
 from daq.core.errors import InputError, located
 from daq.core.files import write_whole
+from daq.core.nesting import refuse_deep_nesting
 from daq.core.paths import database_path
 from daq.sheets.mappings.mapping import SheetMapping
 from daq.sheets.text import quoted
@@ -61,6 +62,7 @@ def _filled(table: dict[str, Any]) -> dict[str, Any]:
 def _read() -> str:
     try:
         text = decode_text(mappings_path().read_bytes())
+        refuse_deep_nesting(text)
         tomllib.loads(text)
     except FileNotFoundError:
         return ""
