@@ -11,6 +11,7 @@ import typer
 from analysis.phrase import Phrase
 from daq.core.errors import InputError, message_of
 from tui.cli.common import DbOption, JsonOption, print_json, tell, warn
+from tui.cli.corrected_sheets import ByOption, CorrectsOption, ReasonOption, take_corrections
 from tui.cli.jobs import announce_schedules
 
 if TYPE_CHECKING:
@@ -242,6 +243,9 @@ def import_sheets(
     update: Annotated[
         bool, typer.Option("--update", help="Where a schedule differs from the register, take its values.")
     ] = False,
+    corrects: CorrectsOption = None,
+    reason: ReasonOption = "",
+    by: ByOption = "",
     as_json: JsonOption = False,
     test: TestOption = None,
     column: ColumnOption = None,
@@ -284,6 +288,13 @@ def import_sheets(
             warn(Phrase("{problem}.", problem=setback))
         registered = import_schedules(client, schedules, update) if schedules else {}
         told = announce_schedules(registered, update, as_json)
+        # A file that holds several tests corrects none.
+        alone = {
+            path: tests[0].reduced.record for path, tests in read.items() if len(tests) == 1 and not again
+        }
+        corrected = take_corrections(client, alone, corrects, reason, by, as_json)
+        told += corrected.values()
+        records = [(path, record) for path, record in records if path not in corrected]
         stored = import_records(client, records, again, files) if records else []
         outcomes = chain(
             (

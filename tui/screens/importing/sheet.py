@@ -21,6 +21,7 @@ from tui.input_queue import ask
 from tui.jobs import run_job
 from tui.messages import Navigate
 from tui.screens.base import BaseScreen, job
+from tui.screens.corrected_sheet import offer_correction
 from tui.screens.dialogs import Confirm, Pick
 from tui.screens.importing import replies as a
 from tui.screens.importing.file_grid import ROLE_STYLES, FileGrid
@@ -298,6 +299,13 @@ class SheetScreen(BaseScreen[None]):
             )
             if not await ask(Confirm(row_prompt)):
                 return
+        elif len(trial.tests) == 1 and (
+            corrected := await offer_correction(
+                self.session, trial.file.reduced.record, self._draft.path.name
+            )
+        ):
+            self.post_message(Navigate("results", corrected, replace=True))
+            return
         done, *others = await to_thread(import_tests, client, trial.tests)
         if others:
             self.tell(
