@@ -21,6 +21,7 @@ from drivers.dialects.shimadzu import SHIMADZU
 from drivers.dialects.sics import KERN_KCP, MT_SICS
 from drivers.dialects.text import TEXT
 from drivers.dialects.vibra import VIBRA
+from drivers.gds_pad import GDS_PAD, GdsPad
 from drivers.info import DriverInfo, SerialSettings
 from drivers.instrument import Instrument
 from drivers.line_instruments import PolledInstrument, StreamingInstrument
@@ -58,6 +59,7 @@ DRIVERS: dict[str, DriverInfo] = {
     ),
     "dcon": DCON,
     "scpi": SCPI,
+    "gds-pad": GDS_PAD,
     "text": TEXT,
     "file": DriverInfo(
         title="CSV or TOA5 file that another logger appends to",
@@ -93,6 +95,8 @@ def open_instrument(
             return StreamingInstrument(link, driver)
         time.sleep(_OPENING_S)
         return PolledInstrument(link, driver, resumed)
+    if connection.driver == "gds-pad":
+        return GdsPad(_open_link(connection, driver.serial, tap), driver.timeout_s)
 
     from drivers.modbus.bus import ModbusBus, frame_gap_s
 

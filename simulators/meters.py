@@ -132,3 +132,18 @@ class NumberPrinter(Device):
     def _printed(self, signal: Signal) -> str:
         value = signal()
         return "ovf" if self.faults.overload else "nan" if value is None else f"{value:.{self._decimals}f}"
+
+
+class GdsSerialPad(Device):
+    """Eight inputs, in counts. One source describes it, and gives neither a line's width nor any error."""
+
+    def __init__(self, inputs: Sequence[Signal]) -> None:
+        super().__init__()
+        self._inputs = [*inputs, *[float] * (8 - len(inputs))]
+
+    def answer(self, request: bytes) -> bytes:
+        if request != b"SS":
+            return b""
+        counts = (None if self.faults.overload else signal() for signal in self._inputs)
+        # The line of a failed input is a guess.
+        return b"".join((b"?" if n is None else b"%d" % round(n)) + self.terminator for n in counts)

@@ -48,8 +48,14 @@ _LAST_REPLY_S = 0.5
 _EMPTY_INPUTS = 8
 
 
-def ask(port: str, kind: str) -> Steps:
-    """Yield progress, and then the offers of the first setting at which a make of this kind answers."""
+def ask_kind(port: str, kind: str) -> Steps:
+    """Yield progress, and then the offers of the first setting at which a make of this kind answers.
+
+    The kind is one of `MAKES`, or "pad" for a GDS pad, whose settings are fixed.
+    """
+    if kind == "pad":
+        yield from read_inputs(offer_of(port, "gds-pad", lines_to_try(port, [DRIVERS["gds-pad"].serial])[0]))
+        return
     makes = {name: dialect for name in MAKES[kind] if isinstance(dialect := DRIVERS[name], Dialect)}
     usual = sorted((dialect.serial for dialect in makes.values()), key=lambda each: each != SerialSettings())
     lines = lines_to_try(port, [*usual, *at_each_rate(*_FRAMINGS)])
@@ -103,7 +109,7 @@ def read_inputs(offer: Offer) -> Steps:
     yield Progress(offer.settings)
     with closing(open_instrument(offer.connection)) as instrument:
         for done, point in enumerate(points):
-            if scans and done - last_found >= _EMPTY_INPUTS:
+            if done - last_found >= (_EMPTY_INPUTS if scans else 1):
                 break
             yield Progress(offer.settings, input=point.input if len(points) > 1 else None)
             # The driver of a gauge needs a unit. The offer names none, unless the gauge does.

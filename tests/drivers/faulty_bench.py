@@ -346,6 +346,8 @@ class FaultyBench:
             "adam", "dcon", lambda a, b, c: meters.DconBus({1: [a, b], 2: [c]}), adams, "V", faults=on_bus
         )
 
+        self._add("pad", "gds-pad", lambda *s: meters.GdsSerialPad(s), inputs, "counts", 1, broken)
+
         def scanner(*signals):
             return meters.ScpiScanner([lambda: -1.0, *signals])
 

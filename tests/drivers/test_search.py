@@ -10,7 +10,7 @@ from drivers.catalog import open_instrument
 from drivers.info import SerialSettings
 from drivers.readings import Reading
 from drivers.search import listening
-from drivers.search.asking import MAKES, ask
+from drivers.search.asking import MAKES, ask_kind
 from drivers.search.bus_scan import scan_bus
 from drivers.search.listening import as_text, listen, offers_in
 from drivers.search.steps import BAUD_RATES, Offer
@@ -149,7 +149,7 @@ BALANCES = {
 def test_each_balance_is_found_by_asking_and_is_not_tared(make):
     balance = BALANCES[make](lambda: 12.5)
     with serve(balance) as server:
-        values = read_by(offers_of(ask(server.port, "balance")))
+        values = read_by(offers_of(ask_kind(server.port, "balance")))
     assert values[make, 1] == 12.5
     assert set(values.values()) <= {12.5, None}
     assert balance.display().digits == "12.50"
@@ -160,7 +160,7 @@ def test_a_shimadzu_is_never_sent_the_request_that_puts_it_on_standby(overload):
     balance = balances.Shimadzu(lambda: 12.5)
     balance.faults.overload = overload
     with serve(balance) as server:
-        values = read_by(offers_of(ask(server.port, "balance")))
+        values = read_by(offers_of(ask_kind(server.port, "balance")))
     assert values["shimadzu", 1] == (None if overload else 12.5)
     assert not any(b"Q" in request for request in balance.requests)
 
@@ -170,7 +170,7 @@ def test_a_multiplexer_gives_the_inputs_that_have_a_gauge():
     dials = {2: 2.5, 3: 3.5, 10: 10.5}
     multiplexer = gauges.Mitutoyo([lambda n=n: dials.get(n) for n in range(1, 13)])
     with serve(multiplexer, "pty", baudrate=2400) as server:
-        [offer] = offers_of(ask(server.port, "gauge"))
+        [offer] = offers_of(ask_kind(server.port, "gauge"))
     assert read_by([offer]) == {("mitutoyo", n): value for n, value in dials.items()}
     assert offer.connection.baudrate == 2400
 

@@ -120,7 +120,7 @@ def read(
         _option(
             "D",
             "mt-sics, kern-kcp, kern-classic, sartorius-sbi, ohaus, and, radwag, shimadzu, vibra, generic, "
-            "mitutoyo, opto-rs, modbus, dcon, scpi, text, file or manual.",
+            "mitutoyo, opto-rs, modbus, dcon, scpi, gds-pad, text, file or manual.",
         ),
     ],
     port: Annotated[
