@@ -1,12 +1,13 @@
-"""Tries an instrument from the set-up screen, keeping the bytes that pass."""
+"""Tries an instrument, or searches for one, on a thread beside the set-up screens."""
 
 import threading
 from collections import deque
 from contextlib import closing
 
-from daq.access.ports import in_expected_unit, refuse_if_claimed
+from daq.access.ports import in_expected_unit, refuse_if_claimed, unless_claimed
 from drivers.catalog import open_instrument
 from drivers.readings import Fault, LinkError, Outcome
+from drivers.search.steps import Offer, Progress, Steps
 from drivers.settings import Connection, Point
 
 _EVERY_S = 0.5
@@ -47,3 +48,38 @@ class Probe:
             except LinkError as error:
                 self.outcome = Fault("no_link", str(error))
                 self._stopping.wait(2 * _EVERY_S)
+
+
+class Search:
+    """Runs a search beside the screen, and keeps what it has found so far."""
+
+    def __init__(self, port: str, steps: Steps) -> None:
+        self.offers: list[Offer] = []
+        self.progress, self.error, self.was_stopped = Progress(None), "", False
+        self._thread = threading.Thread(target=self._run, args=[port, steps], name="search", daemon=True)
+        self._thread.start()
+
+    @property
+    def is_running(self) -> bool:
+        return self._thread.is_alive()
+
+    def stop(self) -> None:
+        self.was_stopped = self.was_stopped or self.is_running
+
+    def close(self) -> None:
+        """Waits until the port is free."""
+        self.stop()
+        self._thread.join(10)
+
+    def _run(self, port: str, steps: Steps) -> None:
+        try:
+            with closing(unless_claimed(port, steps)) as allowed:
+                for step in allowed:
+                    if self.was_stopped:
+                        return
+                    if isinstance(step, Offer):
+                        self.offers.append(step)
+                    else:
+                        self.progress = step
+        except LinkError as error:
+            self.error = error.args[0]

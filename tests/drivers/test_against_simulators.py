@@ -123,7 +123,11 @@ CASES = {
         input=2,
     ),
     "gds-pad": Case(
-        "gds-pad", lambda: meters.GdsSerialPad([float, lambda: -125]), (-125, "counts", None), "garbled", Point(input=2)
+        "gds-pad",
+        lambda: meters.GdsSerialPad([float, lambda: -125]),
+        (-125, "counts", None),
+        "garbled",
+        Point(input=2),
     ),
     "mux-12": gauge("mitutoyo", lambda: gauges.Mitutoyo(TWO * 6), "bad_gauge_data", input=12),
     "mux-unit": Case(

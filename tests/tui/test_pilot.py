@@ -292,7 +292,7 @@ def test_a_guided_calibration_is_stored_as_a_dated_version(lab):
 
 
 def test_a_first_run_gets_a_live_reading_and_leaves_the_recorder_running(tmp_path, monkeypatch):
-    monkeypatch.setattr("tui.screens.instrument.list_ports", list)
+    monkeypatch.setattr("drivers.ports.comports", list)
     db, station = tmp_path / "lab.db", tmp_path / "config/station.toml"
     balance = Ohaus(lambda: 12.73, lambda: True)
 
@@ -300,10 +300,10 @@ def test_a_first_run_gets_a_live_reading_and_leaves_the_recorder_running(tmp_pat
         await user.sees("Nothing is set up yet")
         await user.press("i")
         await user.sees("Another port")
-        await user.press("enter")
+        await user.type(f"\n{server.port}\nm")
         await user.sees("What make")
-        await user.press("down", "down", "down", "down", "enter")
-        await user.fill({"port": server.port})
+        await user.type("ohaus\n")
+        await user.sees("Nothing is sent until you press F2")
         assert not balance.requests
         await user.press("f2")
         await user.sees("→ IP\\r\\n", "12.73 g stable")

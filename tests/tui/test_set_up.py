@@ -64,11 +64,12 @@ def test_a_text_device_is_tried_and_saved_and_the_backups_are_set(lab):
     async def script(user):
         await user.press("s", "i")
         await user.click("Another port", times=2)
+        await user.type(f"{server.port}\nm")
         await user.sees("What make")
-        await user.press(*["down"] * list(DRIVERS).index("text"), "enter")
-        await user.fill(
-            {"name": "lvdt", "port": server.port, "pattern": "a={}; b={}", "unit": "mm", "input": "2"}
-        )
+        await user.type("printx")
+        await user.sees("No make matches")
+        await user.press("backspace", "s", "enter")
+        await user.fill({"name": "lvdt", "pattern": "a={}; b={}", "unit": "mm", "input": "2"})
         await user.press("f2")
         await user.sees("2.5 mm")
         await user.press("ctrl+s")

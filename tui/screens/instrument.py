@@ -8,7 +8,7 @@ from textual.app import ComposeResult
 from textual.containers import Horizontal
 
 from analysis.phrase import Phrase, joined
-from daq.access.station import Channel, Station, explain
+from daq.access.station import Channel, Station, channel_stem, explain, free_name
 from daq.core.errors import InputError
 from daq.core.kind import Entry
 from daq.core.live import Live
@@ -16,13 +16,12 @@ from daq.core.record import Value
 from daq.core.wording import say
 from drivers.catalog import DRIVERS
 from drivers.modbus.presets import PRESETS
-from drivers.ports import list_ports
 from drivers.readings import Fault
-from drivers.settings import Connection, check_point, connection_keys, point_keys
+from drivers.settings import Connection, Point, check_point, connection_keys, point_keys
 from tui.input_queue import ask
 from tui.probe import Probe
 from tui.screens.base import job
-from tui.screens.dialogs import Confirm, Pick
+from tui.screens.dialogs import Confirm
 from tui.screens.form import Filled, FormScreen
 from tui.screens.settings import Setting, read_settings, settings_of, shown_values
 from tui.screens.station_forms import save
@@ -31,47 +30,16 @@ from tui.text.bench import value_text
 from tui.text.plain import literal
 from tui.widgets.keys import key
 from tui.widgets.lines import Lines
-from tui.widgets.table import Column
 
 _NAME = Entry("name", text=True, required=True, hint="of this channel, such as dial-1")
 _RANGE = (Entry("lowest", hint="travel or capacity, for alarms"), Entry("highest"))
+_COMMON_MODBUS_KEYS = (
+    *("port", "baudrate", "parity", "device_id", "preset", "input"),
+    *("address", "scale", "unit", "function", "type", "word_order"),
+)
 
 
-async def choose_port(session: Session, station: Station) -> None:
-    ports = await to_thread(list_ports)
-    rows = [[port.stable, f"{port.device} {port.description}"] for port in ports]
-    listed = {port.stable for port in ports}
-    known = [connection for connection in station.instruments.values() if connection.port]
-    rows += [
-        [c.port, Phrase("in use for {driver}: add another channel", driver=c.driver)]
-        for c in known
-        if c.port not in listed
-    ]
-    rows += [
-        [Phrase("Another port"), Phrase("a name, a network address or a logger's file")],
-        [Phrase("No port"), Phrase("read by eye, or acts as a keyboard")],
-    ]
-    columns = Column(Phrase("Port"), 20, stretch=1), Column("", 36, stretch=1)
-    chosen = await ask(Pick(session, Phrase("Where is the instrument connected?"), columns, rows))
-    if chosen is None:
-        return
-    port = rows[chosen][0] if chosen < len(rows) - 2 else ""
-    driver = "manual" if chosen == len(rows) - 1 else next((c.driver for c in known if c.port == port), None)
-    if driver is None:
-        names = [name for name in DRIVERS if name != "manual"]
-        drivers = [[name, say(DRIVERS[name].title), _usual_serial(name)] for name in names]
-        headings = (
-            Column(Phrase("Driver"), 14),
-            Column(Phrase("For"), 30, stretch=1),
-            Column(Phrase("Usually"), 10),
-        )
-        if (chosen := await ask(Pick(session, Phrase("What make is it?"), headings, drivers))) is None:
-            return
-        driver = names[chosen]
-    await ask(InstrumentScreen(session, station, None, driver, port))
-
-
-def _usual_serial(driver: str) -> str:
+def usual_serial(driver: str) -> str:
     return str(DRIVERS[driver].serial) if "baudrate" in connection_keys(driver) else ""
 
 
@@ -99,14 +67,25 @@ class InstrumentScreen(FormScreen):
     InstrumentScreen #trial { height: 6; background: $boost; }
     InstrumentScreen #trial Lines { width: 1fr; height: 1fr; padding-right: 1; }
     """
-    BINDINGS: ClassVar = [key("f2", "try", "Try it"), *FormScreen.BINDINGS]
+    BINDINGS: ClassVar = [
+        key("f2", "try", "Try it"),
+        key("f4", "unfold", "More settings"),
+        *FormScreen.BINDINGS,
+    ]
 
     def __init__(
-        self, session: Session, station: Station, channel: str | None, driver: str = "", port: str = ""
+        self,
+        session: Session,
+        station: Station,
+        channel: str | None,
+        driver: str = "",
+        port: str = "",
+        found: tuple[Connection, Point] | None = None,
     ) -> None:
-        """For a channel that exists, or else a new one on that driver and port."""
+        """For a channel that exists, or else a new one: on that driver and port, or as a search `found` it."""
         self._station, self._channel = station, channel
         connection = station.connection(channel) if channel else self._connection_on(port)
+        connection, found_point = found or (connection, None)
         self._driver = connection.driver if connection else driver
         self._link, self._point = channel_settings(self._driver)
         link, point = ([each.entry for each in settings] for settings in (self._link, self._point))
@@ -114,25 +93,38 @@ class InstrumentScreen(FormScreen):
         own = [each.entry for each in self._link if each.key in DRIVERS[self._driver].keys]
         first = [*([] if channel else [_NAME]), *link[:1], *own, *point[:2], *_RANGE, *point[2:]]
         entries = [*first, *(entry for entry in link if entry not in first)]
-        usual = _usual_serial(self._driver)
+        if self._driver == "modbus":
+            by_key = {each.key: each.entry for each in (*self._link, *self._point)}
+            common = [*([] if channel else [_NAME]), *(by_key[name] for name in _COMMON_MODBUS_KEYS), *_RANGE]
+            entries = [*common, *(entry for entry in entries if entry not in common)]
+        usual = usual_serial(self._driver)
         title = joined(": ", [channel or Phrase("New channel"), say(DRIVERS[self._driver].title)])
         title = Phrase("{title}, usually {serial}", title=title, serial=usual) if usual else title
-        super().__init__(session, title, entries, self._store, self._present_values(connection, port))
+        values = self._present_values(connection, connection.port if connection else port, found_point)
+        begin_at = ("address" if self._driver == "modbus" else "unit") if found else None
+        super().__init__(session, title, entries, self._store, values, begin_at=begin_at)
+        if self._driver == "modbus":
+            # A folded box reads as blank, so a key that has been set stays in view.
+            for each in (*self._link, *self._point):
+                is_set = values[each.entry.name] != each.shown(each.default)
+                self.rows[each.entry.name].display = each.key in _COMMON_MODBUS_KEYS or is_set
         self._probe: Probe | None = None
 
     def _connection_on(self, port: str) -> Connection | None:
         return next((c for c in self._station.instruments.values() if port and c.port == port), None)
 
-    def _present_values(self, connection: Connection | None, port: str) -> dict[str, Value | None]:
+    def _present_values(
+        self, connection: Connection | None, port: str, point: Point | None
+    ) -> dict[str, Value | None]:
         measures = DRIVERS[self._driver].measures
-        word = {"mass": "balance", "length": "dial"}.get(measures or "", "channel" if self._link else "dial")
-        free = next(name for n in range(1, 1000) if (name := f"{word}-{n}") not in self._station.channels)
+        stem = channel_stem(self._driver)
         channel = self._station.channels.get(self._channel or "")
-        values = {"name": free, **shown_values(self._link, connection), **shown_values(self._point, channel)}
+        values: dict[str, Value | None] = {"name": free_name(stem, self._station.channels)}
+        values |= shown_values(self._link, connection) | shown_values(self._point, channel or point)
         if channel:
             values["lowest"], values["highest"] = channel.range or (None, None)
         else:
-            values |= {"port": port, "unit": "g" if measures == "mass" else "mm" if word == "dial" else None}
+            values |= {"port": port, "unit": "g" if measures == "mass" else "mm" if stem == "dial-" else None}
             values |= self._free_input(port)
         return values
 
@@ -150,7 +142,20 @@ class InstrumentScreen(FormScreen):
             yield Horizontal(Lines(id="bytes"), Lines(id="value", classes="wrap"), id="trial")
 
     def available(self) -> dict[str, object]:
-        return {**super().available(), "try": self._link}
+        return {
+            **super().available(),
+            "try": self._link,
+            "unfold": not all(r.display for r in self.rows.values()),
+        }
+
+    def action_unfold(self) -> None:
+        folded = [row for row in self.rows.values() if not row.display]
+        for row in folded:
+            row.display = True
+        self.call_after_refresh(folded[0].box.focus)
+
+    def _on_last_row(self) -> bool:
+        return self.focused_row() is [row for row in self.rows.values() if row.display][-1]
 
     def on_unmount(self) -> None:
         if self._probe:
@@ -197,7 +202,7 @@ class InstrumentScreen(FormScreen):
             )
         wiring, known = (self._driver, link.get("port", "")), settings.instruments
         shared = [each for each, c in known.items() if (c.driver, c.port) == wiring]
-        fresh = next(each for n in range(1, 1000) if (each := f"{self._driver}-{n}") not in known)
+        fresh = free_name(f"{self._driver}-", known)
         instrument = settings.channels[name].instrument if self._channel else next(iter(shared), fresh)
         sections: dict[tuple[str, ...], dict[str, Any]] = {
             ("instruments", instrument): link,

@@ -16,7 +16,9 @@ from tui.jobs import run_job
 from tui.screens.apparatus.register import RegisterScreen, due_text
 from tui.screens.base import BaseScreen, job
 from tui.screens.calibrate import CalibrateScreen
-from tui.screens.instrument import InstrumentScreen, choose_port
+from tui.screens.finding.instrument import add_instrument
+from tui.screens.finding.rigs import TouchScreen, copy_form
+from tui.screens.instrument import InstrumentScreen
 from tui.screens.network_forms import archive_form, notices_form
 from tui.screens.station_forms import (
     choose_rig_form,
@@ -55,6 +57,8 @@ class SetupScreen(BaseScreen[None]):
         key("i", "add_instrument", "Add an instrument"),
         key("r", "add_rig", "Add a rig"),
         key("enter", "change", "Change"),
+        key("d", "copy", "Copy", "Copy the rig to the next free channels"),
+        key("t", "touch", "Touch gauges", "Find each rig's gauge by touching it"),
         key("c", "calibrate", "Calibrate"),
         key("m", "move", "Move", "Move the channel to another instrument"),
         key("p", "apparatus", "Apparatus", "Apparatus, and what falls due"),
@@ -68,7 +72,7 @@ class SetupScreen(BaseScreen[None]):
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self._station = Station()
+        self._station, self._was_loaded = Station(), False
         self.table = Table(
             Column("", 7),
             Column(Phrase("Name"), 15, stretch=1, widest=24),
@@ -89,9 +93,28 @@ class SetupScreen(BaseScreen[None]):
         run_job(self, self._load, self.session.input)
 
     async def _load(self) -> None:
+        known = set(self._listed)
         if self.session.station_path.exists():
             self._station = await to_thread(load_station, self.session.station_path)
         self.redraw()
+        if self._was_loaded and (
+            added := [row for row, each in enumerate(self._listed) if each not in known]
+        ):
+            self.table.move_to(added[0])
+        self._was_loaded = True
+
+    @property
+    def _listed(self) -> list[tuple[str, str]]:
+        return [
+            *(("channel", name) for name in self._station.channels),
+            *(("rig", name) for name in self._station.rigs),
+        ]
+
+    @property
+    def _rig(self) -> str | None:
+        return (
+            None if self._channel else next((name for _, name in self._listed[self.table.cursor_row :]), None)
+        )
 
     @property
     def _channel(self) -> str | None:
@@ -101,13 +124,15 @@ class SetupScreen(BaseScreen[None]):
     def available(self) -> dict[str, object]:
         return {
             "change": self.table.row_count,
+            "copy": self._rig,
+            "touch": self._station.rigs,
             "calibrate": self._channel,
             "move": self._channel and len(self._station.instruments) > 1,
         }
 
     @job
     async def action_add_instrument(self) -> None:
-        await choose_port(self.session, self._station)
+        await add_instrument(self.session, self._station)
 
     @job
     async def action_add_rig(self) -> None:
@@ -117,9 +142,17 @@ class SetupScreen(BaseScreen[None]):
     async def action_change(self) -> None:
         if self._channel:
             await ask(InstrumentScreen(self.session, self._station, self._channel))
-        else:
-            name, rig = list(self._station.rigs.items())[self.table.cursor_row - len(self._station.channels)]
-            await ask(rig_form(self.session, self._station, rig.kind, name))
+        elif name := self._rig:
+            await ask(rig_form(self.session, self._station, self._station.rigs[name].kind, name))
+
+    @job
+    async def action_copy(self) -> None:
+        if self._rig:
+            await ask(copy_form(self.session, self._station, self._rig))
+
+    @job
+    async def action_touch(self) -> None:
+        await ask(TouchScreen(self.session, self._station))
 
     @job
     async def action_calibrate(self) -> None:

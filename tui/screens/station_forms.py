@@ -8,7 +8,16 @@ from pydantic import BaseModel
 from analysis.phrase import Phrase, joined
 from daq.access.apparatus import Offered
 from daq.access.entering import Filled
-from daq.access.station import RIG_KINDS, Backups, Lab, Person, Station, covered_kinds, save_sections
+from daq.access.station import (
+    RIG_KINDS,
+    Backups,
+    Lab,
+    Person,
+    Station,
+    covered_kinds,
+    free_channels,
+    save_sections,
+)
 from daq.core.errors import InputError
 from daq.core.kind import Entry
 from daq.core.record import Value
@@ -159,7 +168,10 @@ def rig_form(session: Session, station: Station, kind: str, name: str | None) ->
             )
         if channels:
             choices = channels if part.required else ("", *channels)
-            entries.append(Entry(role, choices=choices, required=part.required, hint="a channel"))
+            free = next((each for each in free_channels(station) if part.required and each in channels), None)
+            entries.append(
+                Entry(role, choices=choices, required=part.required, default=free, hint="a channel")
+            )
     asked = {key: _RIG_ENTRIES[key] for key in needs.keys} | {
         key: Entry(own.label, own.unit, 0, required=own.required, hint=own.hint)
         for key, own in needs.own_keys.items()

@@ -39,3 +39,26 @@ def not_heard_text(heard: Heard) -> str:
             "and choose the maker's standard format in the instrument's menu."
         ),
     }[heard]
+
+
+def asking_text(progress: Progress) -> str:
+    parts: list[str] = [str(progress.settings)] if progress.settings else []
+    if progress.device_id is not None:
+        parts.append(Phrase("id {id}", id=progress.device_id))
+    if progress.input is not None:
+        parts.append(Phrase("input {input}", input=progress.input))
+    if progress.total > 1:
+        parts.append(Phrase("{done} of {total}", done=progress.done, total=progress.total))
+    return joined(" · ", [Phrase("Asking…"), *parts, Phrase("Esc stops")])
+
+
+def not_answered_text(heard: Heard) -> str:
+    if heard == "nothing":
+        return Phrase(
+            "Nothing answered. Check the power and the cable: RS-232 may need a crossed one, and RS-485 its A "
+            "and B swapped. Then press a to ask again, or m to choose the make."
+        )
+    return Phrase(
+        "Something is there, but no reply could be read. Copy the settings from the instrument's menu: press "
+        "m to choose the make and type them in."
+    )

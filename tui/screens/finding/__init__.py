@@ -1,0 +1,1 @@
+"""Screens that find an instrument, and the gauge of each rig."""
