@@ -41,7 +41,7 @@ _NOT_COUNTS = Fault("garbled", "the reply is not eight whole numbers; check the 
 
 
 class GdsPad(Instrument):
-    """A line does not name its channel, so a reply counts only if it is eight lines with silence around them."""
+    """A line does not name its channel, so a reply counts only if it is exactly eight lines."""
 
     def __init__(self, link: Link, timeout_s: float) -> None:
         super().__init__(link)

@@ -51,7 +51,7 @@ class GaugeMatching:
         self._rest_mm, self.moved = {}, []
 
     def take(self, values: Mapping[str, float | None], now_s: float) -> bool:
-        """Return whether these live values settle the awaited gauge: one alone has moved, and has been held."""
+        """Return whether these values settle the awaited gauge: one alone has moved, and is held."""
         if (place := self.awaited) is None:
             return False
         now_mm = {

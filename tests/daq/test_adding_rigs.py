@@ -36,7 +36,7 @@ def test_copies_take_the_next_free_inputs_and_not_the_deflection(path):
 
 
 def settles(matching, moved):
-    return any(
+    return True in (
         [matching.take(values, now_s) for now_s, values in enumerate([AT_REST, *[AT_REST | moved] * 3])]
     )
 

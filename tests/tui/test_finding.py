@@ -209,7 +209,7 @@ def test_rare_modbus_keys_are_folded_away_and_one_that_is_set_is_kept(lab):
             await user.sees("Set-up")
             await user.press("enter")
             await user.sees("More settings")
-            await user.press("f4")
+            await user.press("f6")
             await user.sees("Block address")
 
         drive_lab(lab, script)

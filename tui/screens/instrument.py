@@ -69,7 +69,7 @@ class InstrumentScreen(FormScreen):
     """
     BINDINGS: ClassVar = [
         key("f2", "try", "Try it"),
-        key("f4", "unfold", "More settings"),
+        key("f6", "unfold", "More settings"),
         *FormScreen.BINDINGS,
     ]
 
@@ -82,7 +82,7 @@ class InstrumentScreen(FormScreen):
         port: str = "",
         found: tuple[Connection, Point] | None = None,
     ) -> None:
-        """For a channel that exists, or else a new one: on that driver and port, or as a search `found` it."""
+        """For a channel that exists, or a new one: on that driver and port, or as it was `found`."""
         self._station, self._channel = station, channel
         connection = station.connection(channel) if channel else self._connection_on(port)
         connection, found_point = found or (connection, None)

@@ -55,8 +55,8 @@ def asking_text(progress: Progress) -> str:
 def not_answered_text(heard: Heard) -> str:
     if heard == "nothing":
         return Phrase(
-            "Nothing answered. Check the power and the cable: RS-232 may need a crossed one, and RS-485 its A "
-            "and B swapped. Then press a to ask again, or m to choose the make."
+            "Nothing answered. Check the power and the cable: RS-232 may need a crossed one, and RS-485 its "
+            "A and B swapped. Then press a to ask again, or m to choose the make."
         )
     return Phrase(
         "Something is there, but no reply could be read. Copy the settings from the instrument's menu: press "

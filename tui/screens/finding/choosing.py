@@ -23,7 +23,7 @@ from tui.widgets.table import Cell, Column, Table
 ANOTHER_PORT = Phrase("Another port")
 LOGGER_FILE = Phrase("A logger's file")
 NO_PORT = Phrase("No port")
-_NOT_LISTED = {
+_NOT_LISTED: dict[str, str] = {
     ANOTHER_PORT: Phrase("a name or a network address"),
     LOGGER_FILE: Phrase("another program appends to it"),
     NO_PORT: Phrase("read by eye, or acts as a keyboard"),
@@ -73,10 +73,10 @@ class PortScreen(BaseScreen[str]):
         rows = {port.stable: f"{port.device} {port.description}" for port in self._ports}
         for port, driver in self._drivers.items():
             rows[port] = Phrase("in use for {driver}: add another channel", driver=driver)
-        return {**rows, **{name: words for name, words in _NOT_LISTED.items()}}
+        return rows | _NOT_LISTED
 
     def show_live(self, live: Live | None) -> None:
-        step = Phrase("Plug it in now. If it is plugged in already, choose its port, or unplug it and look.")
+        step = Phrase("Plug it in now. If it is plugged in already, choose its port, or plug it in again.")
         if self._plugged_in:
             step = Phrase("{port} has just appeared. Press Enter to take it.", port=self._plugged_in)
         self.lines("step").show(literal(step))
