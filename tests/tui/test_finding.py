@@ -139,7 +139,7 @@ def test_one_press_of_print_offers_the_makes_and_nothing_is_sent_before_one_is_c
         assert not balance.requests
         await user.press("enter")
         await user.until(lambda: balance.requests)
-        await user.sees("31.07 g", "Take it")
+        await user.sees("31.07 g", "It has answered")
         await user.press("enter")
         await user.sees("Set-up")
         await user.until(lambda: user.app.screen._channel == "balance-1", "the cursor")

@@ -108,7 +108,7 @@ def _listen(port: str, as_json: bool) -> None:
             options = " ".join(f"--{key} {shlex.quote(str(value))}" for key, value in keys.items())
             rows.append((name, say(outcome_text(got)), options))
         _print_columns(rows)
-        tell(Phrase("Choose the line that names your make and agrees with the display."))
+        tell(Phrase("Choose the row that names your make and agrees with the display."))
     if not found:
         print(say(not_heard_text(last.heard)), file=sys.stderr if as_json else sys.stdout)
 

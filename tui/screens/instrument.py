@@ -155,7 +155,7 @@ class InstrumentScreen(FormScreen):
         self.call_after_refresh(folded[0].box.focus)
 
     def _on_last_row(self) -> bool:
-        return self.focused_row() is [row for row in self.rows.values() if row.display][-1]
+        return [self.focused_row()] == [row for row in self.rows.values() if row.display][-1:]
 
     def on_unmount(self) -> None:
         if self._probe:

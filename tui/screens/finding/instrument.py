@@ -211,10 +211,13 @@ class FindScreen(BaseScreen[None]):
             ]
         lines = [(asking_text(search.progress), "")] if self._is_asking else []
         if any(not o.values or isinstance(o.values[0][1], Reading) for o in search.offers):
-            return [
-                (Phrase("Choose the row that names your make and agrees with the display."), "yellow"),
-                *lines,
-            ]
+            origin = (
+                Phrase("This was heard. Enter tries that make's request.")
+                if self._listening
+                else Phrase("It has answered. Enter adds it to the station.")
+            )
+            choose = Phrase("Choose the row that names your make and agrees with the display.")
+            return [(choose, "yellow"), (origin, ""), *lines]
         if self._is_asking:
             return lines
         if search.is_running:
