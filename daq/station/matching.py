@@ -40,6 +40,7 @@ class GaugeMatching:
             dict.fromkeys([*self.places.values(), *filter(is_gauge, free_channels(station))])
         )
         self._rest_mm: dict[str, float] = {}
+        self._latest_mm: dict[str, float] = {}
         self._moved_at_s = 0.0
 
     @property
@@ -48,19 +49,20 @@ class GaugeMatching:
 
     def skip(self) -> None:
         del self._left[:1]
-        self._rest_mm, self.moved = {}, []
+        self._rest_mm, self.moved = dict(self._latest_mm), []
 
     def take(self, values: Mapping[str, float | None], now_s: float) -> bool:
         """Return whether these values settle the awaited gauge: one alone has moved, and is held."""
         if (place := self.awaited) is None:
             return False
-        now_mm = {
+        # A gauge that misses a poll keeps its last value, or it could be first seen while it is pushed in.
+        self._latest_mm |= {
             name: convert(value, self._station.unit(name), "mm")
             for name in self._unmatched
             if (value := values.get(name)) is not None
         }
-        self._rest_mm = now_mm | self._rest_mm
-        moved = [name for name, mm in now_mm.items() if abs(mm - self._rest_mm[name]) >= _TOUCH_MM]
+        self._rest_mm = self._latest_mm | self._rest_mm
+        moved = [name for name, mm in self._latest_mm.items() if abs(mm - self._rest_mm[name]) >= _TOUCH_MM]
         if moved != self.moved:
             self.moved, self._moved_at_s = moved, now_s
         if len(moved) != 1 or now_s - self._moved_at_s < _HELD_S:
@@ -70,6 +72,7 @@ class GaugeMatching:
             self.places[other] = self.places[place]
         self.places[place] = moved[0]
         self._unmatched.remove(moved[0])
+        del self._latest_mm[moved[0]]
         self.touched.append(place)
         self.skip()
         return True

@@ -55,3 +55,11 @@ def test_the_gauge_that_moves_changes_places_with_the_rigs_own(path):
 )
 def test_nothing_else_counts_as_a_touch(path, moved):
     assert not settles(GaugeMatching(load_station(path), busy=["oed-8"]), moved)
+
+
+def test_a_gauge_that_misses_a_poll_just_before_it_is_touched_is_found(path):
+    matching = GaugeMatching(load_station(path), busy=[])
+    assert settles(matching, {"dial-4": 1.5})
+    matching.take(AT_REST | {"dial-1": None}, 10)
+    matching.take(AT_REST | {"dial-1": 2}, 11)
+    assert matching.take(AT_REST | {"dial-1": 2}, 13)
