@@ -114,8 +114,6 @@ class SoilbenchApp(App[str], inherit_bindings=False):
 
             await navigate(self, self.session, message)
 
-        # Or the key that opens a test would make its first Space look like slow typing.
-        self.session.input.guard.forget_pace()
         run_job(self, go, self.session.input)
 
     def simulate_key(self, key: str) -> None:

@@ -23,7 +23,7 @@ from textual.worker import Worker, get_current_worker
 
 from daq.core.clock import uptime
 from tui.text.plain import printable
-from tui.typing_guard import BACKSPACE, BURST_S, ENTER, LEAST_WAIT_S, TypingGuard
+from tui.typing_guard import BACKSPACE, BURST_S, ENTER, WAIT_S, TypingGuard
 
 Returned = TypeVar("Returned")
 
@@ -43,12 +43,14 @@ _CHOSEN = "\0"
 # Between the characters from a barcode reader, at most.
 SCAN_GAP_S = 0.06
 _LONGEST_SCAN = 64
+# A key that is held down repeats within this time, and so does a double click.
+SAME_PRESS_S = 0.7
 _dialogs: WeakKeyDictionary[Worker[Any], Screen[Any]] = WeakKeyDictionary()
 _queues: "WeakKeyDictionary[App[Any], InputQueue]" = WeakKeyDictionary()
 
 
 class InputTaken(Message):
-    """The guard has taken some text, or a key is pending: the screen should say so."""
+    """The guard has taken some text, and the screen should show it."""
 
 
 async def ask(dialog: Screen[Returned]) -> Returned | None:
@@ -88,10 +90,11 @@ class InputQueue:
         self.pressed_s = 0.0
         self.waiting: deque[tuple[events.Event, float, Screen[Any]]] = deque()
         self.guard = TypingGuard()
-        # What the key in hand will do unless typing follows, and when.
-        self.pending: tuple[str, float] | None = None
-        self._character: str | None = None
-        self._chosen_s = float("-inf")
+        # What the key in hand would add to a text. None for a click, or for a key such as F4.
+        self.character: str | None = None
+        self.wait_s, self.same_press_s = WAIT_S, SAME_PRESS_S
+        # The last key that asked whether it was meant, and its time.
+        self._asked: tuple[str | None, float] = None, float("-inf")
         self._arrived = asyncio.Event()
 
     @property
@@ -113,52 +116,37 @@ class InputQueue:
         self.waiting.appendleft((events.Key(key, _CHOSEN), self.pressed_s, app.screen))
         self._arrived.set()
 
-    async def is_meant(self, app: App[Any], label: str, as_answer: bool = False) -> bool:
-        """Whether the key in hand stands alone, and so is no part of a word or a paste. Call it from a job.
+    async def is_meant(self, app: App[Any], same_press_s: float = SAME_PRESS_S) -> bool:
+        """Return whether the key in hand stands alone, and is no part of a word or a paste.
 
-        A key that is repeated meanwhile counts once. An answer is hastened by that, and stopped by Esc.
+        Call it from a job. The same key within `same_press_s` of its last press is not meant again.
         """
-        guard, character = self.guard, self._character
+        guard, character = self.guard, self.character
+        (before, before_s), self._asked = self._asked, (character, self.pressed_s)
+        if before == character and self.pressed_s - before_s < min(same_press_s, self.same_press_s):
+            return False
         if character is None:
-            # The second half of a double click is not a second load.
-            before_s, self._chosen_s = self._chosen_s, self.pressed_s
-            return as_answer or self.pressed_s - before_s > LEAST_WAIT_S
-        if (guard.was_pasted and not character.isalpha()) or (character == " " and guard.ends_a_word):
+            return True
+        if guard.was_pasted or (character == " " and guard.ends_a_word) or await self._word_goes_on(app):
             guard.begin_typing()
             return False
-        last_s = self.pressed_s
-        try:
-            while following := await self._next_before(app, label, last_s + guard.wait_s()):
-                event, at_s = following
-                if as_answer and isinstance(event, events.Key) and event.key == "escape":
-                    self.waiting.popleft()
-                    guard.end_run()
-                    return False
-                if not isinstance(event, events.Paste) and _character(event) is None:
-                    break
-                if _character(event) != character or at_s - last_s < BURST_S:
-                    guard.begin_typing()
-                    return False
-                self.waiting.popleft()
-                if as_answer:
-                    break
-                last_s = at_s
-        finally:
-            self.pending = None
-        if as_answer:
-            guard.end_run()
         return True
 
-    async def _next_before(
-        self, app: App[Any], label: str, until_s: float
-    ) -> tuple[events.Event, float] | None:
-        self.pending = label, until_s
-        app.post_message(InputTaken())
+    async def _word_goes_on(self, app: App[Any]) -> bool:
+        until_s = self.pressed_s + self.wait_s
         while not self.waiting and uptime() < until_s:
             await asyncio.sleep(0.01)
         # After a stall, a key that was pressed in time may still be on its way here.
         await _flush(app)
-        return self.waiting[0][:2] if self.waiting and self.waiting[0][1] <= until_s else None
+        last_s = self.pressed_s
+        for event, at_s, _ in self.waiting:
+            following = _character(event)
+            if at_s > until_s or not (following or isinstance(event, events.Paste)):
+                break
+            if following != self.character or at_s - last_s < BURST_S:
+                return True
+            last_s = at_s
+        return False
 
     async def deliver(self, app: App[Any], handle: Callable[[events.Event], Awaitable[None]]) -> None:
         _queues[app] = self
@@ -173,7 +161,7 @@ class InputQueue:
             if self._is_text(event, app):
                 if not self.waiting:
                     app.post_message(InputTaken())
-                    if self._character == " ":
+                    if self.character == " ":
                         # It may have been meant for a load, by someone who is not looking.
                         app.bell()
                 continue
@@ -216,7 +204,7 @@ class InputQueue:
 
     def _is_text(self, event: events.Event, app: App[Any]) -> bool:
         """Whether it is typing that no box is open for. The guard then has it."""
-        guard, self._character = self.guard, _character(event)
+        guard, self.character = self.guard, _character(event)
         if in_a_box := isinstance(app.focused, Input):
             guard.went_into_a_box()
         if isinstance(event, events.Paste):
@@ -225,8 +213,8 @@ class InputQueue:
             if not in_a_box:
                 guard.paste(event.text, self.pressed_s)
             return not in_a_box
-        if self._character is not None:
-            return guard.takes(self._character, self.pressed_s)
+        if self.character is not None:
+            return guard.takes(self.character, self.pressed_s)
         # An arrow among words is an attempt to correct them.
         if isinstance(event, events.MouseDown) or not guard.is_typing(self.pressed_s):
             guard.end_run()

@@ -19,6 +19,7 @@ Destination = Literal[
     "index",
     "calculation",
     "tin",
+    "oven",
     "browser",
     "setup",
     "note",

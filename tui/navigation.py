@@ -10,6 +10,7 @@ from textual.widgets import Input
 
 from analysis.phrase import Phrase
 from daq.access import tins
+from daq.access.entering import commonest_kind
 from daq.access.procedures import WEIGHED_KINDS, find_kind, procedure_of
 from daq.access.replay import Replay
 from daq.access.station import load_station
@@ -28,6 +29,7 @@ from tui.screens.dialogs import Pick
 from tui.screens.field_forms import start_form, worksheet_form
 from tui.screens.form import Filled, FormScreen
 from tui.screens.importing.files import ImportScreen
+from tui.screens.oven import OvenScreen
 from tui.screens.person import choose_person, known_person
 from tui.screens.replay import ReplayScreen
 from tui.screens.review import ReviewScreen
@@ -58,6 +60,7 @@ async def navigate(app: App[Any], session: Session, message: Navigate) -> None:
         "index": lambda: _start_worksheet(session, message.fields, message.kind),
         "calculation": lambda: open_calculation(session, message.fields, message.test_id),
         "tin": lambda: _find_tin(session),
+        "oven": lambda: OvenScreen(session),
         "browser": lambda: BrowserScreen(session),
         "note": lambda: _keep_note(app, session, message.test_id, message.text),
         "import": lambda: ImportScreen(session),
@@ -123,9 +126,9 @@ async def _start_worksheet(session: Session, sample: Mapping[str, Value], kind: 
 async def _choose_kind(session: Session) -> str:
     kinds = await to_thread(lambda: [find_kind(name) for name in WEIGHED_KINDS])
     columns = Column(Phrase("Test"), 30), Column(Phrase("Method"), 20, stretch=1)
-    chosen = await ask(
-        Pick(session, Phrase("Which test?"), columns, [[say(kind.title), say(kind.method)] for kind in kinds])
-    )
+    rows = [[say(kind.title), say(kind.method)] for kind in kinds]
+    usual = WEIGHED_KINDS.index(await to_thread(commonest_kind, session.client, WEIGHED_KINDS))
+    chosen = await ask(Pick(session, Phrase("Which test?"), columns, rows, usual))
     return "" if chosen is None else kinds[chosen].name
 
 

@@ -31,6 +31,8 @@ _SLOWEST_SHOWS_MIN = 5.0
 _SWELL_OVER = 0.04
 # So many points are a log, whose roughness is scatter and not curvature.
 _CROWDED = 30
+# The true end over the forecast one, as fitted to simulated soils. The upper limit is wider early on.
+_EARLIEST, _LATEST, _UNSURE_MIN = 0.65, 2.5, 15.0
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,14 @@ class Forecast:
 
     end_of_primary_min: float
     degree_pct: float
+
+    def range_min(self, read_min: float) -> tuple[float, float]:
+        """Return the earliest and the latest likely end, if the last reading was taken at `read_min`.
+
+        The latest is infinite in the first minutes, when a slow loading can pass for the whole curve.
+        """
+        latest = _LATEST + _UNSURE_MIN / read_min if read_min >= _SLOWEST_SHOWS_MIN else np.inf
+        return _EARLIEST * self.end_of_primary_min, latest * self.end_of_primary_min
 
 
 def forecast_primary(time_min: Floats, movement_mm: Floats, direction: float = 0) -> Forecast | None:

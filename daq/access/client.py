@@ -169,6 +169,10 @@ class Client(Door):
     def choose_channel(self, test_id: int, seen: Procedure, role: str, channel: str) -> None:
         self.ask("channel", test_id=test_id, role=role, channel=channel, actions_seen=seen.actions_done)
 
+    def utc_s(self) -> float:
+        """Return the time that an event would be given now."""
+        return self._clock.utc()
+
     def is_simulated(self) -> bool:
         """Whether the instruments are. A mass from a simulated balance marks its test."""
         live = read_live(self.path)
@@ -247,10 +251,10 @@ def check_fields(kind: str, fields: Mapping[str, Value], live: type[LiveProcedur
     entries = {entry.name: entry for entry in declared.all_fields}
     for name, value in fields.items():
         if not isinstance(value, str) and (problem := entries[name].range_problem(value)):
-            raise InputError(Phrase("The {name} {problem}.", name=name, problem=problem))
+            raise InputError(Phrase("The {name} {problem}.", name=name, problem=problem).at(None, name))
     if live:
         for name in live.needed_fields:
             if not fields.get(name):
-                raise InputError(Phrase("Give the {name}.", name=name))
+                raise InputError(Phrase("Give the {name}.", name=name).at(None, name))
         live.check_specimen(fields)
         declared.reduce(Record(kind, dict(fields)))

@@ -1,5 +1,6 @@
 """Turns what a person types or weighs into events, by the rules that every front end must follow."""
 
+from collections import Counter
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -12,7 +13,7 @@ from daq.access.instruments import instruments_used, station_at
 from daq.access.stored import find_tests
 from daq.core.calibration import Calibration
 from daq.core.errors import InputError
-from daq.core.events import FROM_BALANCE, CellsEntered, FieldsEntered
+from daq.core.events import FROM_BALANCE, CellsEntered, FieldsEntered, Reweighed
 from daq.core.kind import GS_SOURCE, INSTRUMENTS, JOB_FIELDS, SCHEDULE_FIELDS, STANDARD, Entry
 from daq.core.record import Value
 from daq.core.sample import KEY_FIELDS
@@ -22,10 +23,13 @@ from daq.procedures.instruments import names_in
 from daq.procedures.kit import Kit
 from daq.procedures.live import LiveProcedure
 from daq.procedures.procedure import Procedure
+from daq.procedures.worksheet.drying import BETWEEN_WEIGHINGS_S, TOO_SOON
 from daq.procedures.worksheet.procedure import Worksheet, cell_value
 from daq.station.model import Station
 
 Values = dict[str, Value | None]
+# So many tests show what a lab does now.
+_LATELY = 200
 
 
 @dataclass
@@ -59,8 +63,12 @@ def propose_cell(
     entry: Entry,
     value: Value | None,
     weighed: bool,
+    on_a_tray: bool = False,
 ) -> ProposedCell:
-    """Return the event that fills one cell. A tin's number brings its remembered tare with it."""
+    """Return the event that fills one cell. A tin's number brings its remembered tare with it.
+
+    A later dry mass is a second weighing if it is `weighed` or `on_a_tray`. Otherwise it is a correction.
+    """
     if weighed and isinstance(value, float):
         _check_weighed_mass(entry, value)
     cells: Values = {entry.name: value}
@@ -77,7 +85,15 @@ def propose_cell(
             cells[tins.TARE] = None
     used = instruments_used(at.station, at.balance if weighed else None, [entry.name], {})
     simulated = weighed and client.is_simulated()
-    event = CellsEntered(row=row, cells=cells, origins=origins, instruments=used, simulated=simulated)
+    is_dry, now_utc_s = entry.name == "dry" and value is not None, client.utc_s()
+    last_utc_s = sheet.dryings[row].weighed_utc_s if is_dry and row in sheet.dryings else None
+    is_again = (weighed or on_a_tray) and last_utc_s and now_utc_s - last_utc_s >= BETWEEN_WEIGHINGS_S
+    made = Reweighed if is_again else CellsEntered
+    event = made(row=row, cells=cells, origins=origins, instruments=used, simulated=simulated)
+    if is_dry and not is_again:
+        drying = sheet.after(event.stamped(0.0, now_utc_s)).dryings.get(row)
+        if drying and drying.doubt and drying.doubt.topic == TOO_SOON:
+            confirmation = Phrase("{doubt} Keep this mass meanwhile?", doubt=drying.doubt.text)
     return ProposedCell(event, confirmation)
 
 
@@ -94,6 +110,12 @@ def _check_weighed_mass(entry: Entry, mass_g: float) -> None:
                 problem=problem,
             )
         )
+
+
+def commonest_kind(client: Client, kinds: Collection[str]) -> str:
+    """Return the one of `kinds` that the lab has lately done most often. A new lab gets water content."""
+    latest = [test.kind for test in find_tests(client) if test.kind in kinds][-_LATELY:]
+    return Counter(["water content", *latest]).most_common(1)[0][0]
 
 
 def first_values(

@@ -1,10 +1,13 @@
 """Tins: their remembered tares, and which are in the oven."""
 
+import math
 from contextlib import suppress
 from typing import NamedTuple
 
+import numpy as np
 from sqlalchemy import Connection
 
+from analysis import weighing
 from analysis.phrase import Phrase
 from daq.access.door import through_door
 from daq.core.errors import InputError
@@ -46,7 +49,7 @@ def remembered_tare(database: Database, number: str, simulated: bool = False) ->
     """Return the latest tare that was weighed or typed and still stands. A real test gets a real one."""
     with database.reading() as connection:
         for test_id, row in tin_places(connection, number):
-            if (sheet := _sound_sheet(connection, test_id)) is None:
+            if (sheet := sound_sheet(connection, test_id)) is None:
                 continue
             tin, tare_g = (cell_value(sheet.table, row, name) for name in (NUMBER, TARE))
             measured = sheet.origin(row, TARE) != REMEMBERED and sheet.simulated <= simulated
@@ -70,6 +73,15 @@ def taring_query(name: str, on_pan_g: float) -> Phrase | None:
 def includes_tin(sheet: Worksheet, row: int, name: str) -> bool:
     """Return whether that cell's mass includes a tin. With a tare of 0, the soil is weighed net."""
     return name in GROSS and cell_value(sheet.table, row, TARE) != 0
+
+
+def water_content_pct(sheet: Worksheet, row: int) -> float | None:
+    """Return the water content of that row's tin, once it has three masses that can be right."""
+    tin_g, wet_g, dry_g = (cell_value(sheet.table, row, name) for name in GROSS)
+    if not (isinstance(tin_g, float) and isinstance(wet_g, float) and isinstance(dry_g, float)):
+        return None
+    water_pct = float(weighing.water_content_pct(*np.array([[tin_g], [wet_g], [dry_g]]))[0])
+    return None if math.isnan(water_pct) else water_pct
 
 
 def check_weighed_tare(tare_g: float) -> None:
@@ -105,7 +117,7 @@ def find_tin(database: Database, number: str) -> list[TinPlace]:
     places = []
     for test in find_tests(database, status="open"):
         with database.reading() as connection:
-            sheet = None if test.rig else _sound_sheet(connection, test.id)
+            sheet = None if test.rig else sound_sheet(connection, test.id)
         if sheet:
             table = sheet.table
             places += [
@@ -116,7 +128,7 @@ def find_tin(database: Database, number: str) -> list[TinPlace]:
     return places
 
 
-def _sound_sheet(connection: Connection, test_id: int) -> Worksheet | None:
+def sound_sheet(connection: Connection, test_id: int) -> Worksheet | None:
     """Return the worksheet, or None if the test is withdrawn, altered, unreadable or on a rig."""
     with suppress(InputError):
         log = read_log(connection, test_id)

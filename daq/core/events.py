@@ -471,6 +471,15 @@ class CellsEntered(Entered):
         return Phrase("Row {row}: {values}", row=self.row + 1, values=values)
 
 
+class Reweighed(CellsEntered):
+    """A dry mass that was taken again after more time in the oven, to see whether it is constant."""
+
+    type = "reweighed"
+
+    def describe(self) -> str:
+        return Phrase("Weighed again. {cells}", cells=super().describe())
+
+
 class PanEmptied(Event):
     """The balance went below zero when what had been weighed for that cell came off it."""
 

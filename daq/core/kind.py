@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import asdict, dataclass, field, fields, is_dataclass, replace
 from datetime import date
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -57,6 +57,10 @@ class Entry:
     when: tuple[str, ...] = ()
     # It holds a person's name. If the lab lists its people, a form offers them as choices.
     person: bool = False
+    # Few tests need it, so a form folds it away until it is asked for.
+    rare: bool = False
+    # A new test begins with the value that the same rig, or the same job, used last.
+    kept: Literal["", "rig", "job"] = ""
 
     @property
     def key(self) -> str:
@@ -167,13 +171,15 @@ SAMPLE_FIELDS = (
     Entry("location", text=True, aliases=("sondaj", "borehole")),
     Entry("sample", text=True, aliases=("numune",)),
     Entry("depth", "m", 0, 10_000, aliases=("derinlik",)),
-    Entry("sample type", text=True, aliases=("numune türü",), hint="AGS code, such as U, B or D"),
-    Entry("sample id", text=True, aliases=("numune kimliği",), hint="the client's identifier, if any"),
-    Entry("specimen", text=True, aliases=("deney numunesi",), hint="if the sample has several"),
+    Entry("sample type", text=True, aliases=("numune türü",), hint="AGS code, such as U, B or D", rare=True),
+    Entry(
+        "sample id", text=True, aliases=("numune kimliği",), hint="the client's identifier, if any", rare=True
+    ),
+    Entry("specimen", text=True, aliases=("deney numunesi",), hint="if the sample has several", rare=True),
     Entry("specimen depth", "m", 0, 10_000, aliases=("deney numunesi derinliği",), later=True),
-    Entry("description", text=True, aliases=("zemin tanımı",)),
+    Entry("description", text=True, aliases=("zemin tanımı",), rare=True),
     Entry("operator", text=True, aliases=("deneyi yapan",), person=True),
-    Entry("date", text=True, aliases=("tarih",)),
+    Entry("date", text=True, aliases=("tarih",), rare=True),
     *JOB_FIELDS,
 )
 # A calculation needs no sample, so it asks for these last.
@@ -192,7 +198,7 @@ SCHEDULE_FIELDS = (
 )
 # Every kind has these.
 STANDARD = Entry(
-    "standard", text=True, aliases=("standart", "deney standardı", "test standard"), lenient=True
+    "standard", text=True, aliases=("standart", "deney standardı", "test standard"), lenient=True, rare=True
 )
 PREPARATION = Entry(
     "preparation", text=True, aliases=("hazırlama",), hint="how the specimen was made ready", later=True
@@ -205,7 +211,9 @@ INSTRUMENTS = Entry(
     later=True,
 )
 # Every kind that takes a specific gravity has this. Blank is neither.
-GS_SOURCE = Entry("Gs source", choices=("measured", "assumed"), aliases=("Gs kaynağı",), lenient=True)
+GS_SOURCE = Entry(
+    "Gs source", choices=("measured", "assumed"), aliases=("Gs kaynağı",), lenient=True, rare=True
+)
 # Set by the station, and carried by exported sheets so that the marks are not lost.
 STATE_FIELDS = (
     Entry("simulated", choices=("no", "yes"), default="no", aliases=("benzetim",)),

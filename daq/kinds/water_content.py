@@ -61,7 +61,7 @@ KIND = Kind(
     method="Oven drying: w = (wet - dry) / (dry - tin). The result is the mean of the tins.",
     fields=(
         replace(entries.LARGEST_GRAIN, hint="checks the specimen's mass"),
-        Entry("oven temperature", "C", 10, 250, aliases=("etüv sıcaklığı",)),
+        Entry("oven temperature", "C", 10, 250, aliases=("etüv sıcaklığı",), kept="job"),
     ),
     columns=tins.COLUMNS,
     compute=compute,

@@ -72,7 +72,7 @@ class Prompt:
     due_s: float | None = None
     # The bell rings this long before it is due.
     lead_s: float = 0.0
-    # From when it deserves an alarm.
+    # From when the delay puts a reading at risk, and so deserves an alarm.
     overdue_s: float = math.inf
 
 

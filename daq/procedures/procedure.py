@@ -285,7 +285,9 @@ class Procedure(History):
         replaced = [name for name, value in asked.fields.items() if self.fields.get(name, value) != value]
         if replaced and self.status != "open" and not asked.reason:
             raise InputError(
-                Phrase("Give a reason for changing '{name}' in a test that has ended.", name=replaced[0])
+                Phrase("Give a reason for changing '{name}' in a test that has ended.", name=replaced[0]).at(
+                    None, "reason"
+                )
             )
         return asked.replacing({name: self.fields[name] for name in replaced})
 

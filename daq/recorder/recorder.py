@@ -288,10 +288,10 @@ class Recorder:
         self._report_at = uptime() + _REPORT_EVERY_S
         if not stopped:
             lag = self._storage.lag_trouble() if UNSAVED not in self._troubles else None
-            own = self._troubles | self._news | ({"behind": lag} if lag else {}) | self._capacity.troubles()
+            own = self._troubles | ({"behind": lag} if lag else {}) | self._capacity.troubles()
             own |= self._sleep_risk
             self._alarms.update(
-                self.bench.troubles() | self._housekeeping.troubles | self._notices.troubles | own
+                self.bench.troubles() | self._housekeeping.troubles | self._notices.troubles | own, self._news
             )
             self._news = {}
         station = self.ports.station

@@ -186,6 +186,8 @@ alarms = Table(
     Column("acknowledged_by", Text),
     # The text as JSON, with its template and its values. Null before format 3.
     Column("phrase", Text),
+    # When its cause was seen to end. Null before format 3.
+    Column("over_utc_us", WHOLE),
 )
 
 # Where each tin has been weighed. The tare itself is read from that test's log, so an undo holds here too.

@@ -149,6 +149,40 @@ def report_forecast(tests=TESTS):
         )
 
 
+def forecast_ranges(step, schedule_s, random):
+    """Yield the range on the screen, in seconds from the load, at times spread evenly on a log scale."""
+    dial_mm = (step.settlement_at(schedule_s) + random.normal(0, 0.0005, len(schedule_s))).round(3)
+    direction = step.settlement_mm[-1] - step.settlement_mm[0]
+    for count in np.unique(np.searchsorted(schedule_s, np.geomspace(60, 86_400, 22), side="right")):
+        now_s = schedule_s[count - 1]
+        forecast = forecast_primary(schedule_s[:count] / 60, dial_mm[:count], direction)
+        if forecast and now_s < 60 * forecast.end_of_primary_min:
+            soonest_s, latest_s = 60 * np.array(forecast.range_min(now_s / 60))
+            if np.isfinite(latest_s):
+                yield max(now_s, soonest_s), latest_s
+        elif forecast and now_s > step.end_of_primary_s:
+            return
+
+
+def report_ranges(tests=TESTS):
+    row("Soil", "Ranges", "Held the truth", "Truth was sooner", "Truth was later", "Latest over earliest")
+    for family in records.FAMILIES:
+        random = np.random.default_rng(3)
+        steps = [step for seed in range(tests) for step in trial(family, seed).steps]
+        truth_s, soonest_s, latest_s = np.transpose(
+            [
+                (step.end_of_primary_s, *ends)
+                for step in steps
+                for schedule_s in (LOGGED_S, HAND_S)
+                if step.end_of_primary_s > 0
+                for ends in forecast_ranges(step, schedule_s, random)
+            ]
+        )
+        sooner, later = truth_s < soonest_s, truth_s > latest_s
+        width = f"{np.median(latest_s / soonest_s):.1f}"
+        row(family, str(len(truth_s)), percent(~sooner & ~later), percent(sooner), percent(later), width)
+
+
 def report_curves(tests=TESTS):
     row("Record", "Cc declined", "Error of Cc", "pc declined", "Error of pc", "Tests with a doubt")
     for name, (family, write) in CURVES.items():
@@ -168,6 +202,6 @@ def report_curves(tests=TESTS):
 
 
 if __name__ == "__main__":
-    for report in (report_cv, report_methods, report_forecast, report_curves):
+    for report in (report_cv, report_methods, report_forecast, report_ranges, report_curves):
         report()
         print()

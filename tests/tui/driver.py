@@ -10,8 +10,10 @@ from textual.message import Message
 from daq.access.client import Client
 from daq.core.clock import uptime
 from tui.app import SoilbenchApp
+from tui.input_queue import SAME_PRESS_S
 from tui.launcher import Launcher
 from tui.messages import Navigate
+from tui.typing_guard import WAIT_S
 
 
 def app_for(lab):
@@ -32,13 +34,15 @@ class User:
     def __init__(self, pilot, lab=None):
         self.pilot, self.app, self.lab = pilot, pilot.app, lab
         self.guard, self._skips_pauses = self.app.session.input.guard, True
-        self.guard.wait_s = lambda: 0.02
+        self.app.session.input.wait_s, self.app.session.input.same_press_s = 0.02, 0.0
         self._typed_until_s = 0.0
+        # The keys that have been pressed. A word or a number that is typed counts as one.
+        self.count = 0
         self.app.session.person = self.app.session.person or "Ada"
 
     def in_real_time(self):
         self._skips_pauses = False
-        del self.guard.wait_s
+        self.app.session.input.wait_s, self.app.session.input.same_press_s = WAIT_S, SAME_PRESS_S
 
     @property
     def screen(self):
@@ -61,11 +65,16 @@ class User:
         await self.until(lambda: any(words in note.message for note in self.app._notifications), words)
 
     async def press(self, *keys):
-        """In one burst, as over a slow link."""
+        """In one burst, as over a slow link. A y is pressed twice if the question on show asks for that."""
+        if keys[:1] == ("y",) and self._skips_pauses and getattr(self.app.screen, "presses_needed", 1) == 2:
+            self.count += 1
+            await self._send(_key_event("y"))
+        self.count += len(keys)
         await self._send(*(_key_event(key) for key in keys))
 
     async def type(self, text):
         """As fast as a gauge that acts as a keyboard. A line break is Enter."""
+        self.count += len(text.split()) + text.count("\n") - len(text)
         await self.press(*("enter" if letter == "\n" else letter for letter in text))
 
     async def type_at(self, text, gaps_s):
@@ -124,7 +133,7 @@ class User:
     async def go_to(self, name):
         await self.until(lambda: name in getattr(self.app.screen, "rows", ()), name)
         await self.until(lambda: self.app.screen.is_mounted)
-        self.app.screen.set_focus(self.app.screen.rows[name].box)
+        self.app.screen.go_to(name)
 
     async def wait(self, seconds):
         await asyncio.to_thread(self.lab.wait, seconds)

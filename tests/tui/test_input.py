@@ -142,6 +142,8 @@ def test_a_mass_that_settles_late_does_not_move_what_is_being_typed(lab, monkeyp
         settled.set_result(40.0)
         await user.until(lambda: cells(lab, test))
         await user.type("5\n")
+        await user.sees("meanwhile?")
+        await user.press("y")
         await user.until(lambda: len(cells(lab, test)) == 2)
 
     drive_lab(lab, script)

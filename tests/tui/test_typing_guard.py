@@ -1,4 +1,4 @@
-"""Words typed outside a box, or pasted, never end a test or touch a time zero."""
+"""Words typed outside a box, or pasted, never end a test or undo a step."""
 
 from collections import deque
 from random import Random
@@ -13,8 +13,8 @@ from tui.screens.bench import BenchScreen
 from tui.typing_guard import TypingGuard
 
 HARMLESS = (stored.Note, stored.FieldsEntered, stored.Planned, stored.Bookkeeping, stored.ZeroFound)
-# One of these is a single letter, so it acts if the next letter is slow to come. None is a time zero.
-SINGLE_LETTERS = (stored.Armed, stored.Zeroed, stored.Reseating, stored.Reseated)
+# Each of these has a single key, so it acts if the next character is slow to come. It can be undone.
+SINGLE_KEYS = (stored.Armed, stored.Zeroed, stored.Reseating, stored.Reseated, stored.Timed)
 
 
 def start(lab, rig):
@@ -58,7 +58,7 @@ def type_notes(lab, rig, notes, chance):
                 await back_to_the_bench(user)
                 await user.open_test(test)
             await user.type_at(text, [chance.uniform(*prose.SPEEDS[speed]) for _ in text])
-            allowed = HARMLESS if speed in ("paste", "brisk") else (*HARMLESS, *SINGLE_LETTERS)
+            allowed = HARMLESS if speed in ("paste", "brisk") else (*HARMLESS, *SINGLE_KEYS)
             done = [event.type for event in lab.log(test).events[before:] if not isinstance(event, allowed)]
             assert not done, f"{text!r}, {speed}"
 
@@ -71,10 +71,10 @@ def seeded_notes(chance, count):
     ]
 
 
-def test_no_note_ends_a_test_or_marks_a_load(lab):
+def test_no_note_ends_a_test_and_no_brisk_one_marks_a_load(lab):
     chance = Random(0)
     known = [(text, "slow", False) for text in prose.TRAPS[:4]]
-    pasted = [(text, "paste", False) for text in ("fy", "f\ny", " clay", "  ", "a ")]
+    pasted = [(text, "paste", False) for text in ("fyy", "f\ny", " clay", "  ", "a ")]
     type_notes(lab, "oed-1", [*pasted, *known, *seeded_notes(chance, 3)], chance)
 
 
@@ -91,15 +91,36 @@ def test_no_seeded_note_does_harm_on_any_live_screen(lab, rig):
     type_notes(lab, rig, seeded_notes(chance, 8), chance)
 
 
-def test_keys_work_again_after_a_pause_which_is_longer_for_a_slow_typist():
-    for gap_s, pause_s in ((0.2, 3.0), (2.0, 6.0), (4.0, 10.0)):
+def test_keys_work_again_after_a_pause_of_five_seconds():
+    for gap_s in (0.2, 4.5):
         guard = TypingGuard()
         for count, letter in enumerate("soft"):
             if not guard.takes(letter, count * gap_s):
                 guard.was_no_key(letter)
-        assert guard.text.endswith("oft")
-        assert guard.is_typing(3 * gap_s + pause_s - 0.1)
-        assert not guard.takes(" ", 3 * gap_s + pause_s + 0.1)
+        assert guard.text == "soft"
+        assert guard.is_typing(3 * gap_s + 4.9)
+        assert not guard.takes(" ", 3 * gap_s + 5.1)
+
+
+def test_the_second_y_finishes_a_test_and_the_key_after_it_is_not_lost(lab):
+    test = start(lab, "oed-1")
+
+    async def script(user):
+        await user.open_test(test)
+        user.in_real_time()
+        # With a wait of an hour, only an answer that does not wait can be seen to act.
+        user.app.session.input.wait_s = 3600
+        await user.press("f")
+        await user.sees("y y Yes")
+        await user.press("y")
+        await user.sees("Press y once more")
+        assert lab.procedure(test).status == "open"
+        await user.press("y", "7")
+        await user.sees("masses and details")
+        assert user.app.screen.focused_row().text == "7"
+
+    drive_lab(lab, script)
+    assert lab.procedure(test).status == "finished"
 
 
 def test_a_gauge_may_type_its_unit_but_words_after_a_number_are_no_reading(lab):

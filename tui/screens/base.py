@@ -15,9 +15,10 @@ from analysis.phrase import Phrase
 from daq.core.clock import uptime
 from daq.core.live import Live
 from tui.demo.tour import tip
-from tui.input_queue import is_held
+from tui.input_queue import SAME_PRESS_S, is_held
 from tui.jobs import run_job
 from tui.session import Session
+from tui.text.bench import due_line
 from tui.text.plain import literal, printable
 from tui.widgets.keys import WrappingFooter, key, lower_case
 from tui.widgets.lines import Lines
@@ -59,10 +60,13 @@ class BaseScreen(Screen[Returned], inherit_bindings=False):
         background: $error-darken-2; color: white; text-style: bold; display: none;
         height: auto; max-height: 3;
     }
+    BaseScreen > #alarms.prompt { background: $panel; color: $warning; text-style: none; }
     """
     AUTO_FOCUS: ClassVar[str | None] = "Table, Pages"
     # Whether a character that is no key here begins typing, after which keys are text.
     guards_typing = True
+    # Whether the line of alarms, when there are none, says what is due on the other rigs.
+    shows_due = True
     redraw_every_s = 0.0
     drawn_at = 0.0
 
@@ -104,9 +108,9 @@ class BaseScreen(Screen[Returned], inherit_bindings=False):
         """The test to which stray typing is offered as a note."""
         return getattr(self, "test_id", None)
 
-    async def is_meant(self, label: str) -> bool:
+    async def is_meant(self, same_press_s: float = SAME_PRESS_S) -> bool:
         """For a job that acts on a test at one key. It waits, to see that the key begins no word or paste."""
-        meant = await self.session.input.is_meant(self.app, label)
+        meant = await self.session.input.is_meant(self.app, same_press_s)
         self._free_at = uptime()
         self.redraw()
         return meant
@@ -163,7 +167,8 @@ class BaseScreen(Screen[Returned], inherit_bindings=False):
 
     @on(events.Click, "#alarms")
     async def _open_alarms(self) -> None:
-        await self.run_action("app.alarms")
+        if self.session.banner():
+            await self.run_action("app.alarms")
 
     def action_back(self) -> None:
         self.close()
@@ -211,13 +216,16 @@ class BaseScreen(Screen[Returned], inherit_bindings=False):
         if not (self.is_mounted and self in self.app.screen_stack and self.app.is_running):
             return
         self.drawn_at = uptime()
-        busy = is_held(self.app) and not self.session.input.pending
+        busy = is_held(self.app)
         self._free_at = self._free_at if busy else self.drawn_at
         self.show_live(self.session.live)
         working = self.drawn_at - self._free_at > _SAY_WORKING_AFTER_S
         heading = literal(Phrase("Working…"), "bold yellow") if working else self.heading()
         self.lines("title").show(self._with_person(heading))
         alarms, banner = self.lines("alarms"), self.session.banner()
+        alarms.set_class(not banner, "prompt")
+        if not banner and self.shows_due:
+            banner = due_line(self.session.live, getattr(self, "test_id", None))
         alarms.display = bool(banner)
         # An alarm is whole on its own screen. Why the recorder will not start is said nowhere else.
         alarms.set_class(self.session.live is None, "wrap")

@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import TYPE_CHECKING, ClassVar
 
 from rich.text import Text
@@ -10,6 +11,7 @@ from textual.containers import Horizontal
 
 from analysis.phrase import Phrase, joined
 from daq.core.clock import uptime
+from daq.core.errors import InputError
 from daq.core.live import Live, LiveRig
 from daq.core.times import duration_text
 from daq.core.wording import current, say
@@ -18,19 +20,24 @@ from tui.messages import Destination, Navigate
 from tui.screens.base import BaseScreen
 from tui.session import Session
 from tui.text.bench import action_text, countdown, link_text, rig_channels, rig_link, rig_value
+from tui.text.oven import oven_line
 from tui.text.plain import literal, marked, simulated_mark
 from tui.widgets.keys import key
 from tui.widgets.lines import Lines, Plot
 from tui.widgets.table import Cell, Column, Table
 
 if TYPE_CHECKING:
+    from daq.access.oven import Oven
     from daq.core.figure import Figure
     from daq.core.log import TestLog
 
 _PLOT_ROWS = 8
 _SURELY_SCANNED = 6
 # The columns that are shown whole.
-_RIG, _STAGE, _VALUE = 0, 2, 4
+_RIG, _STAGE, _VALUE, _NEXT = 0, 2, 4, 6
+# The columns that give way, in this order, when what is due next would be cut.
+_LINK, _ELAPSED = 5, 3
+_OVEN_EVERY_S = 3.0
 _PREVIEW_EVERY_S = 1.0
 
 
@@ -44,6 +51,7 @@ class BenchScreen(BaseScreen[None]):
     DEFAULT_CSS = """
     BenchScreen Horizontal { height: 1fr; }
     BenchScreen #detail { background: $boost; }
+    BenchScreen #oven { display: none; }
     BenchScreen #queue { width: 30%; min-width: 28; max-width: 50; height: 1fr; }
     """
     BINDINGS: ClassVar = [
@@ -51,6 +59,7 @@ class BenchScreen(BaseScreen[None]):
         key("enter", "go('start')", "Start a test"),
         key("d", "next_due", "Next due"),
         key("w", "go('index')", "Index test"),
+        key("o", "go('oven')", "Oven", "The oven: weigh the tins of all open tests"),
         key("c", "go('calculation')", "Calculate", "A calculation: one of the course book's sums"),
         key("j", "go('schedule')", "Jobs", "The schedule: the tests that clients have asked for"),
         key("t", "go('tin')", "Find tin"),
@@ -64,7 +73,7 @@ class BenchScreen(BaseScreen[None]):
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self.table = Table(
+        self._columns = [
             Column(Phrase("Rig"), 3, widest=14),
             Column(Phrase("Sample"), 8, stretch=1, widest=28),
             Column(Phrase("Stage"), 13, stretch=1, widest=18),
@@ -72,7 +81,9 @@ class BenchScreen(BaseScreen[None]):
             Column(Phrase("Value"), 9, right=True, widest=12),
             Column(Phrase("Link"), 5),
             Column(Phrase("Next"), 18, stretch=8),
-        )
+        ]
+        self.table = Table(*self._columns)
+        self._oven: Oven | None = None
         self._plots = [Plot(), Plot()]
         self._foot = Horizontal(*self._plots, Lines(id="queue"))
         self._rigs: list[LiveRig] = []
@@ -90,10 +101,29 @@ class BenchScreen(BaseScreen[None]):
     def body(self) -> ComposeResult:
         yield self.table
         yield Lines(id="detail")
+        yield Lines(id="oven")
         yield self._foot
 
     def on_mount(self) -> None:
         run_job(self, self._keep_previewing)
+        run_job(self, self._keep_looking_in_oven)
+
+    async def _keep_looking_in_oven(self) -> None:
+        due = 0.0
+        while True:
+            await asyncio.sleep(0.3)
+            if not self.is_active or self.session.needs_set_up:
+                due = 0.0
+            elif uptime() >= due:
+                # The banner tells of a locked database.
+                with suppress(InputError):
+                    self._oven = await asyncio.to_thread(self._look_in_oven)
+                due = uptime() + _OVEN_EVERY_S
+
+    def _look_in_oven(self) -> "Oven":
+        from daq.access.oven import look_in_oven
+
+        return look_in_oven(self.session.client, self._oven)
 
     @property
     def _rig(self) -> LiveRig | None:
@@ -138,20 +168,39 @@ class BenchScreen(BaseScreen[None]):
         last = live or self.session.last_live
         self._rigs = last["rigs"] if last else []
         rows = [self._row(live, rig) for rig in self._rigs]
-        # They only widen, so that the table does not jump as values change.
-        columns = list(self.table.headings)
-        running = [row for row, rig in zip(rows, self._rigs, strict=True) if rig["test"]]
-        for index, measured in ((_RIG, rows), (_STAGE, running), (_VALUE, rows)):
-            columns[index] = columns[index].holding(row[index] for row in measured)
-        self.table.headings = columns
-        self.table.show(rows)
-        room = self.app.size.height - 5 - len(self._rigs) >= _PLOT_ROWS - 1
+        self._show_rows(rows)
+        oven = oven_line(self._oven) if self._oven else Text()
+        self.lines("oven").display = bool(oven)
+        self.lines("oven").show(oven)
+        room = self.app.size.height - 5 - bool(oven) - len(self._rigs) >= _PLOT_ROWS - 1
+        # With room, the list of what is due says it all.
+        self.shows_due = not room
         self.table.styles.height = len(self._rigs) + 1 if room else "1fr"
         self._foot.display = room
         self._plots[1].display = self.app.size.width >= 150
         self.lines("detail").show(self._detail(live))
         if room:
             self.lines("queue").show(literal(Phrase("Due next"), "bold"), *(self._queue() if live else ()))
+
+    def _show_rows(self, rows: list[list[Cell]]) -> None:
+        # The columns only widen, so that the table does not jump as values change.
+        columns = self._columns
+        running = [row for row, rig in zip(rows, self._rigs, strict=True) if rig["test"]]
+        for index, measured in ((_RIG, rows), (_STAGE, running), (_VALUE, rows)):
+            columns[index] = columns[index].holding(row[index] for row in measured)
+        tests = [rig["test"] for rig in self._rigs if rig["test"]]
+        timed = [action_text(t["next_action"], t["due_in_s"]) for t in tests if t["due_in_s"] is not None]
+        columns[_NEXT] = columns[_NEXT].holding(timed)
+        shown = list(range(len(columns)))
+        for spare in (_LINK, _ELAPSED):
+            needed = sum(max(columns[i].width, literal(columns[i].title).cell_len) + 1 for i in shown)
+            if needed >= self.app.size.width:
+                shown.remove(spare)
+        if _LINK not in shown and (live := self.session.live):
+            for row, rig in zip(rows, self._rigs, strict=True):
+                row[_VALUE] = row[_VALUE] if rig_link(live, rig) in ("ok", "typed") else row[_LINK]
+        self.table.headings = [columns[index] for index in shown]
+        self.table.show([[row[index] for index in shown] for row in rows])
 
     def _row(self, live: Live | None, rig: LiveRig) -> list[Cell]:
         test = rig["test"]

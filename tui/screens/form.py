@@ -1,7 +1,8 @@
 """A form, made from declared entries."""
 
-from collections.abc import Awaitable, Callable, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Awaitable, Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import groupby
 from typing import Any, ClassVar
 
 from rich.text import Text
@@ -32,11 +33,25 @@ from tui.widgets.entry_row import EntryRow
 from tui.widgets.keys import key
 from tui.widgets.lines import Lines, Scroll
 
-__all__ = ["Filled", "FormScreen", "Values"]
+__all__ = ["Filled", "FormLayout", "FormScreen", "Values"]
 
 # What is offered depends on these.
 _PLACING = (*KEY_FIELDS, "specimen depth", "split sieve")
 _SAVE = Phrase("Save")
+
+
+@dataclass(frozen=True)
+class FormLayout:
+    """How a long form is arranged. It knows entries by their names."""
+
+    # The heading of each entry's group.
+    groups: Mapping[str, str] = field(default_factory=dict)
+    # These are hidden until they are asked for. Their values count all the same.
+    folded: Collection[str] = ()
+    # These take the place of the entries' own hints.
+    hints: Mapping[str, str] = field(default_factory=dict)
+    # The last entry stays in view below the rest.
+    pins_last: bool = False
 
 
 class FormScreen(BaseScreen[Any]):
@@ -51,12 +66,14 @@ class FormScreen(BaseScreen[Any]):
     )
     DEFAULT_CSS = """
     FormScreen #question { height: auto; min-height: 2; color: $warning; }
+    FormScreen .group { color: $accent; text-style: bold; }
     FormScreen #message { height: 3; }
     """
     AUTO_FOCUS = "Input, Choice"
     BINDINGS: ClassVar = [
         key("enter", "next_or_save", "Next", priority=True),
         key("ctrl+s", "save", "Save"),
+        key("f6", "unfold", "More boxes"),
         key("f2", "weigh", "Weigh"),
         *BALANCE_KEYS,
         key("f3", "take_offer", "Take it"),
@@ -81,6 +98,7 @@ class FormScreen(BaseScreen[Any]):
         find_offers: Callable[[Values], Awaitable[Mapping[str, Offer]]] | None = None,
         grave: bool = False,
         begin_at: str | None = None,
+        layout: FormLayout | None = None,
     ) -> None:
         super().__init__(session)
         self.title, self._verb, self._question, self._grave = title, verb, question, grave
@@ -89,7 +107,11 @@ class FormScreen(BaseScreen[Any]):
         self._submit, self._find_offers = submit, find_offers
         if any(entry.person for entry in entries) and (names := listed_names(session.station())):
             entries = [replace(e, choices=names, text=False) if e.person else e for e in entries]
-        self.rows = {entry.name: EntryRow(entry, (values or {}).get(entry.name)) for entry in entries}
+        self._form_layout = layout = layout or FormLayout()
+        self.rows = {
+            e.name: EntryRow(e, (values or {}).get(e.name), layout.hints.get(e.name, "")) for e in entries
+        }
+        self._folded = self.rows.keys() & layout.folded
         self._offers: Mapping[str, Offer] = {}
         self._taken: dict[str, tuple[float, str]] = {}
         self._message = Text()
@@ -100,15 +122,41 @@ class FormScreen(BaseScreen[Any]):
     def body(self) -> ComposeResult:
         if self._question:
             yield Lines(literal(self._question), id="question", classes="wrap")
-        yield Scroll(*self.rows.values())
+        parts: list[Widget] = []
+        for group, names in groupby(self.rows, self._form_layout.groups.get):
+            rows = [self.rows[name] for name in names]
+            for row in (each for each in rows if each.entry.name in self._folded):
+                row.display = False
+            if group:
+                parts.append(Lines(literal(group), classes="group"))
+                parts[-1].display = any(row.display for row in rows)
+            parts += rows
+        pinned = [parts.pop()] if self._form_layout.pins_last else []
+        yield Scroll(*parts)
+        yield from pinned
         if any(row.entry.weighed for row in self.rows.values()):
             yield Lines(id="balance")
         yield Lines(id="message", classes="wrap")
 
     def on_mount(self) -> None:
-        if row := self.rows.get(self._begin_at or ""):
-            self.set_focus(row.box)
+        if self._begin_at in self.rows:
+            self.go_to(self._begin_at)
         run_job(self, self._look_for_offers)
+
+    def go_to(self, name: str) -> None:
+        """Put the cursor in that entry's box, and unfold it if need be."""
+        if name in self._folded:
+            self._unfold()
+            self.call_after_refresh(self.rows[name].scroll_visible, animate=False)
+        self.set_focus(self.rows[name].box)
+
+    def action_unfold(self) -> None:
+        self.go_to(next(name for name in self.rows if name in self._folded))
+
+    def _unfold(self) -> None:
+        for part in (*(self.rows[name] for name in self._folded), *self.query(".group")):
+            part.display = True
+        self._folded = set()
 
     def available(self) -> dict[str, object]:
         row = self.focused_row()
@@ -116,6 +164,7 @@ class FormScreen(BaseScreen[Any]):
         return {
             # An open list has the focus, and Enter chooses from it.
             "next_or_save": row is not None,
+            "unfold": self._folded,
             "weigh": on_a_mass,
             "balance": on_a_mass,
             "take_offer": row and row.entry.name in self._offers,
@@ -161,7 +210,9 @@ class FormScreen(BaseScreen[Any]):
             self._take(row, offer.value, offer.origin)
 
     def _on_last_row(self) -> bool:
-        return self.focused_row() is next(reversed(self.rows.values()))
+        return self.focused_row() is next(
+            row for name, row in reversed(self.rows.items()) if name not in self._folded
+        )
 
     def all_rows(self) -> list[EntryRow]:
         return list(self.rows.values())
@@ -219,7 +270,7 @@ class FormScreen(BaseScreen[Any]):
         filled = Filled({})
         for name, row in self.rows.items():
             try:
-                filled.values[name] = row.read() if row.display else None
+                filled.values[name] = row.read() if row.display or name in self._folded else None
             except InputError:
                 self._go_to_fault(row)
                 raise
@@ -232,6 +283,8 @@ class FormScreen(BaseScreen[Any]):
     def _go_to_fault(self, row: EntryRow) -> None:
         if self.focused is not row.box:
             self._left_for_a_fault = self.focused
+            if row.entry.name in self._folded:
+                self.go_to(row.entry.name)
             self.set_focus(row.box)
 
     async def _save(self) -> None:

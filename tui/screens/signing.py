@@ -36,6 +36,8 @@ from tui.widgets.table import Cell, Column, Table
 
 _NAME = Entry("name", text=True, required=True, hint="It is recorded, not authenticated")
 _MOST_LISTED = 7
+# Each press leads on by a page, but a key that is held down does not.
+_KEY_REPEATS_S = 0.1
 
 
 @dataclass
@@ -194,7 +196,7 @@ class SigningScreen(BaseScreen[None]):
     async def action_sign(self, role: SignerRole) -> None:
         label = Phrase("Sign as checked") if role == "checked" else Phrase("Approve")
         # Or a word that begins with this letter would pass for reading.
-        if not await self.is_meant(label):
+        if not await self.is_meant(_KEY_REPEATS_S):
             return
         if not self._is_loaded:
             raise InputError(Phrase("The tests are still being read. Try again in a moment."))

@@ -311,7 +311,7 @@ class StoredTestScreen(BaseScreen[None]):
                 await self.after_step(action.event)
             return
         seen = self._state()
-        if await (ask(Confirm(action.question)) if action.question else self.is_meant(action.label)):
+        if await (ask(Confirm(action.question)) if action.question else self.is_meant()):
             # The log is followed during the wait, and an armed dial may have marked the load by now.
             if self._state() != seen:
                 raise InputError(Phrase("Not done: the test has just changed. Look, then try again."))

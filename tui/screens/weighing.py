@@ -20,7 +20,7 @@ from daq.core.events import CellsEntered, Event
 from daq.core.kind import Entry
 from daq.core.live import Live
 from daq.core.record import Record, Value
-from daq.core.wording import say
+from daq.core.wording import current, say
 from tui.input_queue import ask
 from tui.jobs import run_job
 from tui.result_view import ResultView
@@ -36,7 +36,7 @@ from tui.screens.dialogs import Confirm
 from tui.screens.stored_test import EDIT_KEYS, LEAVING_KEYS, STEP_KEYS, TYPING_KEYS, StoredTestScreen
 from tui.screens.timeline.answering import QUESTION_KEY, QuestionBar, answer_questions
 from tui.session import Session
-from tui.text.entries import entry_heading, entry_text, read_entry
+from tui.text.entries import decimals_of, entry_heading, entry_text, read_entry
 from tui.text.plain import literal
 from tui.text.results import headline
 from tui.widgets.keys import key
@@ -45,6 +45,7 @@ from tui.widgets.table import Cell, Column, Table
 
 _MOST_ROWS = 2000
 _NARROWEST = 8
+_WATER_CONTENT = "water content"
 
 
 class WeighingScreen(StoredTestScreen):
@@ -101,7 +102,22 @@ class WeighingScreen(StoredTestScreen):
     @property
     def _entry(self) -> Entry | None:
         editable = self.procedure and self.procedure.status == "open" and self._entries
-        return self._entries[self.table.cursor_column] if editable else None
+        return self._entries[self._column] if editable else None
+
+    @property
+    def _column(self) -> int:
+        return min(self.table.cursor_column, len(self._entries) - 1)
+
+    @property
+    def _adds_water_content(self) -> bool:
+        """Return whether the tins' water contents need a column of their own, after the table's."""
+        names = {entry.name for entry in self._entries}
+        return names.issuperset(tins.GROSS) and _WATER_CONTENT not in names
+
+    def cursor_moved(self) -> None:
+        if self._entries and self.table.cursor_column != self._column:
+            self.table.move_to(self.table.cursor_row, self._column)
+        super().cursor_moved()
 
     def available(self) -> dict[str, object]:
         entry, balance = self._entry, has_balance(self.session)
@@ -211,11 +227,11 @@ class WeighingScreen(StoredTestScreen):
         if weighed and tins.includes_tin(self._sheet, row, entry.name):
             self._pan.weighed(made, row, entry.name)
         if advance:
-            self._advance(row, entry)
+            self._advance(row, entry, typed=not weighed)
 
-    def _advance(self, row: int, entry: Entry) -> None:
+    def _advance(self, row: int, entry: Entry, typed: bool = True) -> None:
         assert self._sheet
-        self._go_to(next_cell(find_kind(self._sheet.table.kind), self._sheet.table, row, entry.name))
+        self._go_to(next_cell(find_kind(self._sheet.table.kind), self._sheet.table, row, entry.name, typed))
 
     async def undo(self, types: Sequence[type[Event]] | None = None) -> None:
         event = self.procedure.to_undo() if self.procedure else None
@@ -228,7 +244,7 @@ class WeighingScreen(StoredTestScreen):
             # A mass has settled meanwhile. What is being typed keeps its cell.
             return
         if cell[0] >= len(self.table.contents):
-            self.table.show([*self.table.contents, [""] * len(self._entries)])
+            self.table.show([*self.table.contents, [""] * len(self.table.headings)])
         self.table.move_to(cell[0], [entry.name for entry in self._entries].index(cell[1]))
         self.redraw()
 
@@ -254,11 +270,14 @@ class WeighingScreen(StoredTestScreen):
 
     def _set_columns(self, table: Record) -> None:
         headings = [entry_heading(self._as_held(entry)) for entry in self._entries]
-        needed = sum(max(_NARROWEST, len(heading)) + 1 for heading in headings)
+        water = ["w %"] * self._adds_water_content
+        needed = sum(max(_NARROWEST, len(heading)) + 1 for heading in headings + water)
         if needed > self.app.size.width and not table.units:
             # The line above the table still gives the unit of the cell in hand.
             headings = [say(entry.name) for entry in self._entries]
-        self.table.headings = [Column(text, max(_NARROWEST, len(text)), right=True) for text in headings]
+        self.table.headings = [
+            Column(text, max(_NARROWEST, len(text)), right=True) for text in headings + water
+        ]
 
     def view_changed(self, view: ResultView) -> None:
         self._plot.draw(next(iter(view.figures), None))
@@ -274,17 +293,28 @@ class WeighingScreen(StoredTestScreen):
         if (sheet := self._sheet) is None:
             return
         table, flags = sheet.table, self._flags()
+        rows = min(max(table.rows + (self._entry is not None), self.table.cursor_row + 1), _MOST_ROWS)
+        masses = (cell_value(table, row, e.name) for e in self._entries if e.weighed for row in range(rows))
+        decimals = min(4, max((decimals_of(mass) for mass in masses if isinstance(mass, float)), default=0))
+
+        def water(row: int) -> Cell:
+            water_pct = tins.water_content_pct(sheet, row)
+            return "" if water_pct is None else Text(current().number(f"{water_pct:.1f}"), "green")
 
         def cell(row: int, entry: Entry) -> Cell:
-            text = entry_text(self._as_held(entry), cell_value(table, row, entry.name))
+            text = entry_text(self._as_held(entry), cell_value(table, row, entry.name), decimals)
+            if entry.name == _WATER_CONTENT and not text and (worked_out := water(row)):
+                return worked_out
             text = say(text) if entry.choices else text
             if (row, entry.name) not in flags:
                 recalled = entry.name == tins.TARE and sheet.origin(row, tins.TARE) == tins.REMEMBERED
                 return Text(f"({text})", "cyan") if recalled else text or Text("·", "dim")
             return literal(f"! {text}", "bold red") if text else Text("?", "yellow")
 
-        rows = min(max(table.rows + (self._entry is not None), self.table.cursor_row + 1), _MOST_ROWS)
-        self.table.show([[cell(row, entry) for entry in self._entries] for row in range(rows)])
+        added = [water] * self._adds_water_content
+        self.table.show(
+            [[*(cell(row, e) for e in self._entries), *(each(row) for each in added)] for row in range(rows)]
+        )
 
     def show_live(self, live: Live | None) -> None:
         self.query_one(QuestionBar).follow(self)
@@ -311,7 +341,7 @@ class WeighingScreen(StoredTestScreen):
         warnings = [view.problem] if view else []
         if view and view.result:
             warnings = [*view.result["warnings"], *view.result.get("deviations", ())]
-        name = self._entries[self.table.cursor_column].name if self._entries else ""
+        name = self._entries[self._column].name if self._entries else ""
         here = self._flags().get((self.table.cursor_row, name))
         warnings.sort(key=lambda warning: warning != here)
         self.lines("warnings").show(

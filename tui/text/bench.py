@@ -103,3 +103,18 @@ def state_line(stage: str, stage_elapsed_s: float | None, values: Mapping[str, T
 def alarm_note(active: bool, acknowledged: bool) -> str:
     state = Phrase("acknowledged") if acknowledged else "" if active else Phrase("over")
     return f" ({say(state)})" if state else ""
+
+
+def due_line(live: Live | None, but: int | None = None) -> str:
+    """Return the step that fell due first, or nothing if none is due. The test `but` is left out."""
+    due = sorted(
+        (test["due_in_s"], rig["name"], test["next_action"])
+        for rig in (live["rigs"] if live else ())
+        if (test := rig["test"]) and test["id"] != but and test["due_in_s"] is not None
+        if test["due_in_s"] <= 0
+    )
+    if not due:
+        return ""
+    due_in_s, name, action = due[0]
+    first = Phrase("Due on {rig}: {action} ({when})", rig=name, action=action, when=countdown(due_in_s))
+    return Phrase("{first}, and {count} more", first=first, count=len(due) - 1) if due[1:] else first

@@ -12,6 +12,8 @@ from tui.text.plain import typed_form
 
 # A converted value is shown to this many figures, unless it is round.
 _FIGURES = 5
+# Heavier things go on a scale, whose digits are not known.
+_FINE_BALANCE_G = 1000
 
 
 def _shown(entry: Entry) -> ShownUnit:
@@ -26,12 +28,23 @@ def entry_heading(entry: Entry) -> str:
     return f"{say(entry.name)} ({entry_unit(entry)})" if entry.unit else say(entry.name)
 
 
-def entry_text(entry: Entry, value: Value | None) -> str:
-    """A stored value, as it would be typed under `entry_heading`."""
+def entry_text(entry: Entry, value: Value | None, decimals: int = 0) -> str:
+    """Return a stored value as it would be typed under `entry_heading`.
+
+    A small mass keeps the zeros that a balance shows, to two places or to `decimals`.
+    """
     factor = _shown(entry).factor
-    if value is None or isinstance(value, str) or factor == 1:
+    if value is None or isinstance(value, str):
         return typed_form(value)
-    return converted_text(value * factor, _FIGURES)
+    if factor != 1:
+        return converted_text(value * factor, _FIGURES)
+    if entry.weighed and entry.unit == "g" and abs(value) < _FINE_BALANCE_G:
+        return f"{value:.{max(2, decimals, decimals_of(value))}f}"
+    return typed_form(value)
+
+
+def decimals_of(value: float) -> int:
+    return len(f"{value:.9f}".rstrip("0").partition(".")[2])
 
 
 def read_entry(entry: Entry, text: str) -> Value | None:

@@ -17,7 +17,9 @@ def _correction(name: str, alias: str, hint: str) -> Entry:
 
 
 def _geometry(name: str, unit: str, alias: str, hint: str) -> Entry:
-    return Entry(name, unit, 0.01 if unit else -10, 500, aliases=(alias,), hint=f"measured: {hint}")
+    return Entry(
+        name, unit, 0.01 if unit else -10, 500, aliases=(alias,), hint=f"measured: {hint}", rare=True
+    )
 
 
 def _measures(record: Record, result: Result) -> m.Measurements:
@@ -37,6 +39,7 @@ KIND = Kind(
             choices=("152H", "151H", "measured", "sinker"),
             required=True,
             aliases=("hidrometre", "hidrometre tipi", "hydrometer type"),
+            kept="rig",
         ),
         *sedimentation.SPECIMEN,
         _correction("meniscus correction", "menisküs düzeltmesi", "Cm"),
@@ -44,8 +47,20 @@ KIND = Kind(
         _correction("dispersant correction", "dağıtıcı madde düzeltmesi", "Rc = R + Cm + Ct - this"),
         _correction("zero correction", "sıfır düzeltmesi", "or: Rc = R + Ct - this"),
         _correction("composite correction", "bileşik düzeltme", "or: Rc = R - this"),
-        Entry("blank readings", text=True, aliases=("şahit okumaları",), hint="or by C, as 18: 6.0; 24: 4.5"),
-        Entry("scale", choices=("g/L", "density"), aliases=("ölçek",), hint="measured: what the stem shows"),
+        Entry(
+            "blank readings",
+            text=True,
+            aliases=("şahit okumaları",),
+            hint="or by C, as 18: 6.0; 24: 4.5",
+            rare=True,
+        ),
+        Entry(
+            "scale",
+            choices=("g/L", "density"),
+            aliases=("ölçek",),
+            hint="measured: what the stem shows",
+            rare=True,
+        ),
         _geometry("upper mark", "", "üst çizgi", "a reading near the top of the stem"),
         _geometry("upper mark distance", "cm", "üst çizgi mesafesi", "from that mark to the bulb"),
         _geometry("lower mark", "", "alt çizgi", "a reading near the bulb"),

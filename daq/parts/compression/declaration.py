@@ -26,6 +26,7 @@ SPECIMEN_AND_GAUGES = (
         10,
         aliases=("saat katsayısı", "dial constant", "dial least count", "least count"),
         hint="for a dial read in div",
+        kept="rig",
     ),
     Entry(
         "ring factor",
@@ -33,6 +34,7 @@ SPECIMEN_AND_GAUGES = (
         1e-6,
         other_units=("N/mm",),
         aliases=("ring faktörü", "ring katsayısı", "ring constant", "proving ring constant"),
+        kept="rig",
     ),
     Entry(
         "ring deflection",
@@ -47,7 +49,9 @@ STRAIN_LIMIT = Entry(
     "strain limit", "%", 1, 50, default=15.0, aliases=("deformasyon sınırı",), hint="usually 15 or 20"
 )
 DESCRIPTION = (
-    Entry("seating correction", choices=("no", "yes"), default="no", aliases=("oturma düzeltmesi",)),
+    Entry(
+        "seating correction", choices=("no", "yes"), default="no", aliases=("oturma düzeltmesi",), rare=True
+    ),
     entries.CONDITION,
     entries.later(entries.LARGEST_GRAIN),
     Entry(

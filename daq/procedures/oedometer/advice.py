@@ -1,5 +1,6 @@
 """What an oedometer's readings under the present load suggest. Movements have compression positive."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -20,6 +21,7 @@ _CREEP_SHOWS = 1.5
 _HELD_WITHIN_MM = 0.005
 # Water may take this long to reach the middle of a specimen, so stillness until then says nothing.
 _RESTS_AFTER_S = 3600.0
+_HOURS_FROM_MIN = 240
 
 
 def oedometer_advice(
@@ -68,23 +70,32 @@ def _consolidation_advice(
         return Advice(Phrase("The end of primary consolidation cannot be forecast yet"))
     primary_s = forecast.end_of_primary_min * 60
     if since_s < primary_s:
-        return Advice(
-            Phrase(
-                "{degree:.0f} % consolidated; primary needs at least {left} more",
-                degree=forecast.degree_pct,
-                left=duration_text(primary_s - since_s),
-            )
-        )
+        soonest_min, latest_min = (end - since_s / 60 for end in forecast.range_min(float(time_min[-1])))
+        return Advice(_time_to_go(max(0.0, soonest_min), latest_min))
     if since_s < _CREEP_SHOWS * primary_s:
         left = duration_text(_CREEP_SHOWS * primary_s - since_s)
         return Advice(
-            Phrase("Primary consolidation seems over; hold {left} more, for the creep to show", left=left)
+            Phrase(
+                "Primary consolidation seems over; hold at least {left} more, for the creep to show",
+                left=left,
+            )
         )
     if next_kPa is None:
         return Advice(
             Phrase("Primary consolidation is over: the test may be finished"), Phrase("May finish now")
         )
     return Advice(Phrase("Primary consolidation is over: the next load may go on"), _may_go_on(next_kPa))
+
+
+def _time_to_go(soonest_min: float, latest_min: float) -> Phrase:
+    """Return how much longer primary consolidation will take. The range is rounded outwards."""
+    if math.isinf(latest_min):
+        return Phrase("Primary consolidation is under way; it is too soon to say for how long")
+    if latest_min > _HOURS_FROM_MIN:
+        low, high = math.floor(soonest_min / 6) / 10, math.ceil(latest_min / 6) / 10
+        return Phrase("Primary consolidation should end in {low:.1f} to {high:.1f} h", low=low, high=high)
+    low, high = math.floor(soonest_min), math.ceil(latest_min)
+    return Phrase("Primary consolidation should end in {low} to {high} min", low=low, high=high)
 
 
 def _lately_mm(time_min: Floats, mm: Floats) -> float:

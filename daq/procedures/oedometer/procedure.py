@@ -49,9 +49,13 @@ from daq.procedures.timeline import changing
 from daq.procedures.timetables import Burst, Every, Thinning, Timetable
 from daq.station.model import Station
 
-HOLD = Entry("hold", "h", 0.02, 24 * 60, required=True, default=24.0, hint="how long each load stays on")
-_LOADS = Entry("loads", text=True, hint="with spaces between, and the unit last; unloading too")
-_FLOOD_UNDER = Entry("flood under", "kPa", 0.01, 100_000, hint="one of the loads, to test collapse or swell")
+HOLD = Entry(
+    "hold", "h", 0.02, 24 * 60, required=True, default=24.0, hint="how long each load stays on", kept="job"
+)
+_LOADS = Entry("loads", text=True, hint="with spaces between, and the unit last; unloading too", kept="job")
+_FLOOD_UNDER = Entry(
+    "flood under", "kPa", 0.01, 100_000, hint="one of the loads, to test collapse or swell", rare=True
+)
 # No increment is this short, so a second "load is on" within it is a slip of the finger.
 _SHORTEST_INCREMENT_S = 60.0
 
@@ -84,7 +88,9 @@ class Oedometer(MarkedOedometer):
             raise InputError(Phrase("Loads: give at least one."))
         flood_kPa = typed.get(_FLOOD_UNDER.name)
         if flood_kPa and not any(math.isclose(flood_kPa, load, rel_tol=1e-3) for load in loads):
-            raise InputError(Phrase("Flood under: give one of the loads, or leave it blank."))
+            raise InputError(
+                Phrase("Flood under: give one of the loads, or leave it blank.").at(None, _FLOOD_UNDER.name)
+            )
         unit = loads_unit(typed["loads"], "kPa")
         return Plan(loads_kPa=tuple(loads), hold_h=typed["hold"], unit=unit, flood_kPa=flood_kPa)
 
@@ -93,9 +99,13 @@ class Oedometer(MarkedOedometer):
         if "ring and wet soil" in fields:
             if "ring mass" not in fields:
                 raise InputError(
-                    Phrase("Give the ring mass too: the specimen's own mass cannot be had without it.")
+                    Phrase("Give the ring mass too: the specimen's own mass cannot be had without it.").at(
+                        None, "ring mass"
+                    )
                 )
-            check_density(fields, float(fields["ring and wet soil"]) - float(fields["ring mass"]))
+            check_density(
+                fields, float(fields["ring and wet soil"]) - float(fields["ring mass"]), "ring and wet soil"
+            )
 
     def stage(self) -> str:
         if self.status != "open":

@@ -29,7 +29,8 @@ def waiting_prompt(loading: Loading, now_s: float, read_s: float | None) -> Prom
         return Prompt(Phrase("Add weight (b) as it swells"))
     if loading.floods_as_usual and now_s - start_s < 2 * _FLOOD_AT_S:
         return Prompt(Phrase("Flood the cell (d)"), start_s + _FLOOD_AT_S)
-    return Prompt(_next_step(loading), start_s + hold_s, overdue_s=start_s + 1.25 * hold_s)
+    # A load that stays on for longer harms nothing, so this never becomes an alarm.
+    return Prompt(_next_step(loading), start_s + hold_s)
 
 
 def _next_hand_reading(since_s: float, last_s: float, hold_s: float) -> float | None:

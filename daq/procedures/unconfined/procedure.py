@@ -74,7 +74,16 @@ class Unconfined(Press):
 
     @classmethod
     def plan_entries(cls, station: Station, rig: Rig) -> tuple[Entry, ...]:
-        step = Entry("reading step", "mm", 0.01, 5, True, 0.25, hint="the deformation between ring readings")
+        step = Entry(
+            "reading step",
+            "mm",
+            0.01,
+            5,
+            True,
+            0.25,
+            hint="the deformation between ring readings",
+            kept="rig",
+        )
         return (step,) if station.is_typed(rig.channels["load"]) else ()
 
     @classmethod

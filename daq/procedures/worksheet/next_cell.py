@@ -9,10 +9,17 @@ from daq.procedures.worksheet.procedure import cell_value
 # Tins are filled on one day and weighed dry on the next, so these are a round of their own.
 # Each has the cell which shows that it is waiting.
 _AFTER_THE_OVEN = {"dry": "wet", "dry volume": "wet", "bottle and residue": "bottle"}
+_TIN = ("tin number", "tin")
 
 
-def next_cell(kind: Kind, table: Record, row: int, after: str | None) -> tuple[int, str]:
-    """The blank cell to follow `after` in `row`; with None, the one to begin at."""
+def next_cell(
+    kind: Kind, table: Record, row: int, after: str | None, as_on_paper: bool = False
+) -> tuple[int, str]:
+    """Return the blank cell to follow `after` in `row`; with None, the one to begin at.
+
+    A sheet is typed `as_on_paper`, across each row. That ends once a row above is left waiting for the
+    oven, and it does not apply if the tins below have been listed beforehand.
+    """
     names = [entry.name for entry in kind.columns]
     dried = [name for name in names if name in _AFTER_THE_OVEN]
     waiting = [
@@ -21,8 +28,17 @@ def next_cell(kind: Kind, table: Record, row: int, after: str | None) -> tuple[i
         for name in dried
         if _filled(table, at, _AFTER_THE_OVEN[name]) and not _filled(table, at, name)
     ]
+    is_last = not any(_filled(table, row + 1, name) for name in names if name in _TIN)
+    if as_on_paper and is_last and after and waiting and waiting[0][0] == row:
+        following = names[names.index(after) + 1 :][:1] if after in names else []
+        if following and (row, following[0]) in waiting:
+            return row, following[0]
+    waiting = [cell for cell in waiting if cell != (row, after)]
+    is_skipped = after is not None and not _filled(table, row, after)
     if waiting and (after is None or after in dried):
-        return next((cell for cell in waiting if cell[0] >= row), waiting[0])
+        below = [cell for cell in waiting if cell[0] >= row]
+        if below or not is_skipped:
+            return (below or waiting)[0]
     start = names.index(after) if after in names else -1
     for at in range(row, table.rows + 1):
         for entry in _wanted(kind, table, at):

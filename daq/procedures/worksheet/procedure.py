@@ -2,7 +2,7 @@
 
 import base64
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -18,10 +18,11 @@ from daq.core.events import (
     Finished,
     PanEmptied,
     Reimported,
+    Reweighed,
     StartedWorksheet,
     TableCopy,
 )
-from daq.core.finding import findings_of
+from daq.core.finding import Finding, findings_of
 from daq.core.kind import Kind
 from daq.core.log import TestLog
 from daq.core.origins import Origin
@@ -30,6 +31,7 @@ from daq.kinds import find_kind
 from daq.procedures.actions import Action, Data, Moment, StartForm
 from daq.procedures.procedure import Procedure
 from daq.procedures.questions import Mend, Question
+from daq.procedures.worksheet.drying import Drying, dryings
 
 
 class Worksheet(Procedure):
@@ -37,7 +39,8 @@ class Worksheet(Procedure):
     undoable = (CellsEntered, FieldsEntered)
 
     def actions(self) -> list[Action]:
-        filling = [Action(CellsEntered, make=self._fill, off_rig=True), Action(PanEmptied, off_rig=True)]
+        filling = [Action(e, make=partial(self._fill, e), off_rig=True) for e in (CellsEntered, Reweighed)]
+        filling.append(Action(PanEmptied, off_rig=True))
         correcting = [Action(Reimported, off_rig=True)] if self.opening.file else []
         return [*(filling if self.status == "open" else []), *correcting, *super().actions()]
 
@@ -60,8 +63,8 @@ class Worksheet(Procedure):
         columns = self.table.columns if of_cells else {}
         return replace(of_fields, columns=columns, origins=of_fields.origins | of_cells)
 
-    def _fill(self, args: Data, moment: Moment) -> CellsEntered:
-        asked, table = CellsEntered.parse(args), self.table
+    def _fill(self, event: type[CellsEntered], args: Data, moment: Moment) -> CellsEntered:
+        asked, table = event.parse(args), self.table
         if (row := asked.row) > table.rows + 1:
             raise InputError(Phrase("The table has no row {row}. Fill the rows in order.", row=row + 1))
         if held := [name for name in asked.cells if name in table.units]:
@@ -103,7 +106,13 @@ class Worksheet(Procedure):
             if (cell := (event.row, event.name)) in self._latest and self._latest[cell].key == event.of
         }
 
-    def _table(self, log: TestLog) -> Record:
+    @cached_property
+    def dryings(self) -> dict[int, Drying]:
+        return dryings(self._entered)
+
+    @cached_property
+    def weighing_doubts(self) -> list[Finding]:
+        """Return the doubts that only the log can raise: a balance left tared, or a tin not yet dry."""
         doubts = tuple(
             Phrase(
                 "Row {row}, {name}: the balance read {empty:.2f} g once this was taken off, so it had been "
@@ -115,9 +124,12 @@ class Worksheet(Procedure):
             ).at(row, name)
             for (row, name), short_g in self.short_by_g.items()
         )
+        return findings_of("tare", doubts) + [each.doubt for each in self.dryings.values() if each.doubt]
+
+    def _table(self, log: TestLog) -> Record:
         return replace(
             self.table,
-            findings=(*findings_of("tare", doubts), *self.table.findings),
+            findings=(*self.weighing_doubts, *self.table.findings),
             answers=(*self.table.answers, *self.answers()),
         )
 

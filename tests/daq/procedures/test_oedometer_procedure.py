@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -89,7 +91,7 @@ def test_the_station_says_when_the_next_load_may_go_on(lab):
         lab.wait(seconds)
         said.append(lab.procedure(test).advice(lab.log(test), lab.elapsed_s(test)))
     assert [advice.call for advice in said] == ["", "", "May go to 200 kPa"]
-    assert "primary needs at least" in said[1].text
+    assert re.fullmatch(r"Primary consolidation should end in \d+ to \d+ min", said[1].text)
 
 
 def test_pressing_the_key_after_the_dial_has_triggered_does_not_begin_the_next_increment(lab):

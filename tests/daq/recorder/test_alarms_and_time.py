@@ -5,6 +5,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
+from daq.access.alarms import past_alarms
 from daq.access.client import Client
 from daq.access.upkeep import back_up, shared_folder_warning
 from daq.core.clock import SteppedClock
@@ -18,6 +19,7 @@ from daq.station.model import Backups
 from daq.store.opening import open_database
 from daq.store.spare import Spare
 from tests.lab import CYLINDER, OEDOMETER, open_lab
+from tui.text.bench import due_line
 
 
 def run_by_seconds(lab, seconds, step_s=20):
@@ -91,14 +93,39 @@ def test_a_balance_switched_to_another_unit_is_converted(lab):
     assert np.abs(steps_g - 0.44).max() < 0.3
 
 
-def test_an_alarm_stays_until_acknowledged_even_through_a_restart(tmp_path):
+def test_a_late_load_is_a_prompt_and_no_alarm(lab):
+    lab.keep_only("oed-1")
+    test = lab.start_oedometer(hold=0.1)
+    lab.load(test)
+    lab.wait(900)
+    assert lab.alarms() == []
+    assert due_line(lab.live()).startswith("Due on oed-1: Load 200 kPa (")
+    assert due_line(lab.live(), but=test) == ""
+
+
+def test_an_alarm_that_has_passed_clears_itself_and_is_in_the_history(tmp_path):
     with open_lab(tmp_path) as lab:
-        test = lab.start_oedometer(hold=0.1)
-        lab.load(test)
-        lab.wait(600)
+        test = lab.start_oedometer()
+        lab.do(test, "armed")
+        lab.wait(1000)
+        (text,) = lab.alarms()
         lab.do(test, "abandoned", reason="cracked")
+        assert lab.alarms() == []
+        (past,) = past_alarms(lab.client)
+        assert past.text == text
+        assert past.over_utc_s > past.raised_utc_s
+    with Recorder(lab.db, lab.station, SteppedClock()) as recorder:
+        recorder.tick()
+        assert lab.alarms() == []
+
+
+def test_news_of_a_loss_stays_through_a_restart_until_acknowledged(tmp_path):
+    with open_lab(tmp_path) as lab:
+        lab.bench.recorder._announce("lost", "Readings were lost")
+        lab.bench.recorder.tick()
+        lab.bench.recorder.tick()
         (alarm,) = lab.live()["alarms"]
-        assert (alarm["text"], alarm["active"]) == ("oed-1: overdue: Load 200 kPa", False)
+        assert (alarm["text"], alarm["active"]) == ("Readings were lost", False)
     lab.station.write_text("# No rigs")
     with Recorder(lab.db, lab.station, SteppedClock()) as recorder:
         recorder.tick()

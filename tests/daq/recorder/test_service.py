@@ -67,7 +67,7 @@ def test_a_refusal_to_stay_awake_is_an_alarm_until_sleep_is_switched_off(station
     station.run([sys.executable, "-c", hasty]).start_logging()
     assert "Access denied" in until(lambda: station.alarm("mask sleep.target"))["text"]
     state.write_text("masked")
-    until(lambda: (alarm := station.alarm("awake")) and not alarm["active"])
+    until(lambda: not station.alarm("awake"))
 
 
 def window_of(pid):

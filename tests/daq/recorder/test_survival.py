@@ -155,8 +155,6 @@ def test_unplugged_hung_and_babbling_instruments_come_back_and_trouble_no_other(
         with closing(sqlite3.connect(station.db)) as connection:
             faulty = connection.execute("SELECT DISTINCT test_id FROM faults JOIN streams ON id = stream_id")
             assert sorted(row[0] for row in faulty) == troubled
-        until(lambda: not any(alarm["active"] for alarm in station.alarms().values()))
-        assert soilbench("status", "--db", station.db, "--acknowledge").returncode == 1
         until(lambda: not station.alarms())
         assert soilbench("status", "--db", station.db).returncode == 0
 

@@ -8,7 +8,6 @@ from textual.app import ComposeResult
 
 from analysis.phrase import Phrase
 from daq.access.procedures import Mend, Procedure, Question, Worksheet, cell_value
-from daq.core.clock import uptime
 from daq.core.errors import InputError
 from daq.core.log import TestLog
 from daq.core.wording import say
@@ -118,9 +117,6 @@ class QuestionScreen(BaseScreen[ChosenMend]):
         return lines
 
     def on_mount(self) -> None:
-        # Or the time taken to read it would count as slow typing, and the answer would have to wait as long.
-        if not (guard := self.session.input.guard).is_typing(uptime()):
-            guard.end_run()
         run_job(self, self._work_out)
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
@@ -164,12 +160,12 @@ class QuestionScreen(BaseScreen[ChosenMend]):
     @job
     async def action_mend(self, index: int) -> None:
         mend = self._question.mends[index]
-        if await self.is_meant(mend.label):
+        if await self.is_meant():
             self.close(ChosenMend(mend))
 
     @job
     async def action_right(self) -> None:
-        if await self.is_meant(_RIGHT):
+        if await self.is_meant():
             self.close(ChosenMend())
 
     def action_timeline(self) -> None:

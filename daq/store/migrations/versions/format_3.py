@@ -26,6 +26,7 @@ def upgrade() -> None:
     op.add_column("samples", sa.Column("former_keys", sa.Text))
     op.add_column("ledger", sa.Column("home", sa.Text))
     op.add_column("alarms", sa.Column("phrase", sa.Text))
+    op.add_column("alarms", sa.Column("over_utc_us", WHOLE))
 
 
 def _shut_out_older_writers() -> None:
