@@ -38,6 +38,7 @@ SCREENS = {
     "calculations": ["c", ["Hangi hesap?"]],
     "phases": ["c", ["Hangi hesap?"], "enter", ["Doygun birim ağırlık (tf/m3)", "değer daha gerekir"]],
     "mohr-circle": ["c", ["Hangi hesap?"], "end", "enter", ["Düzlem açısı (°)", "alanı gerekir"]],
+    "oven": ["o", ["Çıkış zamanı", "B-7"]],
     "question-help": ["ctrl+q", ["Çıkılsın mı?"], "f1", ["Bir soru."]],
 }
 
@@ -65,4 +66,5 @@ def test_no_english_is_left(tmp_path):
     names = [*station.channels, *station.rigs, *station.instruments, station.lab.name]
     typed = " ".join([*names, str(lab.station), str(Path.cwd()), "Harbour Ada"])
     assert not {name: words for name, text in shown.items() if (words := english_in(text, typed))}
-    assert not [name for name, text in shown.items() if " kPa" in text]
+    # The start form remembers the last test's loads as they were typed.
+    assert not [name for name, text in shown.items() if " kPa" in text.replace("50 100 kPa", "")]

@@ -38,6 +38,7 @@ _RIG, _STAGE, _VALUE, _NEXT = 0, 2, 4, 6
 # The columns that give way, in this order, when what is due next would be cut.
 _LINK, _ELAPSED = 5, 3
 _OVEN_EVERY_S = 3.0
+_ROOM_FOR_BOTH = 120
 _PREVIEW_EVERY_S = 1.0
 
 
@@ -229,11 +230,9 @@ class BenchScreen(BaseScreen[None]):
         advice = self.session.advice_cache.advice.get(test["id"])
         action = action_text(test["next_action"], test["due_in_s"], test["lead_s"])
         if advice and advice.call and (test["due_in_s"] is None or test["due_in_s"] > 300):
-            action = Text.assemble(
-                literal(advice.call, "bold green"),
-                "; " * bool(test["due_in_s"]),
-                action if test["due_in_s"] else "",
-            )
+            # In a narrow window the call stands alone, since the rest would be cut.
+            both = test["due_in_s"] and self.app.size.width >= _ROOM_FOR_BOTH
+            action = Text.assemble(literal(advice.call, "bold green"), *(("; ", action) if both else ()))
         return [name, sample, stage, duration_text(test["stage_elapsed_s"]), value, link, action]
 
     def _detail(self, live: Live | None) -> Text:

@@ -36,6 +36,8 @@ def oven_line(oven: "Oven") -> Text:
 def tin_state(tin: "Tin", now_utc_s: float) -> Text:
     if (drying := tin.drying) is None:
         return literal(Phrase("not in yet"), "dim")
+    if tin.is_dry and tin.water_pct is None:
+        return literal(Phrase("check masses"), "bold red")
     if (due_utc_s := drying.due_utc_s) is None:
         return literal(Phrase("constant") if drying.is_constant else Phrase("dry"), "green")
     if due_utc_s <= now_utc_s:
