@@ -47,6 +47,11 @@ class GaugeMatching:
     def awaited(self) -> Place | None:
         return self._left[0] if self._left else None
 
+    @property
+    def unread(self) -> list[str]:
+        """The gauges that have given no value yet, so that a touch of one cannot be seen."""
+        return [name for name in self._unmatched if name not in self._latest_mm]
+
     def skip(self) -> None:
         del self._left[:1]
         self._rest_mm, self.moved = dict(self._latest_mm), []

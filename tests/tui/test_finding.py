@@ -102,7 +102,7 @@ def test_an_empty_station_is_set_up_in_under_80_keys(tmp_path, plug):
         await user.press("t")
         for rig, touched in enumerate(input_of_rig, start=1):
             await user.sees(f"Touch the gauge of rig-{rig}")
-            await user.sees(*(f"{mm:.3f} mm" for mm in dials_mm[:1]))
+            await user.sees("Wait: no value", gone=True)
             dials_mm[touched] += 1
             await user.sees(f"Touch the gauge of rig-{rig}", gone=True)
             dials_mm[touched] -= 1

@@ -119,6 +119,10 @@ class TouchScreen(BaseScreen[None]):
                     "{channels} have all moved. Touch only one, or start again.",
                     channels=", ".join(matching.moved),
                 )
+            elif matching.unread:
+                more = Phrase(
+                    "Wait: no value has come yet from {channels}.", channels=", ".join(matching.unread)
+                )
             elif not matching.moved:
                 more = Phrase("If nothing happens, see that the gauge is on and that its lead is plugged in.")
         self.lines("step").show(literal(step, "bold yellow"), literal(more))
