@@ -65,9 +65,16 @@ def ask_kind(port: str, kind: str) -> Steps:
         data, answering = yield from _ask_at(port, makes, progress)
         if data:
             heard = "text" if heard == "text" or as_text(data, None) else "noise"
+        # Several makes may read one reply. Those that then get no value are offered only if none does.
+        failed = []
         for name in answering:
-            yield from read_inputs(offer_of(port, name, settings))
+            for step in read_inputs(offer_of(port, name, settings)):
+                if isinstance(step, Offer) and isinstance(step.values[0][1], Fault):
+                    failed.append(step)
+                else:
+                    yield step
         if answering:
+            yield from failed if len(failed) == len(answering) else ()
             return
     yield Progress(lines[-1], heard, len(lines), len(lines))
 
@@ -90,7 +97,7 @@ def _ask_at(
             # A make that has a request of its own is not addressed just because it can read the reply.
             asked = [name for name in makes if requests[name] in sent]
             if answering := [name for name in asked if understood(makes[name], data)]:
-                return data, answering
+                return data, sorted(answering, key=lambda name: requests[name] != request)
             yield progress
     return data, []
 

@@ -151,7 +151,7 @@ def test_each_balance_is_found_by_asking_and_is_not_tared(make):
     with serve(balance) as server:
         values = read_by(offers_of(ask_kind(server.port, "balance")))
     assert values[make, 1] == 12.5
-    assert set(values.values()) <= {12.5, None}
+    assert set(values.values()) == {12.5}
     assert balance.display().digits == "12.50"
 
 

@@ -201,16 +201,16 @@ def test_rare_modbus_keys_are_folded_away_and_one_that_is_set_is_kept(lab):
         async def script(user):
             await user.press("s")
             await user.click("cell", times=2)
-            await user.sees("More settings")
+            await user.sees("More boxes")
             rows = user.app.screen.rows
             assert (rows["byte order"].display, rows["fault bits"].display) == (True, False)
             await user.fill({"scale": "2"})
             await user.press("ctrl+s")
             await user.sees("Set-up")
             await user.press("enter")
-            await user.sees("More settings")
+            await user.sees("More boxes")
             await user.press("f6")
-            await user.sees("Block address")
+            await user.sees("Merge")
 
         drive_lab(lab, script)
     cell = load_station(lab.station).channels["cell"]

@@ -22,7 +22,7 @@ from tui.input_queue import ask
 from tui.probe import Probe
 from tui.screens.base import job
 from tui.screens.dialogs import Confirm
-from tui.screens.form import Filled, FormScreen
+from tui.screens.form import Filled, FormLayout, FormScreen
 from tui.screens.settings import Setting, read_settings, settings_of, shown_values
 from tui.screens.station_forms import save
 from tui.session import Session
@@ -67,11 +67,7 @@ class InstrumentScreen(FormScreen):
     InstrumentScreen #trial { height: 6; background: $boost; }
     InstrumentScreen #trial Lines { width: 1fr; height: 1fr; padding-right: 1; }
     """
-    BINDINGS: ClassVar = [
-        key("f2", "try", "Try it"),
-        key("f6", "unfold", "More settings"),
-        *FormScreen.BINDINGS,
-    ]
+    BINDINGS: ClassVar = [key("f2", "try", "Try it"), *FormScreen.BINDINGS]
 
     def __init__(
         self,
@@ -102,12 +98,16 @@ class InstrumentScreen(FormScreen):
         title = Phrase("{title}, usually {serial}", title=title, serial=usual) if usual else title
         values = self._present_values(connection, connection.port if connection else port, found_point)
         begin_at = ("address" if self._driver == "modbus" else "unit") if found else None
-        super().__init__(session, title, entries, self._store, values, begin_at=begin_at)
-        if self._driver == "modbus":
-            # A folded box reads as blank, so a key that has been set stays in view.
-            for each in (*self._link, *self._point):
-                is_set = values[each.entry.name] != each.shown(each.default)
-                self.rows[each.entry.name].display = each.key in _COMMON_MODBUS_KEYS or is_set
+        rare = [
+            e
+            for e in (*self._link, *self._point)
+            if self._driver == "modbus" and e.key not in _COMMON_MODBUS_KEYS
+        ]
+        # A key that has been set stays in view.
+        folded = [each.entry.name for each in rare if values[each.entry.name] == each.shown(each.default)]
+        super().__init__(
+            session, title, entries, self._store, values, begin_at=begin_at, layout=FormLayout(folded=folded)
+        )
         self._probe: Probe | None = None
 
     def _connection_on(self, port: str) -> Connection | None:
@@ -142,20 +142,7 @@ class InstrumentScreen(FormScreen):
             yield Horizontal(Lines(id="bytes"), Lines(id="value", classes="wrap"), id="trial")
 
     def available(self) -> dict[str, object]:
-        return {
-            **super().available(),
-            "try": self._link,
-            "unfold": not all(r.display for r in self.rows.values()),
-        }
-
-    def action_unfold(self) -> None:
-        folded = [row for row in self.rows.values() if not row.display]
-        for row in folded:
-            row.display = True
-        self.call_after_refresh(folded[0].box.focus)
-
-    def _on_last_row(self) -> bool:
-        return [self.focused_row()] == [row for row in self.rows.values() if row.display][-1:]
+        return {**super().available(), "try": self._link}
 
     def on_unmount(self) -> None:
         if self._probe:
