@@ -37,6 +37,8 @@ MOST_PICTURE_BYTES = 300_000
 FROM_BALANCE = Phrase("from the balance")
 _BASE64_JPEG = r"^/9j/([A-Za-z0-9+/]{4})*([A-Za-z0-9+/]{2}==|[A-Za-z0-9+/]{3}=)?$"
 GapCause = Literal["stopped", "paused", "ended"]
+# The code of a lost link to a logger whose clock was set back.
+STAMP_WENT_BACK = "stamp_went_back"
 _STAMP = {"elapsed_s", "utc_s", "by", "key", "software"}
 _OneReading = Annotated[dict[str, float], Field(min_length=1, max_length=1)]
 _Origin = Annotated[str, PlainValidator(load_origin), PlainSerializer(stored_origin)]

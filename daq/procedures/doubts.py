@@ -8,6 +8,7 @@ import numpy as np
 from analysis.arrays import Floats
 from analysis.phrase import Phrase
 from daq.core.events import (
+    STAMP_WENT_BACK,
     Abandoned,
     ClockStepped,
     Finished,
@@ -125,6 +126,11 @@ def _event_doubts(procedure: LiveProcedure) -> Iterator[Phrase]:
         yield Phrase(
             "Elapsed time is uncertain after a change of the computer's clock. See the test's history, and "
             "check the results that span it."
+        )
+    if any(event.code == STAMP_WENT_BACK for event in procedure.of(LinkLost)):
+        yield Phrase(
+            "The logger's time stamps went back, so rows were left out, and later times may be wrong. The "
+            "test's history says when. The logger's file still has every row."
         )
     if dropped := sum(event.count for event in procedure.of(Thinned)):
         yield Phrase("{count} readings were dropped while the database could not be written.", count=dropped)

@@ -15,6 +15,7 @@ from daq.upkeep.backups import (
     automatic_backups,
     backup_folder,
     backup_ledger,
+    keep_later_backups,
     refuse_if_vanished,
     rotate_backup,
 )
@@ -33,7 +34,10 @@ class Housekeeping:
     def __init__(self, database: Path, backups: Backups, spare: Spare) -> None:
         self.backups = backups
         self._database, self._spare, self._rounds = database, spare, Rounds(database)
-        self._troubles: dict[str, str | None] = dict.fromkeys(("share", "space", "spare", "folder", "backup"))
+        self._troubles: dict[str, str | None] = dict.fromkeys(
+            ("share", "space", "spare", "folder", "backup", "later")
+        )
+        self._later_checked = False
         self._stopping, self._wake_spare = threading.Event(), threading.Event()
         self._retry_backup_at, self._spare_failed = 0.0, False
         self._exchanges = False
@@ -107,10 +111,23 @@ class Housekeeping:
             return
         self._troubles["folder"] = None
         try:
+            self._look_for_later_work()
             self._back_up_if_due()
         except (InputError, OSError) as error:
             self._retry_backup_at = time.monotonic() + _RETRY_BACKUP_S
             self._troubles["backup"] = Phrase("No good automatic backup: {error}", error=message_of(error))
+
+    def _look_for_later_work(self) -> None:
+        """A folder can only have been put back before this recorder started."""
+        if self._later_checked and not self._troubles["later"]:
+            return
+        later, self._later_checked = keep_later_backups(self._database, self.folder), True
+        told = Phrase(
+            "The database has gone back in time, and {backup} has later work. Restore that if you want the "
+            "work. Then move the backups with 'later' in their names out of that folder",
+            backup=later[-1] if later else "",
+        )
+        self._troubles["later"] = told if later else None
 
     def _back_up_if_due(self) -> None:
         if not self.backups.keep:

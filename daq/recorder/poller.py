@@ -2,19 +2,17 @@
 
 import logging
 import threading
-from collections import deque
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from operator import is_not
 from queue import Empty, SimpleQueue
 from typing import NamedTuple
 
-from analysis.phrase import Phrase
 from daq.core.clock import Clock, uptime
 from daq.core.errors import InputError
-from daq.core.times import duration_text
 from daq.core.units import convert
 from daq.recorder.agenda import Agenda, Demand, Turn
+from daq.recorder.logger_rows import LoggerRows
 from daq.recorder.port_claim import PortClaim
 from daq.station.model import Station
 from drivers.catalog import DRIVERS, open_instrument
@@ -31,8 +29,6 @@ _FIRST_RETRY_S = 0.25
 _LONGEST_RETRY_S = 8.0
 # A gateway that restarted can leave a connection that is open and mute.
 _REOPEN_AFTER_SILENCE_S = 30.0
-# A logger's clock may be this far ahead of ours. Its rows then wait for their time.
-_LOGGER_AHEAD_S = 600.0
 # While a channel is urgent, a device on its port that does not answer is waited for only so long.
 _HURRY_S = 0.1
 # A busy port pauses to confirm its values after so long, or after so many times the length of the pause.
@@ -114,9 +110,7 @@ class Poller:
         self._demands: dict[str, Sequence[Demand]] = {}
         # For each channel, those that one request may serve together with it.
         self._neighbours: dict[str, list[str]] = {}
-        self._early_rows: dict[str, deque[tuple[Row, Memory | None]]] = {
-            name: deque() for name in self._points
-        }
+        self._rows = {name: LoggerRows() for name in self._points}
         self._instrument: Instrument | None = None
         self._claim = PortClaim(self._connection)
         # A demo's or a test's clock cannot wait for a real silence, and its simulators have no other client.
@@ -285,29 +279,11 @@ class Poller:
         return outcomes
 
     def _pass_on_rows(self, name: str, rows: list[Row], memory: Memory) -> Fault | None:
-        """A row from the future would carry its test's clock forward with it."""
-        waiting, now, now_utc_s, fault = self._early_rows[name], self._clock.now(), self._clock.utc(), None
-        for row in rows:
-            if (ahead_s := row.utc_s - now_utc_s) > _LOGGER_AHEAD_S:
-                told = Phrase(
-                    "its rows are stamped {ahead_s} ahead; check time_zone and the logger's clock",
-                    ahead_s=duration_text(ahead_s),
-                )
-                fault = Fault("stamped_ahead", told)
-            else:
-                waiting.append((row, memory if row is rows[-1] else None))
-        while waiting and waiting[0][0].utc_s <= now_utc_s:
-            row, known = waiting.popleft()
-            self._deliver(
-                Poll(
-                    name,
-                    now - (now_utc_s - row.utc_s),
-                    row.utc_s,
-                    self._units[name](row.outcome),
-                    known,
-                    True,
-                )
-            )
+        waiting, now, now_utc_s = self._rows[name], self._clock.now(), self._clock.utc()
+        fault = waiting.add(rows, memory, now_utc_s)
+        for row, known in waiting.due(now_utc_s):
+            at = now - (now_utc_s - row.utc_s)
+            self._deliver(Poll(name, at, row.utc_s, self._units[name](row.outcome), known, True))
         return fault
 
     def _open(self) -> Instrument:

@@ -7,6 +7,7 @@ from typing import Any
 from analysis.phrase import Phrase, joined
 from daq.core.clock import Clock
 from daq.core.events import (
+    STAMP_WENT_BACK,
     Bookkeeping,
     ChannelChosen,
     Event,
@@ -138,6 +139,8 @@ class RunningTest:
             feed.misses.excuse_until(poll.at)
         reading = feed.take(poll)
         if reading is None:
+            if feed.fault is poll.outcome and feed.fault.code == STAMP_WENT_BACK:
+                self._note_lost(role)
             return
         if poll.memory and poll.memory is not self._last_memory.get(role):
             self._note_memory(role, poll.memory, poll.stamped)
@@ -230,13 +233,14 @@ class RunningTest:
 
     def check_links(self) -> None:
         self._note_misses(self._clock.now())
-        for role, feed in self.feeds.items():
+        for role in self.feeds:
             if not self._lost.get(role) and not self._is_heard(role):
-                self._lost[role] = True
-                code = feed.fault.code if feed.fault else ""
-                self.append(
-                    LinkLost(role=role, why=self._why_silent(role), code=code, at_s=self._heard_s(role))
-                )
+                self._note_lost(role)
+
+    def _note_lost(self, role: str) -> None:
+        self._lost[role], fault = True, self.feeds[role].fault
+        code = fault.code if fault else ""
+        self.append(LinkLost(role=role, why=self._why_silent(role), code=code, at_s=self._heard_s(role)))
 
     def _why_silent(self, role: str) -> str:
         feed = self.feeds[role]

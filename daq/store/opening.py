@@ -54,9 +54,23 @@ def open_database(
     with explained(path):
         if create and not holds_data(path):
             _create(path)
-        if stored_format(path) < schema.FORMAT or find_setback(path):
+        format = stored_format(path)
+        _refuse_second_name(path)
+        if format < schema.FORMAT or find_setback(path):
             _bring_up_to_date(path)
     return Database(path, use, patience_s)
+
+
+def _refuse_second_name(path: Path) -> None:
+    """Each name would have its own -wal and its own lock, and their writes would damage the one file."""
+    if path.stat().st_nlink > 1 and is_copy(path):
+        raise InputError(
+            Phrase(
+                "{path} is a hard link to another database, and writing to it would damage both. Use the "
+                "database's first name, or make a real copy.",
+                path=path,
+            )
+        )
 
 
 def read_database(given: DatabaseAddress) -> Database:

@@ -22,6 +22,7 @@ from daq.store.ledger import (
     Ledger,
     find_setback,
     ledger_in_file,
+    read_ledger,
     read_mark,
     read_setback,
     set_setback,
@@ -157,6 +158,23 @@ def automatic_backups(database: Path, folder: Path, doubtful: bool = False) -> l
     own, prefix = _own_ledger(database), f"{database.stem}-auto-"
     named = [path for path in _databases_in(folder) if path.name.startswith(prefix)]
     return [path for path in named if path.stem.endswith(_DOUBTFUL) == doubtful and _is_backup_of(path, own)]
+
+
+def keep_later_backups(database: Path, folder: Path) -> list[Path]:
+    """Return the backups with work that the database lacks, under names that no rotation removes.
+
+    When a station's whole folder is put back from an old copy, only these show it.
+    """
+    backups = automatic_backups(database, folder)
+    with look_at(database) as live, live.reading() as connection:
+        own = read_ledger(connection)
+    automatic, later = f"{database.stem}-auto-", f"{database.stem}-later-"
+    for path in backups:
+        if (found := backup_ledger(path)) and not own.has_reached(found):
+            move(path, path.with_name(later + path.name.removeprefix(automatic)))
+    return [
+        path for path in _databases_in(folder) if path.name.startswith(later) and _is_backup_of(path, own)
+    ]
 
 
 def rotate_backup(database: Path, folder: Path, keep: int) -> Path:

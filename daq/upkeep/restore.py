@@ -132,8 +132,8 @@ def _add_later_work(draft: Database, restoration: Restoration) -> None:
         elif before and before.uid not in ("", backed_up.uid) and backed_up.commits:
             restoration.lost.append(
                 Phrase(
-                    "{path} is not the database that was backed up. All else that that one was given after "
-                    "{written} is lost.",
+                    "This is a backup of another database than {path}, perhaps another bench's. The work "
+                    "that the other database was given after {written} is not in it.",
                     path=path,
                     written=backed_up.written,
                 )

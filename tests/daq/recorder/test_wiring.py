@@ -230,6 +230,39 @@ def test_a_loggers_file_is_followed_by_its_own_stamps_each_row_once(watched):
     assert "check time_zone" in lab.alarms()[0]
 
 
+@pytest.mark.parametrize(
+    ("offsets_s", "left_out"),
+    [([300] + [0] * 39, 1), ([-20] * 40, 20), ([-86_400] + [0] * 39, 1)],
+    ids=["one row ahead", "clock set back", "one row behind"],
+)
+def test_a_loggers_stamps_that_step_back_are_told_and_cost_few_rows(watched, offsets_s, left_out):
+    lab, rows = watched, []
+    logger = LoggerFile(lab.station.with_name("rigs.dat"), {"LVDT": lambda: len(rows) / 1000})
+
+    def log(offsets_s):
+        for offset_s in offsets_s:
+            lab.wait(1)
+            rows.append(offset_s)
+            logger.scan(round(lab.clock.utc() + offset_s))
+            logger.collect()
+
+    def change(station):
+        station["instruments"]["logger"] = {"driver": "file", "port": "rigs.dat", "time_zone": "UTC"}
+        station["channels"]["dial-1"] = {"instrument": "logger", "column": "LVDT", "unit": "mm"}
+
+    log([0])
+    edit(lab, change)
+    lab.client.ask("reload")
+    test = lab.start_oedometer()
+    log([0] * 30 + offsets_s)
+    lab.wait(3)
+    restart(lab, 2)
+    lab.wait(3)
+    assert lab.log(test).readings == 71 - left_out
+    assert [event.code for event in lab.procedure(test).of(LinkLost)] == ["stamp_went_back"]
+    assert any("went back" in doubt for doubt in reduce_stored(lab.database, test).result["warnings"])
+
+
 @pytest.mark.long
 def test_a_bus_that_cannot_give_what_its_tests_need_says_so(tmp_path):
     with RealStation(tmp_path, rigs=0) as station:

@@ -104,6 +104,29 @@ def test_two_benches_back_up_to_one_folder_under_one_name(tmp_path, second_is):
     assert after == {firsts, later} == keep_house(first, 12)
 
 
+def test_backups_with_later_work_outlive_a_whole_folder_that_is_put_back(tmp_path):
+    db, folder = tmp_path / "bench/soilbench.db", tmp_path / "shared"
+
+    def keep_house():
+        with open_database(db) as database:
+            keeper = Housekeeping(db, Backups(folder=folder, keep=1, every_h=1e-9), Spare(database))
+            keeper.make_round()
+        return " ".join(keeper.troubles.values())
+
+    assert not keep_house() + keep_house()
+    shutil.copytree(db.parent, tmp_path / "old")
+    assert in_this_process("import", SHEET, "--db", db).returncode == 0
+    assert not keep_house()
+    shutil.rmtree(db.parent)
+    shutil.copytree(tmp_path / "old", db.parent)
+    assert "gone back in time" in keep_house() == keep_house()
+    (later,) = folder.glob("*-later-*")
+    with read_database(later) as kept:
+        assert len(find_tests(kept)) == 1
+    later.rename(tmp_path / later.name)
+    assert not keep_house()
+
+
 @pytest.fixture
 def worked_on(tmp_path):
     """A backup under the first load; then a second load, a second test on a rig, and a sheet."""

@@ -84,3 +84,11 @@ def test_the_screens_on_a_backup_write_nothing_and_start_no_recorder_until_told(
         finally:
             psutil.Process(until(lambda: is_alive(live := read_live(backup)) and live)["pid"]).kill()
     assert not is_copy(backup)
+
+
+def test_a_second_name_of_a_database_is_not_written_to(tmp_path):
+    open_database(db := tmp_path / "lab.db").close()
+    (link := tmp_path / "link.db").hardlink_to(db)
+    with pytest.raises(InputError, match="hard link"):
+        open_database(link)
+    open_database(db).close()
