@@ -30,7 +30,8 @@ def test_placeholders_and_their_units_agree(language):
 def test_errors_and_templates_are_not_built_of_plain_strings():
     def has_words(node):
         parts = node.values if isinstance(node, ast.JoinedStr) else [node]
-        return any(isinstance(part, ast.Constant) and re.search("[a-z]{2} ", part.value) for part in parts)
+        texts = [str(part.value) for part in parts if isinstance(part, ast.Constant)]
+        return any(re.search("[a-z]{2} ", text) for text in texts)
 
     assert not [
         f"{place}:{call.lineno}"
