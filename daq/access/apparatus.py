@@ -1,18 +1,18 @@
 """Naming a test's apparatus, changing it afterwards, and what to warn of before a specimen is spent."""
 
 import datetime
-import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 
 from analysis.phrase import Phrase
 from daq.core.apparatus import Piece
 from daq.core.errors import InputError
 from daq.core.events import FieldsEntered, Moved
 from daq.core.kind import INSTRUMENTS, Entry
-from daq.core.record import Value
+from daq.core.record import Record, Value
 from daq.kinds import find_kind
 from daq.procedures.actions import StartForm
 from daq.procedures.catalogue import LIVE_PROCEDURES
+from daq.procedures.instruments import disagreements
 from daq.procedures.kit import Kit, Values
 from daq.procedures.live import LiveProcedure, channel_copy
 from daq.procedures.procedure import Procedure
@@ -33,9 +33,6 @@ __all__ = [
     "offered_on",
     "rigs_for",
 ]
-
-# A ring wears, and a specimen may be trimmed short of it. A larger difference suggests another piece.
-_SAME_SIZE = 0.03
 
 
 class Offered:
@@ -176,7 +173,7 @@ def cautions(
     """Return what a person should know of the apparatus before the test is started."""
     channels = [*station.rigs[rig_name].channels.values()] if rig_name else []
     said = [
-        *_sizes_that_differ(kit, form["fields"]),
+        *disagreements(Record(kit.kind, form["fields"]), kit.copies),
         *(_twins(station, name) for name in channels if station.twins(name)),
     ]
     if rig_name:
@@ -205,18 +202,3 @@ def _twins(station: Station, channel: str) -> Phrase:
     return Phrase(
         "{channel} reads the same gauge as {other}.", channel=channel, other=station.twins(channel)[0]
     )
-
-
-def _sizes_that_differ(kit: Kit, fields: Mapping[str, Value]) -> Iterator[Phrase]:
-    for slot in (slot for slot in kit.slots if slot.name in kit.pieces):
-        name, piece = kit.pieces[slot.name]
-        for key, field in slot.fills.items():
-            own, given = getattr(piece, key), fields.get(field)
-            if (
-                isinstance(own, float)
-                and isinstance(given, float)
-                and not math.isclose(own, given, rel_tol=_SAME_SIZE)
-            ):
-                yield Phrase(
-                    "The {field} differs from that of {name} in the register.", field=Phrase(field), name=name
-                )

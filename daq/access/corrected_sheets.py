@@ -7,16 +7,20 @@ from typing import NamedTuple
 from analysis.phrase import Phrase
 from daq.access.client import Client
 from daq.access.door import database_behind
+from daq.access.instruments import copies_named
 from daq.access.signing import amend
 from daq.access.stored import find_tests, load_events
 from daq.core.errors import InputError
 from daq.core.events import Overridden, Reimported
+from daq.core.kind import INSTRUMENTS
 from daq.core.record import Record, Value
-from daq.core.sample import SampleKey
+from daq.core.sample import KEY_FIELDS, SampleKey
 from daq.jobs.details import with_client_details
 from daq.kinds import find_kind
 from daq.procedures.catalogue import procedure_of
+from daq.procedures.instruments import named_in, names_in
 from daq.procedures.worksheet.procedure import Worksheet, cell_value, table_copy
+from daq.station.model import Station
 
 # A repeat of a test has other readings throughout. A correction keeps most of them.
 _MOST_CHANGED = 0.2
@@ -80,6 +84,7 @@ def correction_of(client: Client, test_id: int, record: Record, file: str) -> Co
         )
     with database_behind(client).reading() as connection:
         given = with_client_details(connection, record.kind, record.fields, test_id)
+        own = with_client_details(connection, record.kind, seen.fields, test_id)
     earlier: dict[str, Value | None] = dict(seen.opening.fields)
     for each in seen.of(Reimported):
         earlier |= each.fields
@@ -90,6 +95,21 @@ def correction_of(client: Client, test_id: int, record: Record, file: str) -> Co
         for name in names
         if given.get(name) not in (earlier.get(name), seen.fields.get(name)) and name != "status"
     }
+    for name, old, new in zip(
+        KEY_FIELDS, SampleKey.of(own).plain(), SampleKey.of(fields).plain(), strict=True
+    ):
+        # The same readings at another depth are a corrected depth.
+        is_other = old != new and not {old, new} & {"", None}
+        if is_other and not (name in ("depth", "sample type") and _keeps_most(seen.table, record)):
+            raise InputError(
+                Phrase(
+                    "Test {test} has another {name} than {file}. Check the test's number. If the test names "
+                    "the wrong sample, correct that first, on its screen (m).",
+                    test=test_id,
+                    name=Phrase(name),
+                    file=file,
+                )
+            )
     cells = [
         (row, name, old, new)
         for row in range(max(seen.table.rows, record.rows))
@@ -108,7 +128,9 @@ def correction_of(client: Client, test_id: int, record: Record, file: str) -> Co
     return Correction(test_id, seen, event)
 
 
-def correct(client: Client, correction: Correction, rows: int, reason: str) -> None:
+def correct(
+    client: Client, correction: Correction, rows: int, reason: str, station: Station | None = None
+) -> None:
     """Store it. An approved report is first opened for amendment, for the same reason."""
     test_id, seen, event = correction
     if not reason.strip():
@@ -121,6 +143,10 @@ def correct(client: Client, correction: Correction, rows: int, reason: str) -> N
                 test=test_id,
             )
         )
+    # The test keeps the copies that it has.
+    copies = {copy.channel: copy for copy in copies_named(station, event.fields)} | named_in(seen.standing)
+    named = names_in(str(event.fields.get(INSTRUMENTS.name) or ""))
+    event = event.model_copy(update={"instruments": tuple(copies[name] for name in named if name in copies)})
     if seen.signatures.is_approved:
         amend(client, test_id, reason)
         seen = seen.after(load_events(client, test_id)[-1])

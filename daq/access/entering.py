@@ -186,7 +186,8 @@ def fields_entered(
     if not changed:
         return None
     kit = _kit_named(at, seen, changed)
-    changed = kit.fills(Kit.in_test(seen), seen.fields | changed) | changed
+    # What the person changed comes first, since a refusal names the first.
+    changed = changed | kit.fills(Kit.in_test(seen), seen.fields | changed) | changed
     kit.check(seen.fields | changed, seen.channels if isinstance(seen, LiveProcedure) else {})
     used = instruments_used(at.station, at.balance, filled.weighed & changed.keys(), changed)
     return FieldsEntered(

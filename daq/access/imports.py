@@ -15,6 +15,7 @@ from sqlalchemy import Connection
 from analysis.phrase import Phrase
 from daq.access.calculations import with_sample_values
 from daq.access.door import through_door
+from daq.access.instruments import copies_named
 from daq.core.errors import InputError, located, message_of
 from daq.core.record import Record
 from daq.jobs.details import with_client_details
@@ -24,6 +25,7 @@ from daq.sheets.formats.opening import NotASheetError, files_in
 from daq.sheets.mappings.recognition import ReducedFile, reduce_tests
 from daq.sheets.options import SheetOptions
 from daq.sheets.reader import Tell, naming
+from daq.station.model import Station
 from daq.store.append import create_test
 from daq.store.carry import open_carried
 from daq.store.database import Database
@@ -75,6 +77,7 @@ def import_folder(
     mapping: str | None = None,
     again: bool = False,
     tell: Tell | None = None,
+    station: Station | None = None,
 ) -> Iterator[FolderImport]:
     """Each file is stored or refused by itself. One stored before is not read again, whatever the options."""
     for path in files_in(folder):
@@ -87,7 +90,7 @@ def import_folder(
                 yield FolderImport(path, import_records(database, [(path, None)], again)[0])
             else:
                 tests = reduce_tests(path, options, mapping, tell, to_store=True)
-                for stored in import_tests(database, tests, again):
+                for stored in import_tests(database, tests, again, station):
                     yield FolderImport(path, stored, tests[0].mapping)
         except InputError as error:
             refusal = located(str(path), NotASheetError(_A_SCHEDULE)) if is_schedule(path, options) else error
@@ -125,9 +128,11 @@ def import_file(database: Database, file: ReducedFile, again: bool = False) -> I
 
 
 @through_door
-def import_tests(database: Database, tests: Sequence[ReducedFile], again: bool = False) -> list[Imported]:
+def import_tests(
+    database: Database, tests: Sequence[ReducedFile], again: bool = False, station: Station | None = None
+) -> list[Imported]:
     sheets = [(test.path, test.reduced.record) for test in tests]
-    return import_records(database, sheets, again, {test.path: test for test in tests})
+    return import_records(database, sheets, again, {test.path: test for test in tests}, station)
 
 
 @through_door
@@ -136,8 +141,12 @@ def import_records(
     sheets: Sequence[tuple[Path, Record | None]],
     again: bool = False,
     files: Mapping[Path, ReducedFile] | None = None,
+    station: Station | None = None,
 ) -> list[Imported]:
-    """All are stored, or none. A path without a record is a carried test."""
+    """All are stored, or none. A path without a record is a carried test.
+
+    A sheet takes a copy of each piece of the `station` that it names.
+    """
     refuse_if_damaged(database)
     filled = []
     for path, record in sheets:
@@ -145,7 +154,7 @@ def import_records(
             filled.append(record and with_sample_values(database, record))
     with database.writing() as connection:
         return [
-            _store_sheet(connection, path, record, again, (files or {}).get(path), own)
+            _store_sheet(connection, path, record, again, (files or {}).get(path), own, station)
             if record
             else _store_carried(connection, path, again)
             for (path, record), own in zip(sheets, filled, strict=True)
@@ -159,6 +168,7 @@ def _store_sheet(
     again: bool,
     file: ReducedFile | None,
     filled: Record | None,
+    station: Station | None,
 ) -> Imported:
     """`filled` is the record with any values that it takes from its sample."""
     digest, mapping = (file.digest, file.mapping) if file else ("", None)
@@ -180,6 +190,8 @@ def _store_sheet(
         )
     elif fields != record.fields:
         events = imported_events(replace(record, fields=fields), path.name, time.time(), mapping)
+    if copies := copies_named(station, fields):
+        events[0] = events[0].model_copy(update={"instruments": copies})
     header = Worksheet(events).header() | {"fingerprint": f"{fingerprint} {digest}".strip()}
     return Imported(create_test(connection, header, events).id, False)
 

@@ -8,7 +8,7 @@ from daq.core.errors import InputError
 from daq.core.events import InstrumentCopy
 from daq.core.kind import INSTRUMENTS
 from daq.core.record import Value
-from daq.procedures.instruments import names_in
+from daq.procedures.instruments import names_in, piece_copy
 from daq.station.load import load_station
 from daq.station.model import Station
 
@@ -28,7 +28,19 @@ def instruments_used(
     used: list[tuple[str, tuple[str, ...]]] = [(name, (INSTRUMENTS.name,)) for name in named]
     if balance and (gave := tuple(sorted(weighed))):
         used.append((balance, gave))
-    station = station_at(path) if used else Station()
+    return _channel_copies(station_at(path), used) if used else ()
+
+
+def copies_named(station: Station | None, fields: Mapping[str, Value | None]) -> tuple[InstrumentCopy, ...]:
+    """Return a copy of each registered piece and each channel that a sheet's fields name."""
+    if station is None:
+        return ()
+    named = dict.fromkeys(names_in(str(fields.get(INSTRUMENTS.name) or "")))
+    pieces = (piece_copy(name, station.apparatus[name]) for name in named if name in station.apparatus)
+    return (*pieces, *_channel_copies(station, [(name, (INSTRUMENTS.name,)) for name in named]))
+
+
+def _channel_copies(station: Station, used: list[tuple[str, tuple[str, ...]]]) -> tuple[InstrumentCopy, ...]:
     return tuple(
         InstrumentCopy(
             channel=name,

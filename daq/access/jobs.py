@@ -13,7 +13,14 @@ from daq.core.events import FieldsEntered
 from daq.core.record import Value
 from daq.core.text import fold
 from daq.jobs import names
-from daq.jobs.details import changes_to, correction_doubts, given_fields, with_client_details
+from daq.jobs.details import (
+    changes_to,
+    correction_doubts,
+    differing_details,
+    given_fields,
+    supplied_names,
+    with_client_details,
+)
 from daq.jobs.progress import NOT_RUN, STATUSES, WAITING, Sample, ScheduleLine, read_samples
 from daq.jobs.reader import is_schedule, read_schedule
 from daq.jobs.registering import Registered, register
@@ -125,23 +132,39 @@ def _tell_earlier_tests(client: Client, projects: Sequence[str]) -> Iterator[Phr
 
 
 def _tell(client: Client, test: TestInfo) -> Phrase | None:
+    """Give a draft the client's details, and return what a person should know of the test."""
     procedure = procedure_of(load_events(client, test.id))
+    fields = procedure.fields
     with database_behind(client).reading() as connection:
-        wanted = with_client_details(connection, test.kind, procedure.fields, test.id)
-        corrected = [doubt.text for doubt in correction_doubts(connection, procedure.fields)]
-    changes = changes_to(procedure.fields, wanted)
-    if not changes.keys() - {"client supplied"}:
-        return None
-    if test.report == "approved" and corrected:
+        newer = {
+            n: v for n, v in differing_details(connection, fields).items() if n in supplied_names(fields)
+        }
+        wanted = with_client_details(connection, test.kind, fields | newer, test.id)
+        doubts = [d.text for d in correction_doubts(connection, wanted if test.report == "draft" else fields)]
+    changes = changes_to(fields, wanted)
+    if test.report == "approved" and doubts:
         return Phrase(
             "Test {test}: report {number} needs amending. {why}",
             test=test.id,
             number=procedure.signatures.approvals[-1].number,
-            why=joined(" ", corrected),
+            why=joined(" ", doubts),
         )
-    if test.report != "draft":
-        return Phrase("Test {test} has been signed, so it is not given the client's details.", test=test.id)
-    client.act(
-        test.id, procedure, FieldsEntered.type, {"fields": changes, "reason": "From the client's schedule"}
-    )
-    return Phrase("Test {test} was stored earlier, and is given the client's details.", test=test.id)
+    if not changes.keys() - {"client supplied"}:
+        return Phrase("Test {test}: {why}", test=test.id, why=joined(" ", doubts)) if doubts else None
+    if test.report == "approved":
+        said = Phrase(
+            "Test {test} has been approved, so it is not given the client's details. To add them, amend it "
+            "and import the schedule again.",
+            test=test.id,
+        )
+    elif test.report == "checked":
+        said = Phrase(
+            "Test {test} has been checked, so it is not given the client's details. Enter them on its "
+            "screen (m), and check it again.",
+            test=test.id,
+        )
+    else:
+        entered = {"fields": changes, "reason": "From the client's schedule"}
+        client.act(test.id, procedure, FieldsEntered.type, entered)
+        said = Phrase("Test {test} was stored earlier, and is given the client's details.", test=test.id)
+    return joined(" ", [said, *doubts]) if doubts else said

@@ -19,7 +19,7 @@ _SAME_DEPTH_M = 0.011
 
 
 def date_doubts(record: Record, today: date) -> Iterator[Finding]:
-    days = {name: day for name in _DATES if (day := _day(record.text(name)))}
+    days = {name: day for name in _DATES if (day := day_of(record.text(name)))}
     for name, day in list(days.items()):
         if day > today + _SLACK:
             text = Phrase("The {name}, {day}, is in the future. Check it.", name=Phrase(name), day=str(day))
@@ -41,7 +41,7 @@ def date_doubts(record: Record, today: date) -> Iterator[Finding]:
 def begun_too_early(record: Record, begun: date) -> Iterator[Finding]:
     """Hold the sample's dates against the day on which the test's log begins."""
     for name in reversed(_DATES[:2]):
-        if (day := _day(record.text(name))) and begun < day <= date.today() + _SLACK:
+        if (day := day_of(record.text(name))) and begun < day <= date.today() + _SLACK:
             text = Phrase(
                 "The test was begun on {begun}, before the {name}, {day}. Check that, and the PC's clock.",
                 begun=str(begun),
@@ -82,7 +82,7 @@ def is_contradicted(name: str, value: object, result: Result) -> bool:
     return value in ("yes", "no") and isinstance(worked_out, bool) and worked_out != (value == "yes")
 
 
-def _day(text: str) -> date | None:
+def day_of(text: str) -> date | None:
     """Return None for a text that is no date, or that could be either of two."""
     days = set()
     for form in ("%Y-%m-%d", "%d.%m.%Y", "%d/%m/%Y", "%m/%d/%Y") if text else ():

@@ -250,7 +250,15 @@ class FieldsEntered(Entered):
     fields: dict[str, Value | None]
 
     def describe(self) -> str:
-        return Phrase("Entered {values}", values=_values(self.fields, self.before, self.origins))
+        before = {name: value for name, value in self.before.items() if value != self.fields.get(name)}
+        entered = Phrase("Entered {values}", values=_values(self.fields, before, self.origins))
+        pieces = [joined(": ", [c.channel, c.piece.describe()]) for c in self.instruments if c.piece]
+        if not pieces or "instruments" in before:
+            return entered
+        # The same names may stand for new copies.
+        return joined(
+            ". ", [entered, Phrase("Taken from the register: {pieces}", pieces=joined(". ", pieces))]
+        )
 
 
 class Pictured(Event):

@@ -5,10 +5,12 @@ from collections.abc import Iterator, Mapping
 from sqlalchemy import Connection
 
 from analysis.phrase import Phrase
+from daq.core.consistency import day_of
 from daq.core.finding import Finding, found
 from daq.core.kind import SCHEDULE_FIELDS
 from daq.core.record import Value
 from daq.core.sample import KEY_FIELDS, SampleKey, Samples
+from daq.core.text import fold
 from daq.jobs.names import read_corrections
 from daq.jobs.progress import ScheduleLine, line_for, line_of, meet
 from daq.jobs.schedule import PROJECT_DETAILS, SAMPLE_DETAILS
@@ -18,6 +20,8 @@ from daq.store.register import Row, corrected_keys, key_of, read_rows, samples_l
 
 # The laboratory vouches for these itself.
 _NOT_THE_CLIENTS = ("date received", "depth as given")
+# The laboratory may see these differently, and its own words then stand.
+_OBSERVED = ("description", "sample condition")
 
 
 def given_fields(key: SampleKey, details: Mapping[str, str]) -> dict[str, Value]:
@@ -30,14 +34,10 @@ def with_client_details(
     connection: Connection, kind: str, fields: Mapping[str, Value], own_id: int | None = None
 ) -> dict[str, Value]:
     """The keys become the client's own spelling; nothing else that was typed is changed."""
-    key = SampleKey.of(fields)
-    near = {key_of(row): row for row in samples_like(connection, key)} if key.names_a_sample else {}
-    fits = Samples([key], near, corrected_keys(connection)).fitting(key)
-    if len(fits) != 1 or not (row := near.get(fits[0])):
+    if not (row := _registered(connection, fields)):
         return dict(fields)
-    projects = read_rows(connection, schema.projects, uid=row["project_uid"])
-    given = given_fields(fits[0], projects[0] | row if projects else row)
-    filled = given | dict(fields) | fits[0].fields
+    given = given_fields(key_of(row), row)
+    filled = given | dict(fields) | key_of(row).fields
     for entry in SCHEDULE_FIELDS:
         filled.pop(entry.name, None)
     supplied = [
@@ -53,8 +53,51 @@ def with_client_details(
     return filled | {name: value for name, value in copied.items() if value}
 
 
+def _registered(connection: Connection, fields: Mapping[str, Value]) -> Row | None:
+    """Return the one registered sample that the fields name, with its project's details."""
+    key = SampleKey.of(fields)
+    near = {key_of(row): row for row in samples_like(connection, key)} if key.names_a_sample else {}
+    fits = Samples([key], near, corrected_keys(connection)).fitting(key)
+    if len(fits) != 1 or not (row := near.get(fits[0])):
+        return None
+    projects = read_rows(connection, schema.projects, uid=row["project_uid"])
+    return projects[0] | row if projects else row
+
+
+def supplied_names(fields: Mapping[str, Value]) -> list[str]:
+    return str(fields.get("client supplied", "")).split(", ")
+
+
+def differing_details(connection: Connection, fields: Mapping[str, Value]) -> dict[str, str]:
+    """Return the register's value of each detail of the job or the sample that the test has differently."""
+
+    def plain(text: str) -> object:
+        return day_of(text) or fold(text).split()
+
+    names = [
+        name
+        for name in (*PROJECT_DETAILS, *SAMPLE_DETAILS)
+        if name in fields and (name not in _OBSERVED or name in supplied_names(fields))
+    ]
+    row = (_registered(connection, fields) if names else None) or {}
+    return {
+        name: now
+        for name in names
+        if (now := row.get(name.replace(" ", "_"))) and plain(now) != plain(str(fields[name]))
+    }
+
+
 def correction_doubts(connection: Connection, fields: Mapping[str, Value]) -> Iterator[Finding]:
-    """Yield a doubt for each of the test's keys that the client has corrected since."""
+    """Yield a doubt for each of the test's keys and details that the register now has differently."""
+    for name, now in differing_details(connection, fields).items():
+        text = Phrase(
+            "The client's schedule gives the {name} as {new!r}, but this test has {old!r}. "
+            "Correct the test (m), or the schedule.",
+            name=Phrase(name),
+            new=now,
+            old=fields[name],
+        )
+        yield found("sample corrected", text.at(None, name))
     key, corrected = SampleKey.of(fields), corrected_keys(connection)
     if not (corrected and key.names_a_sample):
         return
@@ -81,7 +124,7 @@ def for_another_sample(
     after = {name: value for name, value in {**fields, **changes}.items() if value is not None}
     if SampleKey.of(after) == SampleKey.of(fields):
         return dict(changes)
-    copied = {*str(fields.get("client supplied", "")).split(", "), *(entry.name for entry in SCHEDULE_FIELDS)}
+    copied = {*supplied_names(fields), *(entry.name for entry in SCHEDULE_FIELDS)}
     stale = copied - {*KEY_FIELDS[:5], *changes}
     wanted = with_client_details(connection, kind, {n: v for n, v in after.items() if n not in stale}, own_id)
     return changes_to(fields, wanted) or dict(changes)

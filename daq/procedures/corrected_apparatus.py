@@ -5,14 +5,16 @@ from collections.abc import Iterator
 
 from analysis.phrase import Phrase
 from daq.core.finding import Finding, found
+from daq.core.kind import INSTRUMENTS
 from daq.procedures.apparatus import Used, apparatus_used
+from daq.procedures.instruments import named_in, names_in
 from daq.procedures.procedure import Procedure
 from daq.station.model import Station
 
 
 def apparatus_doubts(procedure: Procedure, station: Station) -> Iterator[Finding]:
     """A calibration that was made after the test is no correction, and casts no doubt on it."""
-    begun = datetime.date.fromtimestamp(procedure.opening.utc_s)
+    begun = procedure.dated or datetime.date.fromtimestamp(procedure.opening.utc_s)
     for used in apparatus_used(procedure.events) if station.apparatus or station.channels else ():
         if now := _corrected(used, station, begun):
             text = Phrase(
@@ -21,6 +23,21 @@ def apparatus_doubts(procedure: Procedure, station: Station) -> Iterator[Finding
                 now=now,
             )
             yield found("apparatus corrected", text)
+    if station.apparatus and not procedure.signatures.is_approved:
+        yield from _without_copies(procedure, station)
+
+
+def _without_copies(procedure: Procedure, station: Station) -> Iterator[Finding]:
+    """Yield a doubt for each name that the test gives, and that was never held against the register."""
+    known = {*named_in(procedure.standing), *station.channels, *station.rigs}
+    for name in names_in(str(procedure.fields.get(INSTRUMENTS.name, ""))):
+        if name not in known:
+            text = Phrase(
+                "{name} was not in the register when this test named it, so its calibration is not checked. "
+                "Correct the name (m), or register the piece and choose it (i).",
+                name=name,
+            )
+            yield found("apparatus unregistered", text.at(None, INSTRUMENTS.name))
 
 
 def _corrected(used: Used, station: Station, begun: datetime.date) -> Phrase | None:

@@ -1,7 +1,8 @@
 """Which instrument gave each field and cell that was weighed or typed, as the log has it."""
 
 import datetime
-from collections.abc import Iterator, Sequence
+import math
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import takewhile
 
@@ -19,9 +20,16 @@ from daq.core.events import (
     StartedOnRig,
 )
 from daq.core.kind import INSTRUMENTS
+from daq.core.record import Record
 from daq.core.reduced import InstrumentUse
+from daq.core.units import convert, convertible
+from daq.profiles import profiles
 
 _Giving = Started | FieldsEntered | CellsEntered
+# A ring wears, and a specimen may be trimmed short of it. Any other value may only have been rounded.
+_TOLERANCES, _ROUNDING = {"diameter": 0.03, "height": 0.03}, 0.005
+# The field in which a sheet gives the factor of each role's gauge, with the field's usual unit.
+_FACTORS = {"load": ("ring factor", "N/div"), "dial": ("dial factor", "mm/div")}
 
 
 @dataclass(frozen=True)
@@ -82,7 +90,37 @@ def piece_copy(name: str, piece: Piece) -> InstrumentCopy:
     return InstrumentCopy(channel=name, driver="", calibration=None, gave=(INSTRUMENTS.name,), piece=piece)
 
 
-def overdue_doubts(standing: Sequence[Event]) -> list[Phrase]:
+def disagreements(record: Record, copies: Iterable[InstrumentCopy]) -> Iterator[Phrase]:
+    """Yield a doubt for each field that differs from the piece which the test names."""
+    for name, piece in ((copy.channel, copy.piece) for copy in copies if copy.piece):
+        for field, own in _values_of(piece, record):
+            given, tolerance = record.fields.get(field), _TOLERANCES.get(field, _ROUNDING)
+            if isinstance(given, float) and not any(math.isclose(given, v, rel_tol=tolerance) for v in own):
+                yield Phrase(
+                    "The {field} differs from that of {name} in the register, by {percent:.1f} %. "
+                    "Correct the value, or name the piece that was used.",
+                    field=Phrase(field),
+                    name=name,
+                    percent=min(100 * abs(given - v) / abs(v or given) for v in own),
+                ).at(None, field)
+
+
+def _values_of(piece: Piece, record: Record) -> Iterator[tuple[str, tuple[float, ...]]]:
+    """Yield each field that the piece has a value for, with the values that it allows."""
+    profile = profiles().get(record.kind)
+    for slot in (slot for slot in (profile.apparatus if profile else ()) if piece.sort in slot.sorts):
+        for key, field in slot.fills.items():
+            if (own := getattr(piece, key)) not in (None, ()):
+                yield field, own if isinstance(own, tuple) else (own,)
+        if slot.role in _FACTORS and (rule := piece.calibration) and rule.factor:
+            field, usual = _FACTORS[slot.role]
+            unit, _, per = record.units.get(field, usual).partition("/")
+            if per == rule.raw_unit and convertible(rule.unit, unit):
+                yield field, (abs(convert(rule.factor, rule.unit, unit)),)
+
+
+def overdue_doubts(standing: Sequence[Event], dated: datetime.date | None = None) -> list[Phrase]:
+    """Return a doubt for each calibration that was not in force. `dated` is a worksheet's own date."""
     doubts = [
         Phrase(
             "The calibration of {channel} was due on {due}, before it was used here. Have it checked.",
@@ -90,9 +128,22 @@ def overdue_doubts(standing: Sequence[Event]) -> list[Phrase]:
             due=str(due),
         )
         for use in _uses(standing)
-        if use.copy and (dated := use.copy.piece or use.copy.calibration) and (due := dated.due)
+        if use.copy and (record := use.copy.piece or use.copy.calibration) and (due := record.due)
         # A piece may be named long after it was used.
-        if _date(standing[0].utc_s if use.copy.piece else use.utc_s) > due
+        if (
+            (dated if use.name == INSTRUMENTS.name else None)
+            or _date(standing[0].utc_s if use.copy.piece else use.utc_s)
+        )
+        > due
+    ]
+    doubts += [
+        Phrase(
+            "The calibration of {name} is dated {date}, after the test. Check the one that was in force.",
+            name=name,
+            date=str(record.date),
+        )
+        for name, copy in named_in(standing).items()
+        if dated and (record := copy.piece or copy.calibration) and record.date and record.date > dated
     ]
     return list(dict.fromkeys(doubts))
 

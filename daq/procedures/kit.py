@@ -1,6 +1,7 @@
 """The registered pieces that one test names: where each goes, what it fills in, and whether it fits."""
 
 from collections.abc import Collection, Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Self
 
@@ -43,7 +44,12 @@ class Kit:
 
     @classmethod
     def in_test(cls, test: Procedure) -> Self:
-        return cls.of(test.kind, ((name, c.piece) for name, c in named_in(test.standing).items() if c.piece))
+        """Return the pieces that have a slot. A sheet may name more, such as a second balance."""
+        kit = cls(test.kind, {})
+        for name, copy in named_in(test.standing).items():
+            with suppress(InputError):
+                kit = cls.of(test.kind, [*kit.pieces.values(), (name, copy.piece)]) if copy.piece else kit
+        return kit
 
     @property
     def slots(self) -> tuple[Slot, ...]:

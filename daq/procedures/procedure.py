@@ -6,7 +6,7 @@ from datetime import date
 from typing import Any, ClassVar
 
 from analysis.phrase import Phrase
-from daq.core.consistency import begun_too_early
+from daq.core.consistency import begun_too_early, day_of
 from daq.core.errors import InputError
 from daq.core.events import (
     Abandoned,
@@ -38,7 +38,7 @@ from daq.core.times import local_text
 from daq.procedures.actions import Action, Data, Moment, Prompt
 from daq.procedures.conflicts import conflict_questions, known_at
 from daq.procedures.history import NOTE_TEXT, History
-from daq.procedures.instruments import instruments_standing, names_in, overdue_doubts
+from daq.procedures.instruments import disagreements, instruments_standing, named_in, names_in, overdue_doubts
 from daq.procedures.questions import Mend, Question, answer_of
 from daq.procedures.signatures import NEUTRAL, Signatures
 
@@ -79,6 +79,13 @@ class Procedure(History):
     @property
     def rig_name(self) -> str | None:
         return self.opening.rig_name if isinstance(self.opening, StartedOnRig) else None
+
+    @property
+    def dated(self) -> date | None:
+        """Return the day that a worksheet says it was tested on, which may be long before its log begins."""
+        return (
+            day_of(str(self.fields.get("date", ""))) if isinstance(self.opening, StartedWorksheet) else None
+        )
 
     @property
     def withdrawn(self) -> Withdrawn | None:
@@ -195,6 +202,7 @@ class Procedure(History):
             Override(event.target, event.value, event.by, event.reason or "") for event in self.of(Overridden)
         )
         table, questions = self._table(log), self._log_questions(log)
+        given = replace(table, fields=self.fields)
         state = {"status": self.status, "simulated": "yes" if self.simulated else "no"}
         return replace(
             table,
@@ -206,7 +214,8 @@ class Procedure(History):
                 *(question.finding for question in questions),
                 *table.findings,
                 *self._date_doubts(),
-                *findings_of("calibration due", overdue_doubts(self.standing)),
+                *findings_of("calibration due", overdue_doubts(self.standing, self.dated)),
+                *findings_of("apparatus differs", disagreements(given, named_in(self.standing).values())),
             ),
         )
 

@@ -286,3 +286,17 @@ def test_a_test_that_was_begun_on_the_wrong_rig_takes_the_right_ones_lever(lab):
     procedure = lab.procedure(test)
     assert (procedure.rig_name, procedure.stress_kPa) == ("oed-2", 40)
     assert procedure.series(lab.log(test), "dial")[0].min() >= moved_s
+
+
+def test_the_apparatus_key_works_on_a_worksheets_table(tmp_path):
+    with open_lab(tmp_path) as lab:
+        register(lab)
+        test = lab.client.start_worksheet("proctor", {"fields": {}, "plan": {}})
+
+        async def script(user):
+            user.app.screen.post_message(Navigate("weighing", test))
+            await user.sees("Results")
+            await user.press("i")
+            await user.sees("the apparatus that was really used")
+
+        drive_lab(lab, script)

@@ -29,6 +29,7 @@ def take_corrections(
     reason: str,
     by: str,
     as_json: bool,
+    station: Path | None = None,
 ) -> dict[Path, dict[str, object]]:
     """Return the JSON of each sheet that is not to be stored as a new test.
 
@@ -36,7 +37,7 @@ def take_corrections(
     """
     from daq.access.corrected_sheets import correct, correction_of, find_correction
     from daq.core.wording import say
-    from tui.cli.common import listed_name
+    from tui.cli.common import listed_name, optional_station
     from tui.text.plain import printable
 
     if corrects is not None and not (len(sheets) == 1 and reason.strip() and by.strip()):
@@ -63,8 +64,8 @@ def take_corrections(
             continue
         said = Phrase("{path}: test {test} already is as this sheet has it.", path=path, test=found.test_id)
         if not found.is_stored:
-            client.person = listed_name(None, by)
-            correct(client, found, record.rows, reason)
+            client.person = listed_name(station, by)
+            correct(client, found, record.rows, reason, optional_station(station))
             said = Phrase("{path}: stored as a correction of test {test}.", path=path, test=found.test_id)
         if not as_json:
             tell(said)

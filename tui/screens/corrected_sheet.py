@@ -23,7 +23,8 @@ async def offer_correction(session: Session, record: Record, file: str) -> int |
 
     async def submit(filled: Filled) -> None:
         await known_person(session)
-        await to_thread(correct, session.client, found, record.rows, str(filled.values[REASON.name]))
+        reason, station = str(filled.values[REASON.name]), await to_thread(session.station)
+        await to_thread(correct, session.client, found, record.rows, reason, station)
 
     label = Phrase("Correct test {test}", test=found.test_id)
     if (answer := await ask(Confirm(found.offer, label, Phrase("Store a new test")))) is False:

@@ -33,6 +33,7 @@ from tui.screens.balance import (
 )
 from tui.screens.base import BACK, job
 from tui.screens.dialogs import Confirm
+from tui.screens.mix_ups import change_apparatus
 from tui.screens.stored_test import EDIT_KEYS, LEAVING_KEYS, STEP_KEYS, TYPING_KEYS, StoredTestScreen
 from tui.screens.timeline.answering import QUESTION_KEY, QuestionBar, answer_questions
 from tui.session import Session
@@ -78,6 +79,7 @@ class WeighingScreen(StoredTestScreen):
         *EDIT_KEYS,
         key("t", "go('tin')", "Find tin"),
         key("r", "go('results')", "Results"),
+        key("i", "apparatus", name="Change the apparatus that was used"),
         *LEAVING_KEYS,
         BACK,
     ]
@@ -131,6 +133,11 @@ class WeighingScreen(StoredTestScreen):
             "balance": entry and balance,
             "tin": any(entry.name == tins.NUMBER for entry in self._entries),
         }
+
+    @job
+    async def action_apparatus(self) -> None:
+        if not self.is_approved or await self.offer_amendment():
+            await change_apparatus(self)
 
     @job
     async def action_question(self) -> None:

@@ -157,7 +157,9 @@ class ImportScreen(BaseScreen[None]):
         ):
             return
         self.workers.cancel_group(self, "looking")
-        outcomes = import_folder(self.session.client, self._folder, SheetOptions())
+        outcomes = import_folder(
+            self.session.client, self._folder, SheetOptions(), station=self.session.station()
+        )
         stored = left = 0
         while outcome := await to_thread(next, outcomes, None):
             if outcome.stored:

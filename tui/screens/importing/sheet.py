@@ -306,7 +306,8 @@ class SheetScreen(BaseScreen[None]):
         ):
             self.post_message(Navigate("results", corrected, replace=True))
             return
-        done, *others = await to_thread(import_tests, client, trial.tests)
+        station = await to_thread(self.session.station)
+        done, *others = await to_thread(import_tests, client, trial.tests, station=station)
         if others:
             self.tell(
                 Phrase("Stored as tests {tests}.", tests=", ".join(str(each.id) for each in (done, *others)))
