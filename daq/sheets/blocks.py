@@ -14,7 +14,7 @@ from daq.sheets.matching import Stated, candidates, find_title, match_columns
 from daq.sheets.numerals import Exact, is_number
 from daq.sheets.options import EACH_LOAD, SheetOptions
 from daq.sheets.preamble import filled
-from daq.sheets.rivals import find_rivals
+from daq.sheets.rivals import find_namesakes, find_rivals
 from daq.sheets.selection import Block, Selection
 from daq.sheets.table import Arrangement, Column, Table, gather_table
 from daq.sheets.text import is_blank, tidy
@@ -32,6 +32,14 @@ def read_selection(selection: Selection, kind: Kind, options: SheetOptions) -> T
     tables = [
         _read_block(block, kind, options, stated_for(block, blocks, options.columns)) for block in blocks
     ]
+    for block, table in zip(blocks, tables, strict=True):
+        if options.tables and not table.rows and any(each.columns for each in tables):
+            problem = Phrase(
+                "The range {range} gives no readings. Give it headings that name the test's columns, or the"
+                " same columns as the range before it, or leave it out.",
+                range=str(block.area),
+            )
+            raise InputError(mended_by(problem, option="tables"))
     table = tables[0] if len(tables) == 1 else _joined(_with_limits(tables, kind))
     table.unused += selection.unused
     return table
@@ -53,7 +61,7 @@ def arrange(block: Block) -> Arrangement:
     area, lanes, titles = block.area, block.lanes, _titles(block)
     if block.trials is None:
         rows = block.page.between(block.first, area.bottom)
-        headings = block.page.cells(area.top) if titles else []
+        headings = block.page.cells(area.top) if titles and block.first > area.top else []
         if block.fenced:
             cut = slice(lanes[0], lanes[-1] + 1)
             rows, headings = ((line, cells[cut]) for line, cells in rows), headings[cut]
@@ -125,7 +133,13 @@ def _read_block(block: Block, kind: Kind, options: SheetOptions, stated: Stated)
             )
         )
     rivals = find_rivals(layout.titles, found, matches, kind) if block.matches is None else {}
-    table = gather_table(layout, matches, rivals, kind, options)
+    namesakes = find_namesakes(layout.titles, matches, kind) if block.matches is None else {}
+    table = gather_table(layout, matches, rivals, namesakes, kind, options)
+    table.doubts += [
+        Phrase("Line {line} is hidden in the workbook, but was used. Show it and check it.", line=line)
+        for index in matches
+        if block.across and (line := block.lanes[index]) in block.page.grid.hidden
+    ]
     if block.fenced:
         table.footer = [(line, [""] * block.area.left + cells) for line, cells in table.footer]
     return _labelled(table, block) if block.labels and table.columns else table
@@ -177,9 +191,10 @@ def _joined(tables: list[Table]) -> Table:
     )
     for table in tables:
         whole.rivals += table.rivals
+        whole.namesakes += table.namesakes
         whole.spare += table.spare
         whole.hidden += table.hidden
-        whole.doubts += table.doubts
+        whole.doubts += [doubt for doubt in table.doubts if doubt not in whole.doubts]
         whole.footer += [row for row in table.footer if row not in whole.footer]
         whole.unused += [item for item in table.unused if not _is_listed(item, whole.unused)]
     whole.hidden = sorted(set(whole.hidden))

@@ -1,8 +1,9 @@
 """The `name (unit),value` rows of a sheet."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import takewhile
 
 from analysis.phrase import Phrase
 from daq.core.errors import InputError
@@ -15,7 +16,7 @@ from daq.sheets.dates import iso_date
 from daq.sheets.grid import USE_POINTS, Row, letters, on_line, place
 from daq.sheets.headings import match_heading, merge_units, misspelt, split_heading, unit_in
 from daq.sheets.names import key, match_word
-from daq.sheets.numerals import Marks, is_number
+from daq.sheets.numerals import Marks, is_number, split_number
 from daq.sheets.options import DateOrder
 from daq.sheets.preamble import did_you_mean, filled, named_kind
 from daq.sheets.text import is_blank, quoted, unguard
@@ -35,6 +36,8 @@ class FieldCell:
     place: str
     # Why it cannot be used. That matters only if nothing is given in its place.
     problem: str = ""
+    # Further numbers in its row.
+    further: tuple[str, ...] = ()
 
     def refusal(self, problem: str | InputError) -> InputError:
         return cell_refusal(named_place(self.place, self.entry), self.cell, problem)
@@ -113,6 +116,30 @@ def unless_unfit(item: FieldCell | Unused) -> FieldCell | Unused:
         except InputError:
             return Unused(item.place, item.entry.name, item.cell)
     return item
+
+
+def if_rows_differ(kind: str) -> Phrase:
+    """Return what to do when a field really has another value for some of the readings."""
+    if kind == "proctor":
+        return Phrase(
+            "If the points had different moulds, give each point's 'bulk density' in place of its mass."
+        )
+    return Phrase("If it differs between the readings, reduce each part by itself, with --table and --cell.")
+
+
+def overridden(found: Sequence[FieldCell | Unused], entries: Iterable[Entry], kind: Kind) -> Iterator[Phrase]:
+    """Return a doubt for each of these fields that the sheet gives with several different numbers."""
+    for entry in entries:
+        own = (item for item in found if isinstance(item, FieldCell) and item.entry == entry)
+        cells = (cell.strip() for item in own for cell in (item.cell, *item.further))
+        values = {number[0]: cell for cell in cells if (number := split_number(cell))}
+        if entry.numeric and len(values) > 1:
+            yield Phrase(
+                "The sheet gives '{name}' as {values}, but one value was used for all the readings. {remedy}",
+                name=entry.name,
+                values=", ".join(map(quoted, values.values())),
+                remedy=if_rows_differ(kind.name),
+            )
 
 
 def stated_field(heading: str, value: str, kind: Kind, option: str = "--field") -> FieldCell:
@@ -237,5 +264,6 @@ def _checked(field: FieldCell, index: int, left: list[tuple[int, str]]) -> Field
         problem = Phrase(
             "is followed by {next}. Give one value. {remedy}", next=quoted(left[0][1]), remedy=remedy
         )
-        return replace(field, problem=problem)
+        further = tuple(text for _, text in takewhile(lambda each: is_number(each[1]), left))
+        return replace(field, problem=problem, further=further)
     return field

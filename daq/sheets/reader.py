@@ -23,7 +23,9 @@ from daq.sheets.derived import derive, with_given
 from daq.sheets.fields import (
     FieldCell,
     fields_in,
+    if_rows_differ,
     labelled_fields,
+    overridden,
     read_field,
     stated_field,
     unless_foreign,
@@ -31,15 +33,17 @@ from daq.sheets.fields import (
 from daq.sheets.grid import Row
 from daq.sheets.headings import match_heading
 from daq.sheets.history import with_history
-from daq.sheets.layouts.pointed import cut_short, pointed_cell
+from daq.sheets.layouts.pointed import cut_short, passed_over, pointed_cell
 from daq.sheets.layouts.search import home_page, select, with_field_columns
+from daq.sheets.matching import stated_entry
 from daq.sheets.names import key
 from daq.sheets.numerals import Marks, sheet_marks
 from daq.sheets.options import SheetOptions
 from daq.sheets.preamble import NOTE_ROWS, named_kind
-from daq.sheets.rivals import refuse_rivals
+from daq.sheets.rivals import doubt_namesakes, refuse_rivals
 from daq.sheets.rows import (
     blank_failed_readings,
+    carry_time_units,
     fields_of_rows,
     hidden_rows,
     name_sieves,
@@ -135,7 +139,7 @@ def read_file(file: SheetFile, options: SheetOptions) -> ReadSheet:
     options = with_field_columns(options, kind)
     table = read_selection(selection, kind, options)
     rows = selection.rest + table.footer
-    own, stated, unused = _find_fields(
+    own, stated, unused, several = _find_fields(
         file, [row for row in rows if row[1][0] not in NOTE_ROWS], kind, options
     )
     own += fields_of_rows(table, kind, options, {field.entry for field in own + stated})
@@ -150,15 +154,20 @@ def read_file(file: SheetFile, options: SheetOptions) -> ReadSheet:
         *tell_samples_apart(table, kind, options),
         *hidden_rows(table),
         *name_sieves(table),
+        *carry_time_units(table),
+        *several,
     ]
     record = Record(kind.name)
     marks = _add_all_fields(record, own, stated, table, page, options)
     refuse_rivals(table, marks)
+    # Whoever made a mapping has gone through a logger's other channels.
+    said += () if options.reviewed and table.has("time") else dict.fromkeys(doubt_namesakes(table, marks))
     said += [
         *_add_columns(record, table, marks, options),
         *derive(record),
         *doubted,
         *cut_short(selection, kind, options),
+        *passed_over(selection, kind, options, given),
     ]
     findings = [
         *findings_of("sheet", said),
@@ -171,6 +180,7 @@ def _check_names(
     unused: list[Unused], kind: Kind, given: set[str], options: SheetOptions, by_hand: bool
 ) -> list[Phrase]:
     """Refuse a name that is misspelt, and return the doubts on the other names that were not used."""
+    given = given | {stated_entry(name, kind).entry.name for name, title in options.columns if not title}
     # A sheet that is filled in by hand may have a slip of its own in a field's name, whatever the mapping.
     suspect = [item for item in unused if not options.reviewed or (by_hand and not item.is_column)]
     refuse_slips([item for item in suspect if item.is_column or not options.tables], kind, given)
@@ -221,8 +231,8 @@ def _refuse_if_unmatched(table: Table, kind: Kind) -> None:
 
 def _find_fields(
     file: SheetFile, rows: list[Row], kind: Kind, options: SheetOptions
-) -> tuple[list[FieldCell], list[FieldCell], list[Unused]]:
-    """Return the sheet's own fields, those that the options put in their place, and all the rest."""
+) -> tuple[list[FieldCell], list[FieldCell], list[Unused], list[Phrase]]:
+    """Return the sheet's own fields, those that the options put in their place, the rest, and any doubts."""
     found = list(fields_in(rows, kind))
     if not any(named_kind(cells) for _, cells in rows):
         found = list(map(unless_foreign, found))
@@ -231,7 +241,10 @@ def _find_fields(
     named = {field.entry for field in (*pointed, *(stated_field(h, "", kind) for h, _ in options.labels))}
     own = [item for item in found if isinstance(item, FieldCell) and item.entry not in named] + pointed
     replaced = {field.entry for field in stated}
-    return [field for field in own if field.entry not in replaced], stated, _left_over(found, options)
+    # One range with its own cells may be one of several specimens on a form.
+    chosen = dict.fromkeys(field.entry for field in (*stated, *(pointed if len(options.tables) != 1 else ())))
+    own = [field for field in own if field.entry not in replaced]
+    return own, stated, _left_over(found, options), list(overridden(found, chosen, kind))
 
 
 def _left_over(found: list[FieldCell | Unused], options: SheetOptions) -> list[Unused]:
@@ -300,7 +313,9 @@ def _add_fields(record: Record, fields: list[FieldCell], marks: Marks | None, op
             elif name in record.fields and (record.fields[name], _unit(record, field.entry)) != (value, unit):
                 raise InputError(
                     Phrase(
-                        "{place}: '{name}' is given again, as {text}. Keep one.",
+                        "{place}: '{name}' is given again, as {text}. If one is a mistake, keep the"
+                        " other. {remedy}",
+                        remedy=if_rows_differ(record.kind),
                         place=field.place,
                         name=name,
                         text=quoted(field.cell),

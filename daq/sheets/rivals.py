@@ -1,20 +1,23 @@
 """Two columns that could each be the load, or any other column. Unless they agree, neither is taken."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from analysis.arrays import Floats
+from analysis.phrase import Phrase
 from daq.core.errors import InputError
 from daq.core.kind import Kind
 from daq.core.units import convert, convertible, is_unit
 from daq.sheets.cells import fits_unit
 from daq.sheets.columns import read_column
-from daq.sheets.headings import Match, is_stamp_name, match_heading, split_heading
+from daq.sheets.headings import Match, is_stamp_name, match_heading, names_a_form, split_heading
 from daq.sheets.matching import STATED_RANK, two_columns
 from daq.sheets.names import words
-from daq.sheets.numerals import Marks
+from daq.sheets.numerals import Marks, is_number
 from daq.sheets.table import Column, Table
+from daq.sheets.text import quoted
 
 # Words that tell one gauge, or one way of reckoning, from another of the same quantity.
 _QUALIFIERS = frozenset(
@@ -23,6 +26,11 @@ _QUALIFIERS = frozenset(
     + words("raw net gross corrected measured actual sol sağ iç dış hücresi ham düzeltilmiş ölçülen")
 )
 _EXTREMES = frozenset(words("max maximum min minimum peak limit target"))
+# Words for what a form works out from a column, or holds it against.
+_NOT_READINGS = _EXTREMES | frozenset(
+    words("average mean avg correction corrected adjusted spec specification upper lower zero saturated")
+    + words("saturation zav room air ambient ortalama düzeltme düzeltilmiş şartname")
+)
 # These count from a zero of their own.
 _RELATIVE = ("dial", "time")
 # As shares of the column's greatest value. Forms often take 1 kgf/cm2 as 100 kPa.
@@ -47,6 +55,58 @@ def find_rivals(
         if entry.numeric and entry.strict and not entry.words and (has_ring or not worked_out):
             rivals[index] = match
     return rivals
+
+
+def find_namesakes(titles: dict[int, str], matches: dict[int, Match], kind: Kind) -> dict[int, Match]:
+    """Return the unused columns with a used one's name and unit, such as "Retained 2nd portion (g)"."""
+    namesakes = {}
+    for index, title in titles.items():
+        name, unit = split_heading(title)
+        if index in matches or not is_unit(unit) or names_a_form(name) or _NOT_READINGS & {*words(name)}:
+            continue
+        for at, match in matches.items():
+            own = split_heading(titles.get(at, ""))[0]
+            # On a form with tins, "wet" and "dry" are in most headings.
+            names = (own,) if match.entry.name in ("tin", "wet", "dry") else (own, match.entry.name)
+            if (
+                match.entry.name != "time"
+                and convertible(unit, match.unit or match.entry.unit)
+                and any(words(each) and {*words(each)} < {*words(name)} for each in names)
+                and not match_heading(title, (*kind.all_columns, *kind.all_fields))
+                and not (_qualified(title, kind) or _another_load(title, kind))
+            ):
+                namesakes[index] = Match(match.entry, unit)
+    return namesakes
+
+
+def doubt_namesakes(table: Table, marks: Marks) -> Iterator[Phrase]:
+    """Return a doubt for each namesake whose numbers do not follow from those that were used."""
+    for column, other in table.namesakes:
+        try:
+            values, others = (read_column(each, marks)[0] for each in (column, other))
+            alike = [c for c in table.columns if c.entry.unit == column.entry.unit and not c.entry.words]
+            used = [read_column(each, marks)[0] for each in alike if len(each.cells) == len(other.cells)]
+        except InputError:
+            values, others, used = np.empty(0), np.empty(0), []
+        if any(map(is_number, other.cells)) and not _follows(others, values, used):
+            yield Phrase(
+                "The column {other} was not used, though it is named like {title}. If its numbers count,"
+                " put them into that column.",
+                other=quoted(other.title),
+                title=quoted(column.title),
+            )
+
+
+def _follows(others: Floats, values: Floats, used: list[Floats]) -> bool:
+    """Whether `others` is a running total, a difference of two columns, or a column less a constant."""
+    if others.dtype != float or values.dtype != float or not len(others):
+        return False
+    allowed = _ROUNDING * np.nanmax(np.abs(others), initial=0)
+    for worked in (np.nancumsum(values), *used, *(a - b for a in used for b in used if a is not b)):
+        gaps = (others - worked)[~np.isnan(others)]
+        if len(gaps) and np.abs(gaps - gaps[0] * (len(gaps) > 2)).max() <= allowed:
+            return True
+    return False
 
 
 def refuse_rivals(table: Table, marks: Marks) -> None:

@@ -11,6 +11,7 @@ from daq.sheets.fields import FieldCell, stated_field
 from daq.sheets.names import is_total, key, names_samples, words
 from daq.sheets.numerals import is_number
 from daq.sheets.options import SheetOptions
+from daq.sheets.shorthand import with_units_carried
 from daq.sheets.table import Column, Table, filled_down
 from daq.sheets.text import quoted, tidy
 from daq.sheets.unused import Unused
@@ -123,6 +124,26 @@ def blank_failed_readings(table: Table) -> list[Phrase]:
             for row in rows:
                 column.cells[row] = ""
     return notes
+
+
+def carry_time_units(table: Table) -> list[Phrase]:
+    """Give bare times the unit that is written before them, where they need it, and return a note."""
+    for at, column in enumerate(table.columns):
+        if (
+            column.entry.name == "time"
+            and (cells := with_units_carried(column.cells, column.unit)) != column.cells
+        ):
+            table.columns[at] = replace(column, cells=cells)
+            row = next(row for row, cell in enumerate(cells) if cell != column.cells[row])
+            return [
+                Remark(
+                    "Times without a unit took the last unit written before them:"
+                    " {place} was read as {time}.",
+                    place=column.place(row),
+                    time=str(cells[row]),
+                )
+            ]
+    return []
 
 
 def name_sieves(table: Table) -> list[Phrase]:

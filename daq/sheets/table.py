@@ -4,14 +4,15 @@ import re
 from collections import deque
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from itertools import chain, islice, starmap
 from operator import itemgetter
 
-from analysis.phrase import Phrase
-from daq.core.errors import InputError, mended_by
+from analysis.phrase import Phrase, Remark
+from daq.core.errors import InputError, mended_by, message_of
 from daq.core.kind import Entry, Kind
 from daq.core.text import fold
-from daq.core.units import is_unit
+from daq.core.units import convertible, is_unit
 from daq.sheets.cells import cell_refusal, named_place
 from daq.sheets.dates import read_date
 from daq.sheets.grid import USE_POINTS, Row, on_line, place
@@ -21,10 +22,13 @@ from daq.sheets.names import is_slip, is_total, key, names_samples
 from daq.sheets.numerals import is_number, split_number
 from daq.sheets.options import SheetOptions
 from daq.sheets.preamble import NOTE_ROWS, filled, is_value
+from daq.sheets.remarks import struck_out
+from daq.sheets.shorthand import added_times, without_dittos
 from daq.sheets.text import COMMENT, is_blank, quoted, tidy, unguard
 from daq.sheets.unused import Unused
 
 _LONGEST_FOOTER = 50
+_MOST_REMARKS = 1000
 _RESULT = re.compile(r"(?i)[dt] ?\d\d|c[ucsv]|[qs]u|mv|pc|e0|omc|mdd|(% ?)?(gravel|sand|silt|clay|fines) ?%?")
 # How a Campbell logger says that each column was sampled.
 _PROCESSING = ("smp", "avg", "min", "max", "tot", "std", "tmx", "tmn")
@@ -58,8 +62,15 @@ class Column:
     cells: list[str]
     # Where each row's cell is in the file.
     place: Callable[[int], Phrase]
+    # It is the first column of an upright table, where people also write remarks between the readings.
+    leads: bool = False
 
     def refusal(self, row: int, problem: str | InputError) -> InputError:
+        if self.leads and self.entry.numeric and re.match(r"[^\W\d]{2}", tidy(self.cells[row])):
+            problem = Phrase(
+                "{problem} If this row is no reading, give the rows above and below it with --table.",
+                problem=problem if isinstance(problem, str) else message_of(problem),
+            )
         return cell_refusal(named_place(self.place(row), self.entry), self.cells[row], problem)
 
     def part(self, start: int, stop: int) -> "Column":
@@ -74,6 +85,8 @@ class Table:
     columns: list[Column] = field(default_factory=list)
     # Pairs of a column, and another that could have been taken in its place.
     rivals: list[tuple[Column, Column]] = field(default_factory=list)
+    # Pairs of a column, and an unused one that is named like it.
+    namesakes: list[tuple[Column, Column]] = field(default_factory=list)
     # A logger's column of dates, to go with its times of day.
     dates: list[str] = field(default_factory=list)
     # Rows under the readings that are not readings.
@@ -124,6 +137,7 @@ def gather_table(
     layout: Arrangement,
     matches: dict[int, Match],
     rivals: dict[int, Match],
+    namesakes: dict[int, Match],
     kind: Kind,
     options: SheetOptions,
 ) -> Table:
@@ -133,21 +147,47 @@ def gather_table(
     table = Table(unused=[Unused(layout.place(top, index), title, is_column=True) for index, title in unused])
     if not matches:
         return table
-    after = {index + 1 for index in matches} if layout.separator == "," else set()
+    after = {index + 1 for index in matches} if layout.separator == "," and options.decimal != "." else set()
     beside = sorted(after & {*others.titled, *others.untitled})
     units, header, rows = _take_units(layout, matches, table)
-    wanted = sorted({*others.spare, *others.untitled, *beside, *rivals} - set(matches))
+    own_units = {
+        i: unit for i, title in layout.titles.items() if (unit := unit_in(split_heading(title)[1] or title))
+    } | units
+    worded = [index for index in (*others.titled, *others.untitled) if is_blank(own_units.get(index, ""))]
+    parts = _parts_of_time(matches, others, own_units)
+    wanted = sorted(
+        {*others.spare, *others.untitled, *beside, *rivals, *namesakes, *worded, *parts} - set(matches)
+    )
     lines, cells = _collect(replace(layout, rows=rows), matches, wanted, kind, table, header)
+    texts = [index for index, match in matches.items() if match.entry.text]
+    cells |= {index: without_dittos(cells[index]) for index in {*matches, *others.spare, *parts} - {*texts}}
     lines, cells = _kept_rows(layout, lines, cells, others.wanted, table)
+
+    def where(index: int, row: int) -> Phrase:
+        return layout.place(lines[row], index)
 
     def column(index: int, match: Match) -> Column:
         unit = units.get(index, "") if match.entry.unit else ""
         unit = merge_units(match.unit, unit, layout.place(top, index))
         title = layout.titles.get(index, str(index + 1))
-        return Column(match.entry, unit, title, cells[index], lambda row: layout.place(lines[row], index))
+        leads = index == min(matches) and not layout.turned
+        return Column(match.entry, unit, title, cells[index], partial(where, index), leads)
 
     taken = {match.entry: column(index, match) for index, match in matches.items()}
+    if parts and (seconds := added_times({unit: cells[index] for index, unit in parts.items()})):
+        time = next(entry for entry in taken if entry.name == "time")
+        taken[time] = replace(taken[time], unit="s", cells=seconds)
+        table.doubts.append(
+            Remark("The columns of time ({units}) were added together.", units=", ".join(parts.values()))
+        )
+        table.unused = [item for item in table.unused if item.text not in map(layout.titles.get, parts)]
+        others = replace(others, untitled=[index for index in others.untitled if index not in parts])
+        rivals = {index: match for index, match in rivals.items() if index not in parts}
+        beside = [index for index in beside if index not in parts]
     table.columns = list(taken.values())
+    table.namesakes = [(taken[match.entry], column(index, match)) for index, match in namesakes.items()]
+    for index in (*worded, *texts):
+        table.doubts += struck_out(cells[index], partial(where, index))
     table.rivals = [(taken[match.entry], column(index, match)) for index, match in rivals.items()]
     table.spare = list(starmap(column, others.spare.items()))
     dated = _date_column(others, matches, cells)
@@ -155,8 +195,27 @@ def gather_table(
     for index in sorted(set(others.untitled) - {dated}):
         table.unused += _first_cell(layout, index, lines, cells[index])
     for index in beside:
-        _refuse_split_numbers(taken[matches[index - 1].entry], cells[index])
+        split = None if index in namesakes else _split_number(taken[matches[index - 1].entry], cells[index])
+        if split and index in worded:
+            raise split
+        # Under a heading with a unit, the number is more likely that column's own.
+        table.doubts += [Phrase("{problem}", problem=message_of(split))] if split else []
     return table
+
+
+def _parts_of_time(matches: dict[int, Match], others: _Others, units: dict[int, str]) -> dict[int, str]:
+    """Return the units of the time's column and its neighbours, if those may hold its hours or minutes."""
+    at = next((index for index, match in matches.items() if match.entry.name == "time"), None)
+    if at is None or not convertible(unit := units.get(at) or matches[at].unit, "s"):
+        return {}
+    parts = {at: unit}
+    for index in (at + 1, at + 2, at - 1, at - 2):
+        title, unit = others.titled.get(index, ""), units.get(index, "")
+        is_time = index in others.untitled or unit_in(title) or match_heading(title, [matches[at].entry])
+        is_next = index - 1 in parts or index + 1 in parts
+        if is_time and is_next and convertible(unit, "s") and unit not in parts.values():
+            parts[index] = unit
+    return dict(sorted(parts.items())) if len(parts) > 1 else {}
 
 
 def _spare_match(title: str, kind: Kind, options: SheetOptions) -> Match | None:
@@ -273,6 +332,7 @@ def _collect(
     flat: list[str] = []
     last: deque[Row] = deque(maxlen=_LONGEST_FOOTER)
     beyond: dict[int, Unused] = {}
+    outside: deque[Row] = deque(maxlen=_MOST_REMARKS)
     # Where two downloads were joined, the logger's whole header comes again.
     again = [list(layout.banner[:3]), *(cells[:3] for _, cells in header)] if header else []
     for row in layout.rows:
@@ -289,6 +349,8 @@ def _collect(
             continue
         if len(cells) > width and any(cells[width:]):
             _note_beyond(row, layout, kind, beyond)
+            if "".join(picked[:used]).strip():
+                outside.append(row)
         if "".join(picked[:used]).strip():
             lines.append(line)
             flat += picked
@@ -296,6 +358,9 @@ def _collect(
     table.unused += beyond.values()
     table.footer = [] if layout.turned else _footer(list(last), matches, kind)
     count = len(lines) - len(table.footer)
+    for line, cells in outside:
+        if line not in layout.hidden and line not in lines[count:]:
+            table.doubts += struck_out([""] * width + cells[width:], partial(layout.place, line))
     return lines[:count], {index: flat[at : count * stride : stride] for at, index in enumerate(kept)}
 
 
@@ -363,18 +428,19 @@ def _is_remark(label: str, entry: Entry, alone: bool, parted: bool) -> bool:
     return (parted or is_name) and not re.search(r"\d", label if parted and not is_name else name)
 
 
-def _refuse_split_numbers(column: Column, beside: list[str]) -> None:
-    """In a file separated by commas, 26,5 spills its 5 into the remarks that follow."""
+def _split_number(column: Column, beside: list[str]) -> InputError | None:
+    """Return a refusal if a number such as 26,5 may have spilt its 5 into the next column."""
     if not column.entry.numeric or all(beside) or any("." in cell for cell in column.cells):
-        return
+        return None
     for row, cell in enumerate(beside):
         if cell.isdigit() and column.cells[row].strip().lstrip("-").isdigit():
-            raise column.refusal(
+            return column.refusal(
                 row,
                 Phrase(
-                    "is followed by {next}, which may be its decimals. {remedy} If it is a remark,"
-                    " add a word to it.",
+                    "is followed by {next}, which may be its decimals. {remedy} If it is not,"
+                    " use --decimal point.",
                     next=quoted(cell),
                     remedy=USE_POINTS,
                 ),
             )
+    return None

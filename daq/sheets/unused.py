@@ -10,9 +10,11 @@ from daq.core.kind import Entry, Kind
 from daq.core.units import is_unit
 from daq.sheets.headings import match_heading, misspelt, related, split_heading
 from daq.sheets.numerals import split_number
+from daq.sheets.remarks import struck_out
 from daq.sheets.text import quoted
 
 _MOST_LISTED = 12
+_REMARK = re.compile(r"(?i)(remark|comment|note)s?\W*$|açıklama|not(lar)?$")
 _CUMULATIVE = re.compile(r"(?i)(ac)?cumul|kümül")
 
 
@@ -86,7 +88,8 @@ def doubts(unused: Sequence[Unused], kind: Kind, given: set[str], pointed: bool)
             warnings.append(
                 Phrase("The sheet's {name} was not used: this test has no such field.", name=name)
             )
-    return warnings
+    remarks = [item for item in unused if _REMARK.match(item.text)]
+    return warnings + struck_out([item.value for item in remarks], lambda at: remarks[at].place)
 
 
 def summary(unused: Sequence[Unused]) -> Phrase:

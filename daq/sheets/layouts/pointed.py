@@ -1,21 +1,25 @@
 """Tables that take up only a part of their rows: those that a person points at, and one beside its fields."""
 
-from collections.abc import Iterator, Sequence
+import re
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
-from itertools import groupby, islice
+from itertools import groupby, islice, pairwise
 
 from analysis.phrase import Phrase
 from daq.core.errors import InputError, mended_by
 from daq.core.kind import Kind
+from daq.sheets.blocks import find_matches, stated_for
+from daq.sheets.fields import labelled_values
 from daq.sheets.grid import Row, letters
 from daq.sheets.headings import match_heading, unit_in
 from daq.sheets.layouts.repeated import with_loads
 from daq.sheets.layouts.upright import find_by_names, is_datum
-from daq.sheets.matching import Stated, is_position
-from daq.sheets.names import key
+from daq.sheets.matching import Stated, is_position, stated_entry
+from daq.sheets.names import key, match_word
 from daq.sheets.numerals import is_number
 from daq.sheets.options import SheetOptions
 from daq.sheets.preamble import filled, is_value
+from daq.sheets.remarks import struck_out
 from daq.sheets.selection import Block, Label, Range, Selection, parse_range
 from daq.sheets.source import Page, SheetFile
 from daq.sheets.text import quoted, tidy
@@ -26,11 +30,12 @@ _ROWS_UNDER = 200
 
 
 def pointed_tables(file: SheetFile, home: Page, kind: Kind, options: SheetOptions) -> Selection:
-    blocks = []
+    blocks: list[Block] = []
     for text in options.tables:
         area = parse_range(text, "tables")
         page = file.page(options, area.worksheet) if area.worksheet else home
-        blocks.append(_block(page, area, options.across, kind, options.columns))
+        block = _block(page, area, options.across, kind, options.columns)
+        blocks.append(_carried_on(block, blocks[-1], kind, options.columns) if blocks else block)
     for heading, labels in _pointed_labels(file, home, kind, options).items():
         if len(labels) != len(blocks):
             problem = Phrase("--cell: give '{name}' once for each --table, in the same order.", name=heading)
@@ -97,6 +102,44 @@ def cut_short(selection: Selection, kind: Kind, options: SheetOptions) -> Iterat
             )
 
 
+def passed_over(
+    selection: Selection, kind: Kind, options: SheetOptions, given: Collection[str]
+) -> Iterator[Phrase]:
+    """Return doubts on the remarks beside pointed tables, and on the measurements between them."""
+    blocks = selection.blocks if options.tables else ()
+    for block in blocks:
+        yield from () if block.across else _remarks_beside(block)
+    is_split = "split sieve" in given and "subsample mass" in given
+    pointed = {parse_range(text, "cells").top for _, text in options.cells}
+    for upper, lower in pairwise(sorted(blocks, key=lambda block: block.area.top)):
+        if upper.page is not lower.page or lower.labels or is_split:
+            continue
+        for line, cells in upper.page.between((upper.area.bottom or 0) + 1, lower.area.top - 1):
+            text = " ".join(own for _, own in filled(cells))
+            is_field = any(match_heading(v.label, kind.all_fields) for v in labelled_values([(line, cells)]))
+            units = re.findall(r"\d ?([^\W\d_]+)", text) + re.findall(r"\((\w+)\)[ :=]*\d", text)
+            if line not in pointed and not is_field and any(map(unit_in, units)):
+                doubt = Phrase(
+                    "Line {line}, between the tables, was not used: {text}.", line=line, text=quoted(text)
+                )
+                yield (
+                    doubt
+                    if kind.name != "sieve"
+                    else Phrase(
+                        "{problem} If only a part was sieved further, give 'split sieve'"
+                        " and 'subsample mass'.",
+                        problem=doubt,
+                    )
+                )
+
+
+def _remarks_beside(block: Block) -> list[Phrase]:
+    index, page = (block.area.right or 0) + 1, block.page
+    rows = page.between(block.first, block.area.bottom)
+    beside = [row for row in rows if len(row[1]) > index and row[0] not in page.grid.hidden]
+    return struck_out([cells[index] for _, cells in beside], lambda row: block.place(beside[row][0], index))
+
+
 def is_reading(cells: Sequence[str], kind: Kind) -> bool:
     values = [is_value(text, kind) for _, text in filled(list(cells))]
     return any(values[:1]) or sum(values) > 1
@@ -137,19 +180,61 @@ def _block(page: Page, area: Range, across: bool, kind: Kind, stated: Stated) ->
         area, top=rows[0][0], bottom=rows[-1][0], right=right if across or area.right is None else area.right
     )
     if across:
-        return _turned_block(page, area, rows)
-    titles = _headings(rows[0][1], area.left, stated)
+        return _turned_block(page, area, rows, kind)
+    titles = _headings(rows[0][1], area.left, kind, stated)
     return Block(page, area, titles, area.top + bool(titles), fenced=True)
 
 
-def _headings(cells: list[str], left: int, stated: Stated) -> dict[int, str]:
+def _headings(cells: list[str], left: int, kind: Kind, stated: Stated) -> dict[int, str]:
     """Numbers in a range's first row are readings, unless one of them was named as a heading."""
     titles = {left + index: text for index, text in filled(cells)}
     is_named = any(int(title) > len(cells) for _, title in stated if is_position(title))
-    return titles if is_named or not all(map(is_datum, titles.values())) else {}
+    numeric = [
+        int(title) - 1
+        for name, title in stated
+        if is_position(title) and stated_entry(name, kind).entry.numeric
+    ]
+    has_name = any(
+        match_heading(text, kind.columns)
+        or key(text) in {key(own) for _, own in stated if not is_position(own)} - {""}
+        for text in titles.values()
+    )
+    has_values = not has_name and _mostly_values([titles.get(left + at, "") for at in numeric], kind)
+    return titles if is_named or not (has_values or all(map(is_datum, titles.values()))) else {}
 
 
-def _turned_block(page: Page, area: Range, rows: list[Row]) -> Block:
+def _mostly_values(cells: Sequence[str], kind: Kind) -> bool:
+    values = [is_value(text, kind) for _, text in filled(list(cells))]
+    return 2 * sum(values) > len(values)
+
+
+def _carried_on(block: Block, before: Block, kind: Kind, stated: Stated) -> Block:
+    """Return the block under the headings of the one before it, if it begins with readings."""
+    area, lanes = block.area, dict(zip(before.lanes, block.lanes, strict=False))
+    fits = len(block.lanes) == len(before.lanes) or (not block.across and area.left == before.area.left)
+    if not fits or not before.titles or _mostly_values(list(before.titles.values()), kind):
+        return block
+    matches = find_matches(before, kind, stated_for(before, [before, block], stated))
+    numeric = [lane for at, lane in enumerate(block.lanes) if at in matches and matches[at].entry.numeric]
+    first = [block.page.cell(*((lane, area.left) if block.across else (area.top, lane))) for lane in numeric]
+    if not _mostly_values(first, kind):
+        return block
+    titles = {lanes[lane]: title for lane, title in before.titles.items() if lane in lanes}
+    if block.trials is not None:
+        starts = dict.fromkeys(titles, area.left)
+        spanning = [lanes[line] for line in before.spanning]
+        return replace(
+            block, titles=titles, trials=[area.left, *block.trials], starts=starts, spanning=spanning
+        )
+    for lane, own in lanes.items():
+        # The units may have a row of their own under the headings.
+        unit = unit_in(before.page.cell(before.first, lane))
+        if unit and unit != "-" and own in numeric and "(" not in titles.get(own, "("):
+            titles[own] += f" ({unit})"
+    return replace(block, titles=titles, first=area.top)
+
+
+def _turned_block(page: Page, area: Range, rows: list[Row], kind: Kind) -> Block:
     texts = {line: dict(filled(cells)) for line, cells in rows}
     titles = {line: own.get(0, "") for line, own in texts.items()}
     indices = sorted({index for own in texts.values() for index in own} - {0})
@@ -163,7 +248,17 @@ def _turned_block(page: Page, area: Range, rows: list[Row]) -> Block:
         unit = next(filter(None, (unit_in(own.get(index, "")) for index in notes)), "-")
         titles[line] += f" ({unit})" if unit != "-" and "(" not in titles[line] else ""
     trials = [area.left + index for index in indices if index not in notes]
-    return Block(page, area, titles, trials=trials, starts=dict.fromkeys(titles, area.left + 1), fenced=True)
+    # A choice such as "Liquid limit" is written once, over all the trials that it is for.
+    spanning = {
+        line: entry.name
+        for line, own in texts.items()
+        for entry in kind.columns
+        if entry.choices and any(match_word(text, entry.choices) for index, text in own.items() if index)
+        if not titles[line] or match_heading(titles[line], [entry])
+    }
+    titles |= {line: name for line, name in spanning.items() if not titles[line]}
+    starts = dict.fromkeys(titles, area.left + 1)
+    return Block(page, area, titles, trials=trials, starts=starts, spanning=spanning, fenced=True)
 
 
 def _table_length(rows: list[Row], kind: Kind, across: bool) -> int:

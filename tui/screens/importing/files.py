@@ -29,6 +29,8 @@ from tui.widgets.table import Column, Table
 
 # Larger files are read only when they are opened or imported.
 _LOOKED_AT_BYTES = 5_000_000
+# Any text with commas, such as a program, may have a line that looks like a schedule's headings.
+_SCHEDULE_ENDINGS = ("", ".ags", ".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
 _READY, _STORED, _NEEDS_WORK, _OTHER = "green", "cyan", "yellow", "dim"
 
 # A style, and what there is to say.
@@ -111,7 +113,7 @@ class ImportScreen(BaseScreen[None]):
             if await ask(Confirm(Phrase("Import the carried test {file}?", file=path.name))):
                 (done,) = await to_thread(import_records, self.session.client, [(path, None)])
                 self.post_message(Navigate("test", done.id))
-        elif await to_thread(is_schedule, path, SheetOptions()):
+        elif await to_thread(_is_schedule, path):
             if await register_schedule(self.session, path):
                 self.post_message(Navigate("schedule", replace=True))
         else:
@@ -180,12 +182,16 @@ def _contents(folder: Path) -> tuple[list[Path], list[Path]]:
     return [*([folder.parent] if folder.parent != folder else []), *inside], files
 
 
+def _is_schedule(path: Path) -> bool:
+    return path.suffix.lower() in _SCHEDULE_ENDINGS and is_schedule(path, SheetOptions())
+
+
 def _status(client: Client, path: Path) -> Status:
     notes: list[Phrase] = []
     try:
         if is_carried(path):
             return _READY, Phrase("a carried test")
-        if is_schedule(path, SheetOptions()):
+        if _is_schedule(path):
             return _NEEDS_WORK, Phrase("a client's schedule: open it to register it")
         if path.stat().st_size > _LOOKED_AT_BYTES:
             return _OTHER, Phrase("large: not looked at yet")
