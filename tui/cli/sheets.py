@@ -10,7 +10,7 @@ import typer
 
 from analysis.phrase import Phrase
 from daq.core.errors import InputError, message_of
-from tui.cli.common import DbOption, JsonOption, print_json, tell, warn
+from tui.cli.common import DbOption, JsonOption, StationOption, optional_station, print_json, tell, warn
 from tui.cli.corrected_sheets import ByOption, CorrectsOption, ReasonOption, take_corrections
 from tui.cli.jobs import announce_schedules
 
@@ -237,6 +237,7 @@ def import_sheets(
         typer.Argument(metavar="SHEET...", help="Sheets, .soilbench files, folders of them, or schedules."),
     ],
     db: DbOption = None,
+    station: StationOption = None,
     again: Annotated[
         bool, typer.Option("--again", help="Store a sheet even if it is already stored.")
     ] = False,
@@ -283,6 +284,7 @@ def import_sheets(
     records: list[tuple[Path, Record | None]] = []
     for path in named:
         records += [(path, test.reduced.record) for test in read.get(path, ())] or [(path, None)]
+    lab = optional_station(station)
     with Client.open(db) as client:
         if setback := unannounced_setback(client):
             warn(Phrase("{problem}.", problem=setback))
@@ -292,16 +294,16 @@ def import_sheets(
         alone = {
             path: tests[0].reduced.record for path, tests in read.items() if len(tests) == 1 and not again
         }
-        corrected = take_corrections(client, alone, corrects, reason, by, as_json)
+        corrected = take_corrections(client, alone, corrects, reason, by, as_json, station)
         told += corrected.values()
         records = [(path, record) for path, record in records if path not in corrected]
-        stored = import_records(client, records, again, files) if records else []
+        stored = import_records(client, records, again, files, lab) if records else []
         outcomes = chain(
             (
                 FolderImport(p, done, files[p].mapping if p in files else None)
                 for (p, _), done in zip(records, stored, strict=True)
             ),
-            *(import_folder(client, path, options, mapping, again, warn) for path in sheets if path.is_dir()),
+            *(import_folder(client, p, options, mapping, again, warn, lab) for p in sheets if p.is_dir()),
         )
         told += [outcome for each in outcomes if (outcome := _announce(each, as_json))]
     _finish(told, as_json)
