@@ -70,7 +70,7 @@ def test_the_other_commands_have_no_english(soilbench, tmp_path):
         ["reduce", "lab.toml"],
     ):
         assert not english_in(
-            soilbench(TURKISH, *command), f"{tmp_path} {EXAMPLES} water content lab.toml"
+            soilbench(TURKISH, *command), f"{tmp_path} {EXAMPLES} Kaya water content lab.toml"
         ), command
     assert "Varsayılan: istasyonunki" in soilbench(TURKISH, "export", "--help")
 

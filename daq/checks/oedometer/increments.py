@@ -104,7 +104,7 @@ def doubt_increments(stages: Sequence[Stage], height: float, resolution: float, 
     least = _LEAST_STRAIN * height
     return [
         *_stopped(stopped),
-        *_unmoved(others, least),
+        *_unmoved(others, least, resolution),
         *(() if rose else _contrary(settled, height, resolution)),
         *(() if rose else _first_readings(others, least)),
         *_declines([stage for stage in others if len(stage.consolidation.points) > 1]),
@@ -130,7 +130,7 @@ def _stopped(stages: Sequence[Stage]) -> Iterator[Finding]:
         yield _with_curve(about("dial stopped", text, stages, "cv", "creep", "mv"))
 
 
-def _unmoved(stages: Sequence[Stage], least: float) -> Iterator[Finding]:
+def _unmoved(stages: Sequence[Stage], least: float, resolution: float) -> Iterator[Finding]:
     """Report a dial that was read against time and hardly moved, though it did under other loads."""
 
     def gradual(stage: Stage) -> float:
@@ -140,14 +140,19 @@ def _unmoved(stages: Sequence[Stage], least: float) -> Iterator[Finding]:
         points, number = stage.consolidation.points, stage.readings.number
         if len(points) < FEWEST_POINTS or stage.readings.zero_confirmed:
             return False
+        is_virgin = stage.branch == "loading"
         beside = min(
             (gradual(each) for each in stages if abs(each.readings.number - number) == 1), default=0.0
         )
-        # A heavier load moves the soil as far as a lighter one did, and any other load a twentieth as far.
-        share = 1.0 if stage.branch == "loading" else 0.05
-        earlier = [share * gradual(each) for each in stages if each.readings.number < number]
+        # A heavier load moves the soil as far as a lighter one did, and any doubling a twentieth as far.
+        earlier = [gradual(each) for each in stages if each.readings.number < number and is_virgin]
+        change_kPa, stress_kPa = stage.stress_change_kPa, stage.readings.stress_kPa
+        doubles = abs(change_kPa) >= 0.45 * max(stress_kPa, stress_kPa - change_kPa)
+        any_load = 0.05 * doubles * max(map(gradual, stages))
         is_still = np.ptp(points.movement) <= max(1.01 * points.gauge_step, least / 6)
-        return bool(is_still and max([beside, *earlier]) > 2 * least)
+        return bool(
+            is_still and (max([beside, *earlier]) > 2 * least or any_load > max(least, 4 * resolution))
+        )
 
     if unmoved := list(filter(is_unmoved, stages)):
         text = Phrase(

@@ -77,6 +77,9 @@ def survey(dial: Dial, marks: Sequence[Mark], trigger_mm: float, typed: bool) ->
     for mark, zero, last in zip(marks, zeros, lasts[1:], strict=True):
         before_s, trace.origin_s = trace.origin_s, mark.start_s
         free_s = math.inf if mark.holds else _SOAKING_S if mark.what == "flooding" else LOADING_S
+        if mark.source == "dial":
+            # Such a mark is at the last still reading. The load may have gone on at any time until the next.
+            free_s += max(dial.elapsed_s[dial.elapsed_s > mark.start_s][:1] - mark.start_s, default=0.0)
         if mark.is_load and dial.elapsed_s[0] <= mark.start_s:
             disturbed = trace.first_departure(zero + 1, last, free_s)
             until = last if disturbed is None else disturbed

@@ -49,6 +49,18 @@ def test_a_dial_that_does_not_move_under_one_load_is_doubted(time_min):
 
 
 @SCHEDULES
+@pytest.mark.parametrize("still", [(1, 2, 3), (len(LOADS_KPA) - 1, len(LOADS_KPA))], ids=["first", "last"])
+def test_a_dial_that_stands_under_several_loads_in_a_row_is_doubted(time_min, still):
+    sound = Clay().record(LOADS_KPA, time_min)
+    steps = np.diff(sound.columns["dial"], prepend=sound.columns["dial"][0])
+    number = np.arange(sound.rows) // (sound.rows // len(LOADS_KPA)) + 1
+    dial = np.cumsum(np.where(np.isin(number, still), 0, steps)).round(3)
+    doubts = KIND.reduce(replace(sound, columns=sound.columns | {"dial": dial}))["findings"]
+    (stopped,) = (each["text"] for each in doubts if each["topic"] == "dial stopped")
+    assert stopped.startswith(f"Increment {', '.join(map(str, still))}:")
+
+
+@SCHEDULES
 def test_a_dial_that_goes_backwards_as_the_load_goes_on_is_doubted(time_min):
     _, made = faulted(time_min, 5, lambda time, moved: moved - 0.2 * (time > 0))
     assert any("went backwards" in doubt for doubt in KIND.reduce(made)["warnings"])

@@ -66,7 +66,7 @@ def test_time_zero_is_not_put_at_the_start_of_a_link_loss(watched):
     lab.wait(5)
     unplug(lab, "mux-1", False)
     lab.wait(5)
-    assert any("time zero may be up to 65 s early" in each for each in outcome(lab, test, 3000)["warnings"])
+    assert "time zero may be up to 65 s early" in " ".join(outcome(lab, test, 3000)["warnings"])
     shift_s = lab.procedure(test).increments[1].start_s - landed_s
     lab.do(test, "retimed", increment=2, reason="by the wall clock", **{"earlier by": shift_s})
     result = lab.result(test)
