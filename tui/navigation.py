@@ -150,7 +150,7 @@ async def _find_tin(session: Session) -> WeighingScreen | None:
     )
     chosen = 0 if places else None
     if places and len(places) > 1:
-        rows = [[str(t.id), str(row + 1), say(t.kind), sample_name(*t.key[:5])] for t, row in places]
+        rows = [[str(t.id), str(row + 1), say(t.kind), sample_name(*t.key[:5])] for t, row, _ in places]
         columns = (
             Column(Phrase("Test"), 5),
             Column(Phrase("Row"), 4),
@@ -162,4 +162,5 @@ async def _find_tin(session: Session) -> WeighingScreen | None:
         )
     if not places or chosen is None:
         return None
-    return WeighingScreen(session, places[chosen].test.id, (places[chosen].row, "dry"))
+    test, row, blanks = places[chosen]
+    return WeighingScreen(session, test.id, (row, blanks[0]))

@@ -76,6 +76,8 @@ def propose_cell(
     confirmation = None
     if entry.name == tins.TARE and isinstance(value, float):
         confirmation = tins.tare_query(client, sheet, row, value)
+    if entry.name == tins.NUMBER and value:
+        confirmation = tins.number_query(client, sheet, row, str(value))
     # A tare that came with the number goes with it too, when that was mistyped.
     if entry.name == tins.NUMBER and sheet.origin(row, tins.TARE) in (None, tins.REMEMBERED):
         tare_g = tins.remembered_tare(client, str(value), sheet.simulated) if value else None

@@ -9,9 +9,10 @@ from daq.access.client import Client
 from daq.access.stored import find_tests, load_events
 from daq.core.errors import InputError
 from daq.core.events import loads_text
-from daq.core.finding import Finding, found
+from daq.core.finding import Finding, findings_of, found
 from daq.core.kind import Entry
 from daq.core.record import Value
+from daq.kinds import find_kind
 from daq.procedures.actions import StartForm
 from daq.procedures.catalogue import procedure_of
 from daq.procedures.live import LiveProcedure
@@ -61,7 +62,14 @@ def _used_by(client: Client, test_id: int) -> Mapping[str, Value]:
     return {**procedure.fields, "loads": loads, "hold": plan.hold_h, "reading step": plan.reading_step_mm}
 
 
-def timetable_doubts(station: Station, rig_name: str, form: StartForm) -> list[Finding]:
+def start_doubts(station: Station, rig_name: str, form: StartForm) -> list[Finding]:
+    """Return what a person is asked about before the test starts."""
+    doubt_fields = find_kind(station.rigs[rig_name].kind).doubt_fields
+    of_fields = doubt_fields(form["fields"]) if doubt_fields else ()
+    return [*findings_of("specimen", of_fields), *_timetable_doubts(station, rig_name, form)]
+
+
+def _timetable_doubts(station: Station, rig_name: str, form: StartForm) -> list[Finding]:
     """Return a doubt if a dial that is read by eye would be read too few times under each load for cv."""
     hold_h, dial = form.get("plan", {}).get("hold"), station.rigs[rig_name].channels.get("dial")
     if hold_h is None or dial is None or not station.is_typed(dial):

@@ -133,7 +133,10 @@ def propose_mass(
     entry, tare_g, wet_g = tin.wanted, tin.mass_g("tin") or 0.0, tin.mass_g("wet")
     event, query = propose_cell(client, at, tin.test.sheet, tin.row, entry, mass_g, weighed, on_a_tray=True)
     if weighed and mass_g == last_g:
-        query = Phrase("The tin before weighed {mass:.2f} g too. Has it been taken off the pan?", mass=mass_g)
+        query = Phrase(
+            "The tin before weighed {mass:.2f} g too, and may still be on the pan. Keep this mass?",
+            mass=mass_g,
+        )
     elif mass_g <= tare_g or (wet_g is not None and mass_g > wet_g):
         query = Phrase(
             "{mass:.2f} g does not fit this tin's other masses. Is it the right tin? Keep the mass?",

@@ -34,6 +34,8 @@ _SAME_TARE_G, _SAME_TARE_SHARE = 0.05, 0.002
 class TinPlace(NamedTuple):
     test: TestInfo
     row: int
+    # The names of the masses that it still lacks, in the order of weighing.
+    blanks: list[str]
 
 
 def note_entered_tin(connection: Connection, test_id: int, after: Procedure, event: Event) -> None:
@@ -121,11 +123,27 @@ def find_tin(database: Database, number: str) -> list[TinPlace]:
         if sheet:
             table = sheet.table
             places += [
-                TinPlace(test, row)
+                TinPlace(test, row, [name for name in GROSS if cell_value(table, row, name) is None])
                 for row, tin in enumerate(table.words(NUMBER))
                 if tin and fold(tin) == fold(number) and cell_value(table, row, "dry") is None
             ]
     return places
+
+
+@through_door
+def number_query(database: Database, sheet: Worksheet, row: int, number: str) -> Phrase | None:
+    """Return a question if a tin with that number is in the oven for another row."""
+    if fold(number) == fold(str(cell_value(sheet.table, row, NUMBER) or "")):
+        return None
+    for place in find_tin(database, number):
+        if "wet" not in place.blanks and place.test.simulated <= sheet.simulated:
+            return Phrase(
+                "Tin {tin} is in the oven for test {test}, row {row}. Check the number. Use it here too?",
+                tin=number,
+                test=place.test.id,
+                row=place.row + 1,
+            )
+    return None
 
 
 def sound_sheet(connection: Connection, test_id: int) -> Worksheet | None:

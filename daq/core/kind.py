@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, fields, is_dataclass, replace
 from datetime import date
 from typing import Any, Literal
@@ -256,6 +256,8 @@ class Kind:
     # For the replay of a sheet: the first row of each stage, and the record as it was while under way.
     stage_rows: Callable[[Record], list[int]] = lambda record: []
     cut_short: Callable[[Record], Record] = lambda record: record
+    # The doubts that the fields raise with no readings. A start form asks about them.
+    doubt_fields: Callable[[Mapping[str, Value]], Sequence[str]] | None = None
 
     def __post_init__(self) -> None:
         if STANDARD not in self.fields and not self.calculation:

@@ -4,6 +4,7 @@ from analysis import unconfined
 from analysis.phrase import Phrase
 from daq.checks.compression.groups import GROUPS
 from daq.checks.compression.result import weaker_than_remoulded
+from daq.checks.size import IN_A_PRESS
 from daq.core.ags import SPECIMEN, Ags, Group, Groups, Row
 from daq.core.figure import Figure
 from daq.core.kind import Entry, Kind
@@ -83,6 +84,7 @@ KIND = Kind(
     ),
     columns=shared.COLUMNS,
     result_groups=GROUPS,
+    doubt_fields=IN_A_PRESS.doubts,
     compute=compute,
     layout=Layout(
         headline=(

@@ -10,6 +10,7 @@ from analysis.unconfined import membrane_kPa
 from daq.checks.compression.cell import FAULTY, GAUGE, PRESSURE, on_membrane, pressure_at_failure_kPa
 from daq.checks.compression.groups import GROUPS
 from daq.checks.compression.shape import SHAPE
+from daq.checks.size import IN_A_PRESS
 from daq.core.ags import Ags
 from daq.core.figure import Figure
 from daq.core.finding import findings_of
@@ -137,6 +138,7 @@ KIND = Kind(
     ),
     columns=shared.COLUMNS,
     result_groups=GROUPS,
+    doubt_fields=IN_A_PRESS.doubts,
     compute=compute,
     layout=Layout(
         headline=(

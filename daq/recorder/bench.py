@@ -207,12 +207,23 @@ class Bench:
     ) -> None:
         # From the database, so that a test which failed to resume keeps its rig too.
         users = numbers_of_tests(connection, status="open", rig=rig_name)
-        # A probe may serve many tests. A gauge or a balance is under one specimen.
-        users += self._users({name for role, name in channels.items() if role != "temperature"})
         if users := [user for user in users if user != but]:
             raise InputError(
                 Phrase("{rig} is in use by test {test}. Finish that first.", rig=rig_name, test=users[0])
             )
+        # A probe may serve many tests. A gauge or a balance is under one specimen.
+        for channel in (name for role, name in channels.items() if role != "temperature"):
+            if users := [user for user in self._users({channel}) if user != but]:
+                raise InputError(
+                    Phrase(
+                        "{rig} shares {channel} with {other}, where test {test} is using it. Finish that "
+                        "first, or give {rig} another channel.",
+                        rig=rig_name,
+                        channel=channel,
+                        other=self.tests[users[0]].rig,
+                        test=users[0],
+                    )
+                )
 
     def _users(self, channels: set[str]) -> list[int]:
         return [t.id for t in self.tests.values() if channels & {f.source.channel for f in t.feeds.values()}]

@@ -12,6 +12,7 @@ from serial.tools.list_ports_common import ListPortInfo
 
 from daq.access.station import load_station
 from daq.recorder.port_claim import PortClaim
+from drivers.readings import Reading
 from drivers.settings import Connection
 from simulators import balances
 from simulators.gauges import Mitutoyo
@@ -22,6 +23,7 @@ from tests.processes import soilbench
 from tests.tui.driver import drive, drive_lab
 from tui.app import SoilbenchApp
 from tui.launcher import Launcher
+from tui.text.finding import outcome_text
 
 BALANCES = [balances.MtSics, balances.Ohaus, balances.AAndD, balances.Radwag, balances.SartoriusSbi]
 
@@ -75,7 +77,7 @@ def test_an_empty_station_is_set_up_in_under_80_keys(tmp_path, plug):
 
         await open_port(user, plug, servers[1])
         await user.press("a", "down", "enter")
-        await user.sees("and 7 more")
+        await user.sees("(8 inputs)")
         await user.press("enter")
         await user.sees("sends no unit")
         await user.press("enter")
@@ -215,3 +217,9 @@ def test_rare_modbus_keys_are_folded_away_and_one_that_is_set_is_kept(lab):
         drive_lab(lab, script)
     cell = load_station(lab.station).channels["cell"]
     assert (cell.byte_order, cell.scale) == ("little", 2)
+
+
+def test_a_value_has_the_zeros_of_a_display_and_loses_no_digit():
+    readings = Reading(1.0, "mm"), Reading(15.1, "g"), Reading(15.1234, "g"), Reading(250.0, "kPa")
+    assert [outcome_text(each) for each in readings] == ["1.000 mm", "15.10 g", "15.1234 g", "250 kPa"]
+    assert outcome_text(Reading(1.0), "mm") == "1.000"

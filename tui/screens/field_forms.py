@@ -9,7 +9,7 @@ from analysis.phrase import Phrase, joined
 from daq.access.apparatus import Kit, Offered, cautions, named_on
 from daq.access.client import Client
 from daq.access.entering import Filled, Values, fields_entered, first_values, start_form_of, worksheet_form_of
-from daq.access.forms import Remembered, can_wait, remembered_values, timetable_doubts
+from daq.access.forms import Remembered, can_wait, remembered_values, start_doubts
 from daq.access.instruments import station_at
 from daq.access.procedures import LIVE_PROCEDURES, LiveProcedure, Procedure, StartForm, find_kind
 from daq.access.samples import Offer, sample_offers
@@ -166,7 +166,7 @@ async def start_form(
         kit = _chosen(offered, filled)
         form = await to_thread(start_form_of, session.workplace, filled, sample, suggested, plan)
         form = await _with_apparatus(session, station, kit, rig_name, form)
-        for doubt in timetable_doubts(station, rig_name, form):
+        for doubt in start_doubts(station, rig_name, form):
             if not await ask(Confirm(doubt.text, Phrase("Start all the same"), Phrase("Go back"))):
                 raise InputError(doubt.text)
         return await to_thread(client.start, rig_name, rig.kind, await _confirmed(session, rig.kind, form))

@@ -212,7 +212,9 @@ class InstrumentScreen(FormScreen):
             same = Phrase("{channel} reads the same gauge as {other}.", channel=name, other=twins[0])
             question = Phrase("{same} Two tests could not use them at once.", same=same)
             if not await ask(Confirm(question, Phrase("Save all the same"), Phrase("Go back"))):
-                raise InputError(Phrase("{same} Give it its own input or address.", same=same))
+                raise InputError(
+                    Phrase("{same} Choose another gauge, or press Esc and use that channel.", same=same)
+                )
 
     def show_live(self, live: Live | None) -> None:
         if not self._link:

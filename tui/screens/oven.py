@@ -303,7 +303,8 @@ def _cells(row: Tin | OpenTest, now_utc_s: float) -> list[Cell]:
     if not isinstance(row, Tin):
         return ["", *names, "", literal(Phrase("no tins"), "dim"), "", "", ""]
     since = clock_text(row.drying.in_utc_s, now_utc_s) if row.drying else ""
-    masses = [entry_text(row.wanted, row.mass_g(name)) for name in ("wet", "dry")]
+    # Six figures fit the column. A mass that was converted from another unit has more.
+    masses = [entry_text(row.wanted, g and float(f"{g:.6g}")) for g in map(row.mass_g, ("wet", "dry"))]
     water = "" if row.water_pct is None else current().number(f"{row.water_pct:.1f}")
     shown = Text(f"! {water}", "bold yellow") if row.doubts else water
     return [row.number, *names, since, tin_state(row, now_utc_s), *masses, shown]

@@ -24,7 +24,7 @@ from daq.core.record import Value
 from daq.core.units import convertible
 from daq.core.wording import say
 from tui.input_queue import ask
-from tui.screens.dialogs import Pick
+from tui.screens.dialogs import Confirm, Pick
 from tui.screens.form import FormScreen
 from tui.screens.settings import Setting, numbers, pairs, pairs_text, read_settings, settings_of, shown_values
 from tui.session import Session
@@ -151,6 +151,23 @@ async def choose_rig_form(session: Session, station: Station) -> None:
         await ask(rig_form(session, station, kinds[chosen], None))
 
 
+async def _ask_about_sharing(station: Station, kind: str, name: str | None, channels: dict[str, str]) -> None:
+    """A probe may serve many rigs, and one press may be a rig of two kinds, so those are not asked about."""
+    had = station.rigs[name].channels.values() if name else ()
+    for role, channel in channels.items():
+        others = [
+            n for n, rig in station.rigs.items() if rig.kind == kind and channel in rig.channels.values()
+        ]
+        if others and role != "temperature" and channel not in had:
+            shared = Phrase(
+                "{other} has {channel} too. The two rigs could not run tests at once.",
+                other=others[0],
+                channel=channel,
+            )
+            if not await ask(Confirm(shared, Phrase("Save all the same"), Phrase("Go back"))):
+                raise InputError(shared.at(None, role))
+
+
 def rig_form(session: Session, station: Station, kind: str, name: str | None) -> FormScreen:
     needs = RIG_KINDS[kind]
     roles = {role: part for role, part in needs.roles.items() if part.unit}
@@ -202,6 +219,7 @@ def rig_form(session: Session, station: Station, kind: str, name: str | None) ->
         if keys.get("deflection"):
             keys["deflection"] = pairs(keys["deflection"], "deflection")
         keys["apparatus"] = usual.chosen(given).names or None
+        await _ask_about_sharing(station, kind, name, keys["channels"])
         await save(session, {("rigs", name or str(given["name"])): keys})
 
     title = joined(": ", [name or Phrase("A new rig"), say(kind)])

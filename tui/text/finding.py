@@ -4,11 +4,17 @@ from analysis.phrase import Phrase, joined
 from drivers.readings import Fault, Outcome
 from drivers.search.steps import Heard, Progress
 
+# A reading does not keep its last zeros, so it is given those that a display mostly shows.
+_USUAL_DECIMALS: dict[str | None, int] = {"mm": 3, "g": 2}
 
-def outcome_text(outcome: Outcome) -> str:
+
+def outcome_text(outcome: Outcome, usual_unit: str | None = None) -> str:
+    """Return the value as a display would show it. `usual_unit` stands in where the instrument sends none."""
     if isinstance(outcome, Fault):
         return Phrase("no value: {fault}", fault=outcome.code)
-    return f"{outcome.value:.10g} {outcome.unit or ''}".strip()
+    padded = f"{outcome.value:.{_USUAL_DECIMALS.get(outcome.unit or usual_unit, 0)}f}"
+    number = padded if float(padded) == outcome.value else f"{outcome.value:.10g}"
+    return f"{number} {outcome.unit or ''}".strip()
 
 
 def listening_text(progress: Progress) -> str:

@@ -1,6 +1,7 @@
 """The incremental-loading oedometer test."""
 
 from daq.checks.oedometer.groups import GROUPS
+from daq.checks.size import IN_AN_OEDOMETER
 from daq.core.kind import Kind, Need
 from daq.kinds.oedometer.ags import AGS
 from daq.kinds.oedometer.conduct import METHOD, measures
@@ -17,6 +18,7 @@ KIND = Kind(
     fields=FIELDS,
     columns=COLUMNS,
     result_groups=GROUPS,
+    doubt_fields=IN_AN_OEDOMETER.doubts,
     compute=compute,
     layout=LAYOUT,
     draw=draw,

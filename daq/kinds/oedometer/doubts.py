@@ -9,6 +9,7 @@ from daq.checks.oedometer.creep import doubt_creep
 from daq.checks.oedometer.groups import FINAL_STATE
 from daq.checks.oedometer.increments import doubt_increments
 from daq.checks.oedometer.readings import doubt_readings
+from daq.checks.size import IN_AN_OEDOMETER
 from daq.core.finding import Finding, Results, findings_of
 from daq.core.record import Record
 from daq.kinds.oedometer.reduction import Reduction, is_growing
@@ -16,6 +17,7 @@ from daq.kinds.oedometer.reduction import Reduction, is_growing
 
 def findings(record: Record, test: Reduction) -> list[Finding]:
     found = [
+        *findings_of("specimen", IN_AN_OEDOMETER.doubts(record.fields)),
         *test.findings,
         *findings_of("missing field", _doubt_inputs(record, test)),
         *doubt_readings(test.stages, test.rough_height, record.is_from_log),

@@ -10,6 +10,7 @@ from analysis.phases import cylinder_volume_cm3, phase_relations
 from analysis.phrase import Phrase
 from daq.checks.compression.result import backwards, left_out, unlikely
 from daq.checks.compression.shape import Test, misfits
+from daq.checks.size import IN_A_PRESS
 from daq.core.finding import Finding, Level, findings_of
 from daq.core.record import Record, Result
 from daq.parts import entries
@@ -108,7 +109,9 @@ def _specimen(record: Record) -> tuple[Result, list[Phrase]]:
     bulk_density = mass_g / cylinder_volume_cm3(height_mm, diameter_mm)
     phases, doubts = phase_relations(bulk_density, water_content_pct, number(record, "specific gravity"))
     ratio = height_mm / diameter_mm
-    if not 2 <= round(ratio, 1) <= 3:
+    if odd_sizes := IN_A_PRESS.doubts(record.fields):
+        warnings += odd_sizes
+    elif not 2 <= round(ratio, 1) <= 3:
         doubt = Phrase(
             "H/D is {ratio:.1f}, outside 2 to 3, which biases the strength. Check both sizes.", ratio=ratio
         )

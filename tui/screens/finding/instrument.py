@@ -252,7 +252,9 @@ def _row(offer: Offer) -> list[Cell]:
         make = Phrase("Modbus id {id}: {preset}", id=offer.device_id, preset=preset)
     value = outcome_text(offer.values[0][1]) if offer.values else ""
     if len(offer.values) > 1:
-        value = Phrase("{value} and {count} more", value=value, count=len(offer.values) - 1)
+        value = Phrase(
+            "{value} ({count} inputs)", value=outcome_text(offer.values[0][1], "mm"), count=len(offer.values)
+        )
     return [value, make, str(offer.settings or "")]
 
 
@@ -263,5 +265,7 @@ def _detail(offer: Offer) -> str:
         return joined(". ", [fault.detail, say(DRIVERS[offer.connection.driver].hint)])
     if len(offer.values) == 1:
         return say(DRIVERS[offer.connection.driver].hint)
-    values = "  ".join(f"{point.input}:\N{NO-BREAK SPACE}{say(outcome_text(o))}" for point, o in offer.values)
+    values = " · ".join(
+        f"{point.input}:\N{NO-BREAK SPACE}{say(outcome_text(o, 'mm'))}" for point, o in offer.values
+    )
     return Phrase("Each input becomes a channel. {values}", values=values)
