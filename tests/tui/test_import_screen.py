@@ -109,6 +109,8 @@ def test_a_loggers_file_is_mapped_once_and_the_rest_need_only_their_own_values(l
         await user.sees("with the mapping 'Press'", "Give this specimen's diameter")
         await user.type("38")
         await user.press("ctrl+s")
+        await user.sees("looks like a correction of test 1")
+        await user.press("n")
         await user.sees("Test 2 ")
         await user.press("escape")
         await user.press("a")

@@ -1,6 +1,7 @@
 """A screen that is open for weeks keeps nothing of what it drew before. `long_run` measures the whole."""
 
 import gc
+import operator
 
 import pytest
 from textual._styles_cache import StylesCache
@@ -33,6 +34,8 @@ def test_old_keys_rows_and_screens_are_let_go(lab):
         before = alive()
         for _ in range(3):
             await there_and_back(user)
-        assert [now < then + 20 for now, then in zip(alive(), before, strict=True)] == [True] * 3
+        # One screen's widgets may still be on their way out. A leak would keep hundreds.
+        most = [then + spare for then, spare in zip(before, (80, 80, 20), strict=True)]
+        await user.until(lambda: all(map(operator.lt, alive(), most)), f"fewer objects than {most}")
 
     drive_lab(lab, script)

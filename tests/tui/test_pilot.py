@@ -139,6 +139,7 @@ def test_a_sample_from_the_balance_to_its_uscs_name(lab):
         await user.sees("Row 6, tin number")
         await user.press("escape")
         await user.sees("Index test")
+        await user.wait(16 * 3600)
         await user.press("t")
         await user.fill({"tin number": "11\n"})
         await user.sees("Row 1, dry")

@@ -33,7 +33,7 @@ def test_the_form_warns_before_the_specimen_is_spent_and_lets_one_go_on(lab, tmp
         await user.press("enter")
         await user.sees("New oedometer test")
         assert "orientation" not in user.app.screen.rows
-        await user.type("P\nBH1\nU1\n2\n")
+        await user.type("U1\n2\n")
         await user.fill({"height": "30", "diameter": "50", "loads": "25 50 200"})
         await user.go_to("specific gravity")
         await user.sees("F3 takes it")

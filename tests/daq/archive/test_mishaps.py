@@ -177,7 +177,7 @@ def test_two_recorders_and_a_desk_through_kills_of_each(tmp_path):
         until(lambda: north.alarm("The archive is behind"), 100)
         north.wait_for_readings(1)
         server.start()
-        until(lambda: not north.alarm("The archive is behind")["active"], 100)
+        until(lambda: not north.alarm("The archive is behind"), 100)
 
         exchanges = until(lambda: psutil.Process(south.live()["pid"]).children())
         south.kill()
