@@ -112,6 +112,7 @@ def test_the_wrong_proving_ring_is_mended_in_one_step(lab):
     assert lab.result(tests[0])["qu_kPa"] == pytest.approx(right, rel=0.01)
 
 
+@pytest.mark.long
 def test_a_piece_is_registered_fills_a_form_and_is_warned_of(lab):
     lab.keep_only("oed-1")
 

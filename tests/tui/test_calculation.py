@@ -19,6 +19,7 @@ async def begin(user, name):
     await user.sees(f"Calculation · {find_kind(name).title}")
 
 
+@pytest.mark.long
 def test_the_result_follows_the_typing_and_nothing_is_stored_until_it_is_saved(lab):
     lab.keep_only()
 

@@ -142,6 +142,7 @@ def test_a_doubt_about_a_field_leads_to_its_row(folder):
     assert trial.file and trial.row == "field dial direction"
 
 
+@pytest.mark.long
 def test_a_table_and_its_fields_are_pointed_at_by_mouse_and_by_key(lab, folder):
     save(folder, TWO, "two.csv")
 

@@ -83,6 +83,7 @@ def test_twelve_tins_of_six_samples_go_through_the_oven(lab):
         assert lab.result(test)["warnings"] == []
 
 
+@pytest.mark.long
 def test_a_dry_mass_taken_too_soon_is_queried_until_it_is_constant(lab):
     lab.keep_only()
     test = in_the_oven(lab, "A1", "A2")
@@ -122,6 +123,7 @@ def test_a_dry_mass_taken_too_soon_is_queried_until_it_is_constant(lab):
     drive_lab(lab, script)
 
 
+@pytest.mark.long
 def test_a_sheet_is_typed_across_each_row_and_its_times_are_not_doubted(lab):
     lab.keep_only()
     test = lab.client.start_worksheet("water content", {"fields": {}})

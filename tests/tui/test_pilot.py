@@ -293,6 +293,7 @@ def test_a_guided_calibration_is_stored_as_a_dated_version(lab):
     assert calibration.apply(10.02) == pytest.approx(10, abs=0.02)
 
 
+@pytest.mark.long
 def test_a_first_run_gets_a_live_reading_and_leaves_the_recorder_running(tmp_path, monkeypatch):
     monkeypatch.setattr("drivers.ports.comports", list)
     db, station = tmp_path / "lab.db", tmp_path / "config/station.toml"
@@ -326,6 +327,7 @@ def test_a_first_run_gets_a_live_reading_and_leaves_the_recorder_running(tmp_pat
     assert load_station(station).lab.balance == "balance-1"
 
 
+@pytest.mark.long
 def test_a_dead_recorder_is_obvious_and_no_old_value_looks_live(tmp_path):
     async def script(user):
         await user.sees("1.000 mm ok")
@@ -351,6 +353,8 @@ def test_tins_typed_in_one_burst_bring_their_own_tares(lab):
         await user.type("A12\n15\n40\n\n\nA21\n22\n50\n")
         await user.until(lambda: tins.remembered_tare(lab.database, "a21"))
         await user.sees("Row 3, tin number")
+        for row in (0, 1):
+            lab.do(earlier, "cells", row=row, cells={"dry": 35.0})
         await user.open_test(test)
         await user.sees("Row 1, tin number")
         await user.type("A12\n")

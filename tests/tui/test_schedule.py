@@ -1,10 +1,13 @@
 """The schedule screen, as a lab manager and a barcode reader use it."""
 
+import pytest
+
 from daq.access.jobs import list_samples
 from tests.daq.jobs.files import TICKED, register
 from tests.tui.driver import drive_lab
 
 
+@pytest.mark.long
 def test_a_scanned_sample_is_started_on_a_rig_and_as_a_worksheet(lab):
     lab.keep_only("oed-1")
     register(lab.client._database, TICKED.read_text(), "job.csv")

@@ -60,6 +60,7 @@ def test_other_values_do_too(model, key, value):
     assert through_form(model, key, value) == value
 
 
+@pytest.mark.long
 def test_a_text_device_is_tried_and_saved_and_the_backups_are_set(lab):
     async def script(user):
         await user.press("s", "i")

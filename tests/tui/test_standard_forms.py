@@ -60,6 +60,7 @@ def test_the_form_warns_before_the_specimen_is_spent_and_lets_one_go_on(lab, tmp
     assert len(reduced.pictures) == 1
 
 
+@pytest.mark.long
 def test_a_mass_is_traced_to_the_balance_and_its_calibration_as_it_then_was(lab):
     lab.keep_only()
     path = station_file(lab)

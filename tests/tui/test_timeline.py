@@ -71,6 +71,7 @@ async def keep(user, reason="by the rig's notes"):
     await user.sees("Keep the changes", "Changes tried", gone=True)
 
 
+@pytest.mark.long
 def test_an_unmarked_load_is_brought_up_at_the_finish_and_one_key_mends_it(lab):
     test = start(lab)
     for stress_kPa in (50, 100, 200, 400, 800):

@@ -71,6 +71,7 @@ def seeded_notes(chance, count):
     ]
 
 
+@pytest.mark.long
 def test_no_note_ends_a_test_and_no_brisk_one_marks_a_load(lab):
     chance = Random(0)
     known = [(text, "slow", False) for text in prose.TRAPS[:4]]

@@ -301,9 +301,10 @@ def test_quiet_hours_hold_all_but_alarms_and_what_is_no_longer_true_is_dropped(l
     lab.load(test)
     at_home.wait(4200, 600)
     assert not hook.received
+    lab.do(test, "armed")
     at_home.wait(1200, 200)
     assert hook.titles == ["bench-2: ALARM: oed-1"]
-    lab.load(test)
+    lab.do(test, "loaded")
     at_home.wait(600, 200)
     lab.do(test, "finished")
     at_home.wait(600, 200)

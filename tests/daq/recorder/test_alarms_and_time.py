@@ -109,6 +109,7 @@ def test_an_alarm_that_has_passed_clears_itself_and_is_in_the_history(tmp_path):
         lab.do(test, "armed")
         lab.wait(1000)
         (text,) = lab.alarms()
+        lab.wait(5)
         lab.do(test, "abandoned", reason="cracked")
         assert lab.alarms() == []
         (past,) = past_alarms(lab.client)

@@ -131,12 +131,12 @@ def test_a_forgotten_re_seat_invents_no_settlement(watched):
     lab.do(test, "reseating")
     cell.reseat_dial(1.0)
     lab.wait(1800)
+    assert any("overdue: Re-seat" in alarm for alarm in lab.alarms())
     lab.do(test, "reseated")
     result = outcome(lab, test, 1500)
     dial_mm = lab.record(test).columns["dial"]
     assert dial_mm[-1] - dial_mm[0] == pytest.approx(cell._movement_mm(), abs=0.03)
     assert any("was re-seated" in each for each in result["warnings"])
-    assert any("overdue: Re-seat" in alarm for alarm in lab.alarms())
 
 
 def test_arming_late_is_warned_of(watched):
@@ -174,6 +174,7 @@ def test_a_poll_in_flight_at_a_reload_keeps_its_unit(watched):
     assert watched.procedure(test).last(Rewired)
 
 
+@pytest.mark.long
 def test_readings_thinned_before_a_stop_are_owned_up_to(lab, monkeypatch):
     lab.keep_only("press-1")
     monkeypatch.setattr("daq.recorder.outbox.MOST_ROWS", 200)
@@ -187,6 +188,7 @@ def test_readings_thinned_before_a_stop_are_owned_up_to(lab, monkeypatch):
     assert lab.procedure(test).last(Thinned)
 
 
+@pytest.mark.long
 def test_a_restored_backup_is_given_the_unsaved_readings(lab, tmp_path):
     lab.keep_only("oed-1")
     back_up(lab.db, tmp_path / "backup.db", None)

@@ -81,6 +81,7 @@ MISHAPS = {
     "mishap",
     [name if name == "moved" else pytest.param(name, marks=pytest.mark.long) for name in MISHAPS],
 )
+@pytest.mark.long
 def test_under_a_recorder_it_is_an_alarm_and_no_reading_is_lost(station, tmp_path, mishap):
     first = station.run(HASTY).start_logging()
     older = back_up(station.db, tmp_path / "older.db", None)

@@ -32,6 +32,7 @@ tui.cli.main()
 """
 
 
+@pytest.mark.long
 def test_the_computer_is_kept_awake_while_a_test_runs_and_only_then(station, tmp_path, monkeypatch):
     awake = tmp_path / "awake"
     if sys.platform == "win32":

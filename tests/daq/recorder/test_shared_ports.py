@@ -40,6 +40,7 @@ def link(station):
     return (station.live() or {"channels": {"d0": {"link": None}}})["channels"]["d0"]["link"]
 
 
+@pytest.mark.long
 def test_our_own_commands_keep_off_the_recorders_port(gateway, tmp_path):
     station, server = gateway
     read = ["read", "--driver", "dcon", "--input", "2", "--port"]
@@ -70,6 +71,7 @@ def test_our_own_commands_keep_off_the_recorders_port(gateway, tmp_path):
     assert in_this_process(*read, server.port, "--count", "1").stdout == "2\n"
 
 
+@pytest.mark.long
 def test_another_programs_replies_are_not_stored_and_what_they_cost_is_counted(gateway):
     station, server = gateway
     test, random = station.run().start_logging(), Random(1)

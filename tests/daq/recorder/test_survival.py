@@ -197,6 +197,7 @@ def test_readings_still_unsaved_at_a_stop_go_in_at_the_next_start(station):
 
 
 @linux
+@pytest.mark.long
 def test_a_disk_that_takes_no_more_is_an_alarm_and_loses_nothing(station):
     test = station.run().start_logging()
     recorder, unlimited = psutil.Process(station.process.pid), psutil.RLIM_INFINITY
@@ -250,6 +251,7 @@ def test_the_same_command_from_two_terminals_is_carried_out_once(station):
         assert len(station.procedure(test).of(event)) == 1
 
 
+@pytest.mark.long
 def test_a_second_recorder_is_refused_and_a_backup_can_be_made_while_logging(station, tmp_path):
     test = station.run().start_logging()
     second = soilbench("record", "--db", station.db, "--station", station.station)

@@ -57,6 +57,7 @@ def test_a_read_only_database_is_read_and_left_exactly_as_it_was(folder, tmp_pat
     assert (refused.returncode, refused.stderr.count("\n")) == (1, 1)
 
 
+@pytest.mark.long
 def test_a_copy_with_its_wal_and_no_shm_is_read_whole(station, folder):
     test = station.run().start_logging()
     station.kill()
